@@ -1,0 +1,1 @@
+"""The benchmark catalogue, downloads and generated instances."""

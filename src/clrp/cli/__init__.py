@@ -1,0 +1,1 @@
+"""The `clrp` command: one thin module per subcommand."""

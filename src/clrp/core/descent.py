@@ -1,0 +1,158 @@
+"""Local search: choose among the moves around one customer, and descend until none gains."""
+
+import math
+from typing import NamedTuple
+
+from clrp.core.jit import entry, inline, kernel
+from clrp.core.moves import (
+    CROSS_HEADS,
+    CROSS_TAILS,
+    DETACH_CUSTOMER,
+    DETACH_HEAD,
+    DETACH_TAIL,
+    DETACHMENTS,
+    RELOCATE,
+    RELOCATE_TWO,
+    RELOCATE_TWO_REVERSED,
+    REROOT,
+    SWAP,
+    SWAP_STAR,
+    SWAP_TWO_ONE,
+    SWAP_TWO_TWO,
+    SWAP_TWO_TWO_REVERSED,
+    TWO_OPT,
+    Price,
+    make_move,
+    price_cross_heads,
+    price_cross_tails,
+    price_detach,
+    price_exchange,
+    price_reroot,
+    price_swap_star,
+    price_two_opt,
+)
+from clrp.core.plan import UNROUTED, Plan
+from clrp.core.problem import Problem
+from clrp.core.rng import below
+
+NEAR_DEPOTS = 4
+
+
+class Scope(NamedTuple):
+    """Which moves to look at, and how to weigh them."""
+
+    moves: int
+    neighbours: int
+    depots: int
+    """How many depots to try new routes at: this many open ones and this many closed ones."""
+    penalty: float
+    """Added to a move's cost for each unit of excess that it adds."""
+    most_excess: int
+    """The largest change in excess that a move may make."""
+
+
+class Choice(NamedTuple):
+    value: float
+    move: int
+    v: int
+
+
+@inline
+def _better(scope: Scope, best: Choice, price: Price, move: int, v: int) -> Choice:
+    value = price[0] + scope.penalty * price[1]
+    if value < best.value and price[1] <= scope.most_excess:
+        return Choice(value, move, v)
+    return best
+
+
+@inline
+def _try_exchange(
+    problem: Problem, plan: Plan, scope: Scope, best: Choice, move: int, u: int, v: int, cutoff: float
+) -> Choice:
+    if not scope.moves & move:
+        return best
+    taken = 1 if move & (RELOCATE + SWAP) else 2
+    given = 0 if move < SWAP else 1 if move < SWAP_TWO_TWO else 2
+    flip = move & (RELOCATE_TWO_REVERSED + SWAP_TWO_TWO_REVERSED) != 0
+    price = price_exchange(problem, plan, u, v, taken, given, flip, cutoff)
+    return _better(scope, best, price, move, v)
+
+
+@kernel
+def best_move(
+    problem: Problem, plan: Plan, scope: Scope, u: int, bound: float, tabu_route: int
+) -> Choice:
+    """The best move of u whose value is below `bound`; its `move` is 0 if there is none."""
+    nodes, n = plan.nodes, problem.n
+    u &= UNROUTED  # tells the compiler that no index is negative
+    best = Choice(bound, 0, 0)
+    route = nodes[u].route
+    home = plan.routes[route].depot
+    repairing = scope.penalty > 0
+    # In a route that fits its vehicle, only a move to another depot can lower the excess.
+    only_abroad = repairing and plan.routes[route].load <= problem.vehicle_capacity
+    only_abroad &= plan.depots[home].routes <= problem.max_routes[home]
+
+    for rank in range(min(scope.neighbours, problem.neighbours.shape[1])):
+        v = problem.neighbours[u, rank]
+        other = nodes[v].route
+        if repairing and (other == route or other == tabu_route):
+            continue
+        if only_abroad and plan.routes[other].depot == home:
+            continue
+        cutoff = math.inf if repairing else best.value
+        before_v = nodes[v].pred
+        best = _try_exchange(problem, plan, scope, best, RELOCATE, u, v, cutoff)
+        best = _try_exchange(problem, plan, scope, best, RELOCATE, u, before_v, cutoff)
+        best = _try_exchange(problem, plan, scope, best, RELOCATE_TWO, u, v, cutoff)
+        best = _try_exchange(problem, plan, scope, best, RELOCATE_TWO_REVERSED, u, before_v, cutoff)
+        best = _try_exchange(problem, plan, scope, best, SWAP, u, v, cutoff)
+        best = _try_exchange(problem, plan, scope, best, SWAP_TWO_ONE, u, v, cutoff)
+        best = _try_exchange(problem, plan, scope, best, SWAP_TWO_TWO, u, v, cutoff)
+        best = _try_exchange(problem, plan, scope, best, SWAP_TWO_TWO_REVERSED, u, v, cutoff)
+        if other == route:
+            if scope.moves & TWO_OPT:
+                best = _better(scope, best, price_two_opt(problem, plan, u, v), TWO_OPT, v)
+            continue
+        if scope.moves & CROSS_TAILS:
+            price = price_cross_tails(problem, plan, u, v, cutoff)
+            best = _better(scope, best, price, CROSS_TAILS, v)
+        if scope.moves & CROSS_HEADS:
+            price = price_cross_heads(problem, plan, u, v, cutoff)
+            best = _better(scope, best, price, CROSS_HEADS, v)
+        if scope.moves & SWAP_STAR:
+            price = price_swap_star(problem, plan, u, v, scope.most_excess)
+            best = _better(scope, best, price, SWAP_STAR, v)
+
+    open_left = closed_left = scope.depots
+    for rank in range(min(problem.m, 8 * scope.depots)):
+        depot = problem.depots_by_distance[u, rank]
+        is_open = plan.depots[depot].routes > 0
+        if not plan.allowed[depot] or (open_left if is_open else closed_left) == 0:
+            continue
+        open_left -= int(is_open)
+        closed_left -= int(not is_open)
+        if scope.moves & DETACHMENTS:
+            for move in (DETACH_CUSTOMER, DETACH_HEAD, DETACH_TAIL):
+                if scope.moves & move:
+                    price = price_detach(problem, plan, move, u, depot)
+                    best = _better(scope, best, price, move, depot)
+        if scope.moves & REROOT and max(nodes[u].pred, nodes[u].succ) >= n:
+            best = _better(scope, best, price_reroot(problem, plan, u, depot), REROOT, depot)
+    return best
+
+
+@entry
+def descend(problem: Problem, plan: Plan, moves: int, neighbours: int) -> None:
+    """Make improving moves that add no excess, around the customers that are awake."""
+    scope, state = Scope(moves, neighbours, NEAR_DEPOTS, 0.0, 0), plan.state
+    while state.awake_count > 0:
+        index = below(plan.rng, state.awake_count)
+        u = plan.awake[index]
+        choice = best_move(problem, plan, scope, u, -problem.epsilon, UNROUTED)
+        if choice.move:
+            make_move(problem, plan, choice.move, u, choice.v)
+        else:
+            state.awake_count -= 1
+            plan.awake[index] = plan.awake[state.awake_count]
+            plan.nodes[u].awake = False

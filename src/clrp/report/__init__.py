@@ -1,0 +1,1 @@
+"""Tables, figures and pages, for studies and for single plans."""

@@ -1,0 +1,1 @@
+"""Parameters, budgets and the drivers of the search."""
