@@ -14,7 +14,8 @@ _IMPORT = re.compile(r"^\s*from (clrp[\w.]*) import", re.MULTILINE)
 def _source(module: str) -> str:
     path = _ROOT.joinpath(*module.split("."))
     file = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
-    return file.read_text(encoding="utf-8")
+    # A module's page template and its script have the module's name.
+    return "".join(part.read_text(encoding="utf-8") for part in sorted(file.parent.glob(f"{file.stem}.*")))
 
 
 @cache

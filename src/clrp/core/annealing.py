@@ -196,11 +196,10 @@ def anneal(
     iterations: int,
     hot: float,
     cold: float,
-    focus: int,
     best: Genome,
     best_cost: float,
 ) -> float:
-    """Cool from `hot` to `cold`, around the first `focus` awake customers or else everywhere.
+    """Cool from `hot` to `cold`.
 
     A feasible plan below `best_cost` is saved in `best`. Returns the new `best_cost`.
     """
@@ -209,7 +208,7 @@ def anneal(
     unsaved_steps = 0
     for iteration in range(iterations):
         for _ in range(STEPS_PER_ITERATION):
-            seed = plan.awake[below(rng, focus)] if focus else below(rng, problem.n)
+            seed = below(rng, problem.n)
             slack = -temperature * math.log(1 - uniform(rng))
             if uniform(rng) < options.reroot_rate:
                 _reroot_step(problem, plan, seed, slack)

@@ -3,7 +3,7 @@
 import math
 
 from clrp.core.insertion import Ruin, insert_missing, put_in
-from clrp.core.jit import inline, kernel
+from clrp.core.jit import entry, inline
 from clrp.core.plan import UNROUTED, Plan, clear, open_route, start_of
 from clrp.core.problem import Problem
 from clrp.core.rng import below
@@ -39,7 +39,7 @@ def _next_stop(problem: Problem, plan: Plan, last: int, room: int) -> int:
     return -1
 
 
-@kernel
+@entry
 def construct(problem: Problem, plan: Plan, ruin: Ruin, neighbours: int) -> None:
     """Fill the allowed depots one by one, in random order, with nearest-neighbour routes.
 

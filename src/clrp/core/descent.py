@@ -1,6 +1,5 @@
 """Local search: choose among the moves around one customer, and descend until none gains."""
 
-import math
 from typing import NamedTuple
 
 from clrp.core.jit import entry, inline, kernel
@@ -31,7 +30,7 @@ from clrp.core.moves import (
     price_swap_star,
     price_two_opt,
 )
-from clrp.core.plan import UNROUTED, Plan
+from clrp.core.plan import UNROUTED, Plan, overload
 from clrp.core.problem import Problem
 from clrp.core.rng import below
 
@@ -89,18 +88,21 @@ def best_move(
     route = nodes[u].route
     home = plan.routes[route].depot
     repairing = scope.penalty > 0
-    # In a route that fits its vehicle, only a move to another depot can lower the excess.
+    # In a route that fits its vehicle, only a move to a depot with room can lower the excess.
     only_abroad = repairing and plan.routes[route].load <= problem.vehicle_capacity
     only_abroad &= plan.depots[home].routes <= problem.max_routes[home]
+    # The most that lower penalties can add to the worth of a move out of this route.
+    relief = scope.penalty * (overload(problem, plan.routes[route].load) + plan.depots[home].excess)
 
     for rank in range(min(scope.neighbours, problem.neighbours.shape[1])):
         v = problem.neighbours[u, rank]
         other = nodes[v].route
         if repairing and (other == route or other == tabu_route):
             continue
-        if only_abroad and plan.routes[other].depot == home:
+        there = plan.routes[other].depot
+        if only_abroad and plan.depots[there].load >= problem.depot_capacity[there]:
             continue
-        cutoff = math.inf if repairing else best.value
+        cutoff = best.value + relief
         before_v = nodes[v].pred
         best = _try_exchange(problem, plan, scope, best, RELOCATE, u, v, cutoff)
         best = _try_exchange(problem, plan, scope, best, RELOCATE, u, before_v, cutoff)

@@ -35,6 +35,7 @@ class Encoding:
         sites = np.concatenate([instance.depot_count + self.customers, self.depots])
         if instance.points is not None:
             self.points = instance.points[sites]
+        self.forced_open = set(self.depots[status[self.depots] == "open"].tolist())
         self.sunk_cost = float(instance.opening_costs[status == "open"].sum())
         """What the depots that are forced open cost. To the core they are free."""
         opening_cost = np.where(status == "open", 0.0, instance.opening_costs)[self.depots]

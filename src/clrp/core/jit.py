@@ -122,3 +122,9 @@ def load_entries() -> None:
     """Compile, or load from the cache, each entry imported so far, before a clock starts."""
     for dispatcher in ENTRIES:
         dispatcher.compile(dispatcher.declared)
+
+
+def is_compiled() -> bool:
+    """Whether the cache holds something for each entry imported so far."""
+    folders = {Path(dispatcher.stats.cache_path) for dispatcher in ENTRIES}
+    return all(any(folder.glob("*.nbi")) for folder in folders)

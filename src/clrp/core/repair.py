@@ -22,10 +22,10 @@ _SIDEWAYS_MOVES = 10
 
 @kernel
 def _relieve(
-    problem: Problem, plan: Plan, scope: Scope, route: int, depot: int, tabu_route: int
+    problem: Problem, plan: Plan, scope: Scope, route: int, depot: int, bound: float, tabu_route: int
 ) -> bool:
     """Make the best move out of one route, or else out of any route of one depot."""
-    best, mover = Choice(math.inf if scope.most_excess == 0 else 0.0, 0, 0), 0
+    best, mover = Choice(bound, 0, 0), 0
     for source in range(route, route + 1) if depot < 0 else range(plan.state.slots):
         if depot >= 0 and plan.routes[source].depot != depot:
             continue
@@ -41,18 +41,18 @@ def _relieve(
 
 
 @kernel
-def _sweep(problem: Problem, plan: Plan, scope: Scope) -> None:
-    """Lower each violation for as long as a move pays at this penalty."""
+def sweep(problem: Problem, plan: Plan, scope: Scope, bound: float, ceiling: float) -> None:
+    """Lower each violation by moves valued below `bound`, until the cost passes `ceiling`."""
     moved = True
-    while moved and not is_feasible(plan):
+    while moved and not is_feasible(plan) and plan.state.cost <= ceiling:
         moved = False
         for route in range(plan.state.slots):
             if plan.routes[route].load > problem.vehicle_capacity:
-                moved |= _relieve(problem, plan, scope, route, -1, UNROUTED)
+                moved |= _relieve(problem, plan, scope, route, -1, bound, UNROUTED)
         if not moved:
             for depot in range(problem.m):
                 if plan.depots[depot].excess > 0:
-                    moved |= _relieve(problem, plan, scope, 0, depot, UNROUTED)
+                    moved |= _relieve(problem, plan, scope, 0, depot, bound, UNROUTED)
 
 
 @inline
@@ -92,7 +92,7 @@ def repair(
     """
     _open_enough(problem, plan)
     while not is_feasible(plan):
-        _sweep(problem, plan, Scope(moves, neighbours, NEAR_DEPOTS, penalty, -1))
+        sweep(problem, plan, Scope(moves, neighbours, NEAR_DEPOTS, penalty, -1), 0.0, math.inf)
         if penalty >= problem.prohibitive:
             break
         penalty *= 10
@@ -100,7 +100,7 @@ def repair(
     # The route that has just shed its excess is tabu, so that the next move does not hand it back.
     tabu_route = UNROUTED
     for _ in range(_SIDEWAYS_MOVES if persist else 0):
-        _sweep(problem, plan, Scope(moves, problem.n, problem.m, penalty, -1))
+        sweep(problem, plan, Scope(moves, problem.n, problem.m, penalty, -1), 0.0, math.inf)
         if is_feasible(plan):
             break
         for route in range(plan.state.slots):
@@ -108,7 +108,7 @@ def repair(
             stuck = totals.load > problem.vehicle_capacity or plan.depots[totals.depot].excess > 0
             if stuck and totals.size > 0 and route != tabu_route:
                 scope = Scope(moves & ~DETACHMENTS, neighbours, 0, penalty, 0)
-                if _relieve(problem, plan, scope, route, -1, tabu_route):
+                if _relieve(problem, plan, scope, route, -1, math.inf, tabu_route):
                     tabu_route = route
                     break
     return is_feasible(plan)

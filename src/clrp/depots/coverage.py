@@ -102,10 +102,9 @@ def secondary_filter(
     def mean_cost(configuration: Configuration) -> float:
         mask, costs = encoding.mask(configuration), []
         for _ in range(options.trials):
-            if expired():
+            if expired() or not make_founder(problem, work, settings, mask):
                 break
-            if make_founder(problem, work, settings, mask):
-                costs.append(work.plan.state.cost + encoding.sunk_cost)
+            costs.append(work.plan.state.cost + encoding.sunk_cost)
         return float(np.mean(costs)) if costs else math.inf
 
     costs = {configuration: mean_cost(configuration) for configuration in configurations}

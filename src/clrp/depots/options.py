@@ -33,4 +33,4 @@ class ProgressiveOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class EstimateOptions:
-    estimate_steps: int = bounded(100, 0)
+    estimate_steps: int = bounded(1000, 0)

@@ -1,0 +1,107 @@
+format_version: 1
+
+# The study that runs by default. Pick another with `snakemake --cores 4 --config study=panel`.
+# `--config` also overrides its fields: seeds=5 iterations=20000 'instances=[coord20-*]'.
+study: demo
+
+# A study solves each instance with each algorithm and seed, and writes reports/NAME/index.html.
+# To add one, copy an entry. Studies share the runs that they have in common.
+#
+#   instances   sets (barreto, prodhon, tuzun, schneider), names from instances/catalogue.csv or
+#               from `generated` below, or paths of your own files and folders. Globs work.
+#   algorithms  presets (see `clrp solve --help`), or names from `variants` below
+#   seeds       runs of each, numbered from 1
+#   a budget    one of `iterations`, `seconds` and `seconds_per_customer`; without one, each
+#               preset's own. Only `iterations` gives the same routes on every machine and run.
+#   sweep       optional: run each algorithm with each value, as in {mutation_rate: [0, 0.15, 0.3]}
+#   only        optional: keep an algorithm to some of the instances
+studies:
+  # Needs no network.
+  demo:
+    instances: [demo-*]
+    algorithms: [hgamp-plus, hgamp-b]
+    seeds: 3
+    iterations: 15000
+
+  classic:
+    instances: [barreto, prodhon, tuzun]
+    algorithms: [hgamp-plus, hgamp-b]
+    seeds: 5
+
+  schneider:
+    instances: [schneider]
+    algorithms: [hgamp-plus, hgamp-b]
+    seeds: 5
+
+  # 24 instances that span the sets, sizes and types. The solver was tuned on these alone.
+  panel:
+    instances: &panel [
+      coordDas150, coordMin134, coord100-10-1, coord200-10-1, coord200-10-3b, coordP131112,
+      coordP121112, coordP123212, 100-10-2e, 200-10-3c, 200-15-1a, 200-15-3e, 300-15-1b, 300-20-2d,
+      300-20-3a, 400-20-2e, 400-25-1d, 400-25-3c, 500-25-4b, 500-30-1e, 500-30-2c, 600-30-1a,
+      600-30-2d, 600-30-4e]
+    algorithms: [hgamp-plus]
+    seeds: 3
+    seconds_per_customer: 0.1
+
+  # What each part of hgamp-plus is worth.
+  parts:
+    instances: *panel
+    algorithms: [hgamp-plus, no-estimate, no-race, no-annealing, no-recombination, no-route-moves]
+    seeds: 1
+    seconds_per_customer: 0.01
+
+  # Every experiment of the paper's sections 4 and 5. See docs/reproduction.md for what it costs.
+  paper:
+    instances: [barreto, prodhon, tuzun, schneider]
+    algorithms: &paper [
+      hgamp-m, hgamp-b, hgamp-p, hgamp-b-15w, hgamp-b-45w, hgamp-m-15w, hgamp-m-45w,
+      hgamp-0, hgamp-5, hgamp-15, hgamp-d, hgamp-c]
+    seeds: 20
+    iterations: 300000
+    only: &as-in-the-paper
+      hgamp-b-15w: &classic [barreto, prodhon, tuzun]
+      hgamp-b-45w: *classic
+      hgamp-m: [schneider]
+      hgamp-p: [schneider]
+      hgamp-m-15w: [schneider]
+      hgamp-m-45w: [schneider]
+      hgamp-0: [schneider]
+      hgamp-5: [schneider]
+      hgamp-15: [schneider]
+      hgamp-d: [schneider]
+      hgamp-c: [schneider]
+
+  # The same experiments at a size that two cores finish in minutes.
+  paper-small:
+    instances: ["coord100-5-?", "coordP11?112", "100-10-[12]?"]
+    algorithms: *paper
+    seeds: 2
+    iterations: 20000
+    only: *as-in-the-paper
+
+# A variant is a preset with other `parameters` (docs/parameters.md), its own budget, or a
+# `budget_factor` on the study's budget.
+variants:
+  # In the paper's study these make 150,000 and 450,000 iterations.
+  hgamp-b-15w: {preset: hgamp-b, budget_factor: 0.5}
+  hgamp-b-45w: {preset: hgamp-b, budget_factor: 1.5}
+  hgamp-m-15w: {preset: hgamp-m, budget_factor: 0.5}
+  hgamp-m-45w: {preset: hgamp-m, budget_factor: 1.5}
+
+  no-estimate: {preset: hgamp-plus, parameters: {filters: coverage, trials: 1}}
+  no-race: {preset: hgamp-plus, parameters: {race_share: 0}}
+  no-annealing: {preset: hgamp-plus, parameters: {annealing: false}}
+  no-recombination: {preset: hgamp-plus, parameters: {recombination: false}}
+  no-route-moves: {preset: hgamp-plus, parameters: {route_moves: false}}
+
+# Instances that `clrp generate` makes, in instances/demo/.
+generated:
+  demo-60: {customers: 60, depots: 6, seed: 1}
+  demo-120: {customers: 120, depots: 10, seed: 2, clusters: 0}
+  demo-200: {customers: 200, depots: 15, seed: 3, vehicle_capacity: 150}
+
+# Reports divide a published algorithm's times by its factor: how much faster your processor is than
+# theirs. These three ran on a Xeon E5-2670, and 3.8 is for the machine of docs/performance.md.
+# Algorithms without a factor keep their published times.
+processor_factors: {HGAMP: 3.8, TBSA_basic: 3.8, TBSA_speed: 3.8}

@@ -1,0 +1,26 @@
+"""`clrp export`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from clrp.cli.options import add_instance, instance_from, refuse_to_overwrite
+from clrp.formats.solutions import read_valid_solution
+from clrp.formats.text import check_writable
+from clrp.report.export import SUFFIXES, check_suffix, export
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_instance(parser)
+    parser.add_argument("solution", type=Path)
+    parser.add_argument("--out", type=Path, nargs="+", action="extend", required=True, metavar="FILE", help=f"the ending chooses the format: {', '.join(SUFFIXES)}")
+
+
+def run(arguments: Namespace) -> None:
+    instance, solution = read_valid_solution(arguments.solution, instance_from(arguments))
+    for out in arguments.out:
+        check_suffix(out)
+        refuse_to_overwrite(out, arguments.instance, arguments.solution)
+        check_writable(out)
+    for out in arguments.out:
+        export(out, instance, solution)
+        print(f"Written to {out}")

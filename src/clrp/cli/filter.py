@@ -1,0 +1,37 @@
+"""`clrp filter`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from clrp.cli.options import add_changes, add_instance, changes_from, instance_from, refuse_to_overwrite
+from clrp.formats.configurations import read_candidates, write_candidates
+from clrp.formats.text import check_writable
+from clrp.model.errors import InputError
+from clrp.search.parameters import STAGE_OPTIONS, parameters_of
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("stage", choices=STAGE_OPTIONS)
+    add_instance(parser)
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE")
+    parser.add_argument("--configurations", type=Path, nargs="+", default=[], metavar="FILE", help="what the secondary filter ranks, or the estimate starts from")
+    add_changes(parser)
+
+
+def run(arguments: Namespace) -> None:
+    parameters = parameters_of("hgamp-b", changes_from(arguments))
+    instance = instance_from(arguments)
+    earlier = [read_candidates(path, instance) for path in arguments.configurations]
+    if arguments.stage == "secondary" and not earlier:
+        raise InputError("the secondary filter needs --configurations to rank")
+    refuse_to_overwrite(arguments.out, arguments.instance)
+    check_writable(arguments.out)
+
+    from clrp.core.encoding import Encoding
+    from clrp.core.jit import load_entries
+    from clrp.search.filters import run_stage
+
+    load_entries()
+    result = run_stage(arguments.stage, Encoding(instance), parameters, earlier, lambda: False)
+    write_candidates(arguments.out, instance, arguments.stage, result)
+    print(f"{len(result.configurations)} configurations written to {arguments.out}")

@@ -1,0 +1,56 @@
+"""Parse the command line, run the subcommand, and turn failures into messages and exit statuses."""
+
+import argparse
+import io
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+
+from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
+
+COMMANDS = {
+    "solve": "find a plan for an instance",
+    "validate": "check a solution and print its recomputed cost",
+    "export": "write a plan as CSV, a workbook, GeoJSON, a picture or a map",
+    "generate": "make a random instance",
+    "init": "write a working copy of the workflow",
+    "download": "fetch a benchmark instance",
+    "compile": "compile the solver ahead of its first run",
+    "filter": "run one stage of the search for depot configurations",
+    "check": "validate finished runs and summarise them for a report",
+    "report": "write the tables, figures and page of a study",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # ids may be outside the console's charset
+    parser = argparse.ArgumentParser(
+        prog="clrp", description="Capacitated location routing: choose depots and route vehicles."
+    )
+    parser.add_argument("--version", action="version", version=f"clrp {version('clrp')}")
+    subcommands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        subparser = subcommands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if words[:1] == [name]:  # only the command in use is imported: some take seconds
+            command = import_module(f"clrp.cli.{name}")
+            command.add_arguments(subparser)
+    arguments = parser.parse_args(words)
+    try:
+        return command.run(arguments) or 0
+    except InputError as fault:
+        return _fail(fault, 2)
+    except (InvalidSolutionError, NoSolutionError, ConnectionError) as fault:
+        return _fail(fault, 1)
+    except MemoryError:
+        return _fail("this instance needs more memory than there is", 2)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 128 + signal.SIGINT)
+
+
+def _fail(cause: object, status: int) -> int:
+    print(f"clrp: {cause}", file=sys.stderr)
+    return status

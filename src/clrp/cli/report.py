@@ -1,0 +1,27 @@
+"""`clrp report`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from clrp.formats.documents import parse
+from clrp.formats.text import about
+from clrp.study.config import check_config, read_config
+from clrp.study.study import Study
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("study", nargs="?", help="default: the one that config.yaml names")
+    parser.add_argument("--config-json", metavar="JSON", help="a configuration to use in place of config.yaml")
+
+
+def run(arguments: Namespace) -> None:
+    with about("--config-json"):
+        given = arguments.config_json and parse(arguments.config_json)
+    config = given or read_config(Path("config.yaml"))
+    check_config(config)
+    study = Study(config | {"study": arguments.study or config["study"]})
+
+    from clrp.report.page import write_report
+    from clrp.study.gather import gather
+
+    print(write_report(gather(study), Path("reports") / study.name))

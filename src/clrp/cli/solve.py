@@ -1,0 +1,136 @@
+"""`clrp solve`."""
+
+import math
+import signal
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tqdm import tqdm
+
+from clrp.cli.options import add_changes, add_instance, changes_from, instance_from, refuse_to_overwrite
+from clrp.cli.summary import summary
+from clrp.formats.configurations import read_candidates
+from clrp.formats.smio import check_ids
+from clrp.formats.solutions import is_smio_name, read_solution, write_solution
+from clrp.formats.text import check_writable
+from clrp.model.errors import InputError, NoSolutionError
+from clrp.model.instance import Instance
+from clrp.search.parameters import DEFAULT_PRESET, PRESETS, parameters_of
+
+if TYPE_CHECKING:
+    from clrp.search.monitor import Status
+
+SAVE_EVERY_SECONDS = 20.0
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_instance(parser)
+    add = parser.add_argument
+    add("--out", type=Path, metavar="FILE", help="the solution: JSON, or SMIO's format for .sol and .txt (default: NAME.solution.json)")
+    add("--preset", choices=PRESETS, default=DEFAULT_PRESET, metavar="NAME", help=f"one of {', '.join(PRESETS)} (default: %(default)s)")
+    add("--seed", type=int, default=1, metavar="N", help="default: %(default)s")
+    limits = parser.add_mutually_exclusive_group()
+    limits.add_argument("--time-limit", type=float, metavar="SECONDS", help="default for hgamp-plus: a tenth of the customers, and at least 5")
+    limits.add_argument("--seconds-per-customer", type=float, metavar="SECONDS", help="a time limit that grows with the instance")
+    add("--iterations", type=int, metavar="N", help="a budget that makes the run repeatable (default for the paper's presets: 300000)")
+    add("--threads", type=int, default=1, metavar="N", help="cores for hgamp-plus (default: 1)")
+    add("--start", type=Path, metavar="SOLUTION", help="improve on this solution, in any format")
+    add("--configurations", type=Path, metavar="FILE", help="depot configurations from `clrp filter`, or a list of HGAMP's authors")
+    add("--finished-only", action="store_true", help="write nothing unless the run finishes")
+    add_changes(parser)
+
+
+def run(arguments: Namespace) -> int:
+    changes = changes_from(arguments)
+    parameters_of(arguments.preset, changes)
+    instance = instance_from(arguments)
+    start = arguments.start and read_solution(arguments.start, instance)
+    candidates = arguments.configurations and read_candidates(arguments.configurations, instance)
+    out = arguments.out or Path(f"{instance.name}.solution.json")
+    refuse_to_overwrite(out, *filter(None, [arguments.instance, arguments.configurations]))
+    check_writable(out)
+    if is_smio_name(out):
+        check_ids(instance)
+    time_limit = arguments.time_limit
+    if arguments.seconds_per_customer is not None:
+        time_limit = arguments.seconds_per_customer * instance.customer_count
+
+    # numba takes most of a second to import, so bad input is refused first.
+    from clrp.cli.compile import load_solver
+    from clrp.search.solver import solve
+
+    load_solver()
+    with _caught_signals() as signals:
+        with _Watcher(instance, None if arguments.finished_only else out) as watcher:
+            try:
+                solution = solve(
+                    instance,
+                    preset=arguments.preset,
+                    seed=arguments.seed,
+                    time_limit=time_limit,
+                    iterations=arguments.iterations,
+                    threads=arguments.threads,
+                    start=start,
+                    parameters=changes,
+                    configurations=candidates,
+                    progress=watcher.update,
+                    stop=lambda: bool(signals),
+                )
+            except NoSolutionError:
+                if not signals:
+                    raise
+                solution = None
+        if solution is None or (signals and arguments.finished_only):
+            print("clrp: interrupted; nothing was written", file=sys.stderr)
+        else:
+            write_solution(out, instance, solution)
+            print(f"{summary(instance, solution)}\nWritten to {out}")
+    return 128 + signals[0] if signals else 0
+
+
+@contextmanager
+def _caught_signals() -> Iterator[list[int]]:
+    """Note Ctrl-C, SIGTERM and a closed terminal instead of dying, so that the plan is saved."""
+    caught: list[int] = []
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    # Under nohup a hang-up is ignored, and stays so.
+    numbers = [n for n in numbers if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN]
+    previous = {n: signal.signal(n, lambda number, _: caught.append(number)) for n in numbers}
+    try:
+        yield caught
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+class _Watcher:
+    """Draws the progress bar on a terminal, and saves the best plan as the run goes."""
+
+    def __init__(self, instance: Instance, out: Path | None) -> None:
+        self.instance, self.out = instance, out
+        self.saved_at, self.saved_cost = 0.0, math.inf
+        layout = "{percentage:3.0f}%|{bar}| {elapsed}, {desc}"
+        self.bar = tqdm(total=1.0, bar_format=layout, leave=False, disable=None, desc="starting")
+
+    def __enter__(self) -> "_Watcher":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.bar.close()
+
+    def update(self, status: "Status") -> None:
+        self.bar.n = status.fraction
+        found = f"best {status.cost:,.2f}" if math.isfinite(status.cost) else "no feasible plan yet"
+        self.bar.set_description_str(f"{found}, iteration {status.iteration:,}")
+        due = status.seconds >= self.saved_at + SAVE_EVERY_SECONDS
+        if self.out and due and status.cost < self.saved_cost:
+            self.saved_at = status.seconds
+            try:
+                write_solution(self.out, self.instance, status.best())
+                self.saved_cost = status.cost
+            except InputError as fault:  # a full disk may have room again by the end
+                self.bar.write(f"clrp: could not save the plan so far: {fault}", file=sys.stderr)

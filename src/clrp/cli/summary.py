@@ -1,0 +1,37 @@
+"""What `clrp solve` says when it ends."""
+
+from clrp.model.instance import Instance
+from clrp.model.quantities import amount
+from clrp.model.solution import Configuration, Solution
+from clrp.model.validation import paid_depots, price
+
+_MOST_NAMED = 12
+
+
+def summary(instance: Instance, solution: Solution) -> str:
+    costs, depots = price(instance, solution.routes), paid_depots(instance, solution.routes)
+
+    def names(chosen: Configuration) -> str:
+        # An id is shown as text: control characters must not reach the terminal.
+        ids = [name if name.isprintable() else repr(name) for name in (instance.depot_ids[d] for d in chosen)]
+        more = f" and {len(ids) - _MOST_NAMED} more" if len(ids) > _MOST_NAMED else ""
+        return ", ".join(ids[:_MOST_NAMED]) + more
+
+    lines = [
+        f"Cost      {amount(solution.cost)} (depots {amount(costs.opening)}, "
+        f"vehicles {amount(costs.vehicles)}, travel {amount(costs.travel)})",
+        f"Depots    {len(depots)} of {instance.depot_count} open: {names(depots)}",
+        f"Routes    {len(solution.routes)}, for {instance.customer_count} customers",
+    ]
+    if run := solution.run:
+        lines.append(
+            f"Search    {run.preset}, seed {run.seed}, {run.iterations:,} iterations in {run.seconds:.1f} s, "
+            f"best after {run.seconds_to_best:.1f} s" + (", interrupted" if run.interrupted else "")
+        )
+    if solution.alternatives:
+        lines.append("Runner-up depots, as far as they were searched (compare with --open and --close):")
+    for other, cost in solution.alternatives[:3]:
+        changes = ("with", set(other) - set(depots)), ("without", set(depots) - set(other))
+        described = "; ".join(f"{word} {names(tuple(sorted(ids)))}" for word, ids in changes if ids)
+        lines.append(f"          {amount(cost)} (+{amount(cost - solution.cost)}) {described}")
+    return "\n".join(lines)

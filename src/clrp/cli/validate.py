@@ -1,0 +1,18 @@
+"""`clrp validate`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from clrp.cli.options import add_instance, instance_from
+from clrp.formats.solutions import read_valid_solution
+from clrp.model.quantities import plain
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_instance(parser)
+    parser.add_argument("solution", type=Path, help="our JSON, an SMIO solution or a published HGAMP file")
+
+
+def run(arguments: Namespace) -> None:
+    _, solution = read_valid_solution(arguments.solution, instance_from(arguments))
+    print(plain(solution.cost))

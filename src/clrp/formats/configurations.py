@@ -1,0 +1,55 @@
+"""Configuration files: what the filters write, and `--configurations` reads."""
+
+import math
+from itertools import chain, repeat
+from pathlib import Path
+
+from clrp.formats.documents import FORMAT_VERSION, check_version, dumps, field, items, parse
+from clrp.formats.hgamp import parse_configurations
+from clrp.formats.text import about, read_text, write_text
+from clrp.model.candidates import Candidates
+from clrp.model.errors import InputError
+from clrp.model.instance import Instance
+
+
+def read_candidates(path: Path, instance: Instance) -> Candidates:
+    with about(path):
+        text = read_text(path)
+        candidates = _parse(text) if text.lstrip().startswith("{") else parse_configurations(text)
+        for number, depots in enumerate(candidates.configurations, 1):
+            if not depots or depots[0] < 0 or depots[-1] >= instance.depot_count:
+                raise InputError(
+                    f"configuration {number} is {list(depots)}, "
+                    f"but the instance has the depots 0 to {instance.depot_count - 1}"
+                )
+    return candidates
+
+
+def write_candidates(path: Path, instance: Instance, stage: str, candidates: Candidates) -> None:
+    rows = [
+        {"depots": list(depots)} | ({"cost": round(cost, 4)} if math.isfinite(cost) else {})
+        for depots, cost in zip(candidates.configurations, chain(candidates.costs, repeat(math.inf)), strict=False)
+    ]
+    document = {
+        "format_version": FORMAT_VERSION,
+        "instance": instance.name,
+        "filter": stage,
+        "ranked": bool(candidates.costs),
+        "seconds": round(candidates.seconds, 4),
+        "cpu_seconds": round(candidates.cpu_seconds, 4),
+        "configurations": rows,
+    }
+    write_text(path, dumps(document))
+
+
+def _parse(text: str) -> Candidates:
+    document = parse(text)
+    check_version(document)
+    rows = [(row, f"configuration {at}") for at, row in enumerate(field(document, "configurations", list), 1)]
+    ranked = field(document, "ranked", bool, default=False)
+    return Candidates(
+        tuple(tuple(sorted(set(items(row, "depots", int, where)))) for row, where in rows),
+        tuple(field(row, "cost", float, where, math.inf) for row, where in rows if ranked),
+        max(0.0, field(document, "seconds", float, default=0.0)),
+        max(0.0, field(document, "cpu_seconds", float, default=0.0)),
+    )

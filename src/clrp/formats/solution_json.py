@@ -1,0 +1,94 @@
+"""The project's own solution file."""
+
+from dataclasses import MISSING, asdict, fields
+from typing import Any
+
+from clrp.formats.documents import FORMAT_VERSION, check_version, dumps, field, items, parse
+from clrp.model.instance import Instance
+from clrp.model.solution import Alternative, Progress, Route, Run, Solution
+from clrp.model.validation import paid_depots, price
+
+
+def format_solution(instance: Instance, solution: Solution) -> str:
+    def depot_ids(depots: tuple[int, ...]) -> list[str]:
+        return [instance.depot_ids[depot] for depot in depots]
+
+    document: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "instance": instance.name,
+        "cost": int(solution.cost) if float(solution.cost).is_integer() else solution.cost,
+        "costs": price(instance, solution.routes)._asdict(),
+        "open_depot_ids": depot_ids(paid_depots(instance, solution.routes)),
+        "depot_status": {
+            depot: status for depot, status in zip(instance.depot_ids, instance.depot_status, strict=True) if status
+        },
+        "routes": [
+            {
+                "depot": route.depot,
+                "customers": route.customers,
+                "depot_id": instance.depot_ids[route.depot],
+                "customer_ids": [instance.customer_ids[stop] for stop in route.customers],
+            }
+            for route in solution.routes
+        ],
+        "alternatives": [
+            {"depots": depots, "depot_ids": depot_ids(depots), "cost": cost}
+            for depots, cost in solution.alternatives
+        ],
+    }
+    if run := solution.run:
+        document["run"] = asdict(run) | {"trace": [point._asdict() for point in run.trace]}
+    return dumps(document)
+
+
+def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str]]:
+    """The solution, and a sentence for each id that is not where the file says.
+
+    Where ids and positions disagree, the routes follow the ids: rows get added, sorted and removed.
+    """
+    document = parse(text)
+    check_version(document)
+    depots = {depot: at for at, depot in enumerate(instance.depot_ids)}
+    customers = {customer: at for at, customer in enumerate(instance.customer_ids)}
+    routes, faults = [], []
+    for number, entry in enumerate(field(document, "routes", list), 1):
+        where = f"route {number}"
+        route = Route(field(entry, "depot", int, where), items(entry, "customers", int, where))
+        if "customer_ids" in entry:
+            names = items(entry, "customer_ids", str, where)
+            depot = depots.get(field(entry, "depot_id", str, where), -1)
+            by_id = Route(depot, tuple(customers[name] for name in names if name in customers))
+            if by_id != route or len(names) != len(route.customers):
+                faults.append(f"the ids in {where} are not those at its positions in the instance")
+            route = by_id
+        routes.append(route)
+    alternatives = tuple(
+        Alternative(items(entry, "depots", int, "an alternative"), field(entry, "cost", float, "an alternative"))
+        for entry in field(document, "alternatives", list, default=[])
+    )
+    if any(not 0 <= depot < instance.depot_count for entry in alternatives for depot in entry.depots):
+        alternatives = ()
+    run = _run(document["run"]) if document.get("run") else None
+    return Solution(tuple(routes), field(document, "cost", float), run, alternatives), faults
+
+
+def forced_depots(text: str) -> dict[str, list[str]]:
+    """The ids that were forced when the solution was found, as arguments for `Instance.forcing`."""
+    status = field(parse(text), "depot_status", dict, default={})
+    return {
+        "open": [depot for depot in status if status[depot] == "open"],
+        "close": [depot for depot in status if status[depot] == "closed"],
+    }
+
+
+def _run(entry: Any) -> Run:
+    values: dict[str, Any] = {
+        item.name: field(entry, item.name, item.type, "'run'", item.type() if item.default is MISSING else item.default)
+        for item in fields(Run)
+        if isinstance(item.type, type)
+    }
+    trace = tuple(
+        Progress(*(field(point, key, kind, "the trace") for key, kind in Progress.__annotations__.items()))
+        for point in field(entry, "trace", list, "'run'", [])
+    )
+    return Run(**values, trace=trace)

@@ -1,0 +1,95 @@
+"""The validated runs of a study, as the frames that tables and figures draw on."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from clrp.model.instance import Instance
+from clrp.model.solution import Solution
+
+SET_NAMES = {
+    "barreto": "Set B",
+    "prodhon": "Set P",
+    "tuzun": "Set T",
+    "schneider": "Set S",
+    "generated": "Generated",
+    "own": "Own files",
+}
+TIE_RULE = (
+    "Two costs tie if they differ by at most 0.005 and by at most 0.001 %, "
+    "since published values have two decimals."
+)
+
+
+class Omitted(NamedTuple):
+    """A table or figure whose runs the study does not include."""
+
+    title: str
+    reason: str
+
+
+def is_lower(cost: pl.Expr, other: pl.Expr) -> pl.Expr:
+    """Lower by more than a tie."""
+    return other - cost > pl.min_horizontal(0.005, 1e-5 * other) + 1e-12 * other
+
+
+def gap(cost: pl.Expr, reference: pl.Expr) -> pl.Expr:
+    return pl.when(cost == reference).then(0.0).otherwise(100 * (cost / reference - 1))
+
+
+@dataclass(frozen=True)
+class Results:
+    name: str
+    rows: pl.DataFrame
+    """One for each run: the fields of a check file, and what the catalogue says of its instance."""
+    published: pl.DataFrame
+    """instance, algorithm, gap, seconds and the processor factor."""
+    config: Mapping[str, Any]
+    best_plan: Callable[[str, str], tuple[Instance, Solution]]
+    """An instance's best solution by an algorithm."""
+
+    @cached_property
+    def runs(self) -> pl.DataFrame:
+        reference = pl.coalesce("best_known", pl.col("cost").min().over("instance"))
+        return self.rows.with_columns(
+            reference=reference,
+            gap=gap(pl.col("cost"), reference),
+            set=pl.col("set").replace(SET_NAMES),
+        )
+
+    @cached_property
+    def summary(self) -> pl.DataFrame:
+        """One row for each instance and algorithm."""
+        return self.runs.group_by("instance", "algorithm", maintain_order=True).agg(
+            pl.col("set", "customers", "best_known", "reference", "compact_degree").first(),
+            runs=pl.len(),
+            best=pl.col("cost").min(),
+            mean=pl.col("cost").mean(),
+            best_gap=pl.col("gap").min(),
+            mean_gap=pl.col("gap").mean(),
+            worst_gap=pl.col("gap").max(),
+            seconds=pl.col("seconds").mean(),
+            seconds_to_best=pl.col("seconds_to_best").mean(),
+        ).with_columns(new_best=is_lower(pl.col("best"), pl.col("best_known")).fill_null(False))
+
+    @cached_property
+    def set_s(self) -> pl.DataFrame:
+        """The summary of set S, with the geography t and the type z from each name `n-m-tz`."""
+        return self.summary.filter(pl.col("set") == SET_NAMES["schneider"]).with_columns(
+            geography=pl.col("instance").str.slice(-2, 1), type=pl.col("instance").str.slice(-1)
+        )
+
+    def distinct(self, column: str) -> Sequence[Any]:
+        return self.runs[column].unique(maintain_order=True).to_list()
+
+    @cached_property
+    def gap_note(self) -> str:
+        unpublished = self.summary["best_known"].is_null()
+        if unpublished.all():
+            return "No value is published for these instances, so gaps are to the best run of this study."
+        if unpublished.any():
+            return "Gaps are to the best known value or, where none is published, to the best run of this study."
+        return "Gaps are to the best known values."

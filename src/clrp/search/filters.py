@@ -1,0 +1,57 @@
+"""Run one filter stage, or all those that a preset needs."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+from clrp.core.encoding import Encoding
+from clrp.depots.coverage import Expired, preliminary_filter, secondary_filter
+from clrp.depots.estimate import estimate_filter
+from clrp.depots.progressive import progressive_filter
+from clrp.model.candidates import Candidates
+from clrp.model.solution import Configuration
+from clrp.search.monitor import Monitor
+from clrp.search.parameters import FILTERS, Parameters
+
+
+def run_stage(
+    stage: str, encoding: Encoding, parameters: Parameters, earlier: Sequence[Candidates], expired: Expired
+) -> Candidates:
+    began, cpu_began = time.perf_counter(), time.process_time()
+    proposals = usable(encoding, [c for candidates in earlier for c in candidates.configurations])
+    if stage == "preliminary":
+        result = preliminary_filter(encoding, parameters, expired)
+    elif stage == "progressive":
+        result = progressive_filter(encoding, parameters, expired)
+    elif stage == "secondary":
+        result = secondary_filter(encoding, proposals, parameters, expired)
+    else:
+        result = estimate_filter(encoding, proposals, parameters, expired)
+    return replace(
+        result,
+        seconds=time.perf_counter() - began + sum(candidates.seconds for candidates in earlier),
+        cpu_seconds=time.process_time() - cpu_began + sum(c.cpu_seconds for c in earlier),
+    )
+
+
+def ranked_configurations(
+    encoding: Encoding, parameters: Parameters, given: Candidates | None, monitor: Monitor
+) -> list[Configuration]:
+    """A given ranking stands. A given list with no ranking takes the place of the last proposer."""
+    if given is not None and given.costs:
+        return usable(encoding, given.configurations)
+    *proposers, ranker = FILTERS[parameters.filters]
+    # The estimate is quick, and more of it is worth less than the search's time.
+    share = 0.25 if ranker == "estimate" else 0.5
+    earlier = [] if given is None else [given]
+    for stage in proposers if given is None else proposers[:-1]:
+        earlier.append(run_stage(stage, encoding, parameters, [], lambda: monitor.out_of_time(share / 2)))
+    ranking = run_stage(ranker, encoding, parameters, earlier, lambda: monitor.out_of_time(share))
+    return list(ranking.configurations)
+
+
+def usable(encoding: Encoding, configurations: Sequence[Configuration]) -> list[Configuration]:
+    """Each once, without closed depots and with those forced open. All depots if none is left."""
+    depots = set(encoding.depots.tolist())
+    kept = (tuple(sorted(depots.intersection(c) | encoding.forced_open)) for c in configurations)
+    return list(dict.fromkeys(filter(None, kept))) or [tuple(sorted(depots))]

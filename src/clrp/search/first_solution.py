@@ -1,0 +1,40 @@
+"""A feasible solution as early as possible, so that there is always something to hand back."""
+
+import numpy as np
+
+from clrp.core.construction import construct
+from clrp.core.encoding import Encoding
+from clrp.core.genome import load
+from clrp.core.insertion import insert_missing
+from clrp.core.jit import Flags
+from clrp.core.problem import Problem
+from clrp.model.solution import Solution
+from clrp.search.monitor import Monitor
+from clrp.search.parameters import DEFAULT_PRESET, PRESETS
+from clrp.search.worker import Individual, Worker
+
+_SPARE_CAPACITY = 1.1
+
+
+def first_solution(encoding: Encoding, start: Solution | None, monitor: Monitor, seed: int) -> Individual | None:
+    """Mend the user's start, or else construct. A hard packing is annealed while the budget lasts."""
+    problem = encoding.problem
+    worker = Worker(problem, PRESETS[DEFAULT_PRESET], monitor, seed, 0, 1)
+    plan, ruin, neighbours = worker.plan, worker.work.ruin, worker.settings.neighbours
+    if start is None:
+        plan.allowed[:] = _cheap_depots(problem)
+        construct(problem, plan, ruin, neighbours)
+    else:
+        load(problem, plan, encoding.genome(start.routes))
+        insert_missing(problem, plan, ruin, neighbours, problem.prohibitive)
+    first, iterations = worker.finish(), 50
+    while first is None and not monitor.expired():
+        iterations = min(2 * iterations, monitor.remaining_iterations())
+        first = worker.anneal(np.ones(problem.m, np.bool_), iterations, heat=1.0)
+    return first
+
+
+def _cheap_depots(problem: Problem) -> Flags:
+    order = np.argsort(problem.opening_cost / np.maximum(problem.depot_capacity, 1), kind="stable")
+    enough = np.searchsorted(problem.depot_capacity[order].cumsum(), _SPARE_CAPACITY * problem.total_demand)
+    return np.isin(np.arange(problem.m), order[: enough + 1])

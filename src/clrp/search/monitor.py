@@ -1,0 +1,112 @@
+"""The clock, the iteration count and the best solution of one run."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from clrp.core.genome import Genome
+from clrp.model.solution import Progress, Solution
+
+
+_MOST_CONFIGURATIONS = 20
+_TYPICAL_RATE = 12_000  # iterations a second
+
+
+@dataclass(frozen=True)
+class Status:
+    """What a `progress` callback is told, a few times a second."""
+
+    seconds: float
+    iteration: int
+    cost: float
+    """The best so far; infinite until there is a feasible solution."""
+    fraction: float
+    """Of the budget that is spent, from 0 to 1."""
+    best: Callable[[], Solution]
+    """Returns the best solution so far, or raises `NoSolutionError`."""
+
+
+class Monitor:
+    """Workers on any thread may count iterations, offer solutions and ask whether to go on."""
+
+    def __init__(self, time_limit: float, iterations: float, tick: Callable[[], bool]) -> None:
+        """`tick` is called now and then on this thread, and returns True to interrupt the run."""
+        self.time_limit, self.iteration_limit = time_limit, iterations
+        self.iterations = 0
+        self.interrupted = False
+        self.best_cost = math.inf
+        self.trace: list[Progress] = []
+        self.best_by_depots: dict[tuple[int, ...], tuple[float, bytes]] = {}
+        """For each set of depot sites that was offered, its best cost and genome."""
+        self._started, self._cpu_started = time.perf_counter(), time.process_time()
+        self._search_began, self._threads = (0.0, 0), 1
+        self._tick, self._ticked = tick, -math.inf
+        self._owner, self._lock = threading.current_thread(), threading.Lock()
+
+    def charge(self, seconds: float, cpu_seconds: float) -> None:
+        """Count a cached filter's time as spent. The search keeps at least half of its budget."""
+        self._started -= seconds
+        self._cpu_started -= cpu_seconds
+        self.time_limit = max(self.time_limit, seconds + self.time_limit / 2)
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def cpu_seconds(self) -> float:
+        return time.process_time() - self._cpu_started
+
+    @property
+    def fraction(self) -> float:
+        spent = self.iterations / self.iteration_limit if self.iteration_limit else 1.0
+        return min(1.0, max(self.seconds / self.time_limit, spent))
+
+    def out_of_time(self, share: float = 1.0) -> bool:
+        """Whether that share of the time limit has passed, or the user has asked to stop."""
+        seconds = self.seconds
+        if seconds >= self._ticked + 0.1 and threading.current_thread() is self._owner:
+            self._ticked = seconds
+            self.interrupted |= self._tick()
+        return self.interrupted or seconds >= share * self.time_limit
+
+    def expired(self) -> bool:
+        return self.out_of_time() or self.iterations >= self.iteration_limit
+
+    def start_search(self, threads: int) -> None:
+        """From now on iterations are made, and their rate tells how many the time limit allows."""
+        self._search_began, self._threads = (self.seconds, self.iterations), threads
+
+    def remaining_iterations(self) -> int:
+        seconds, (began, before) = self.seconds, self._search_began
+        # Until the rate has been measured for a while, a typical one stands in.
+        made = self.iterations - before + _TYPICAL_RATE * self._threads * 0.05
+        by_time = (self.time_limit - seconds) * made / (seconds - began + 0.05)
+        return max(1, int(min(by_time, self.iteration_limit - self.iterations)))
+
+    def count(self, iterations: int) -> None:
+        with self._lock:
+            self.iterations += iterations
+
+    def offer(self, genome: Genome, cost: float) -> None:
+        """Keep a feasible solution if it is the best, overall or for its depots."""
+        before = genome[0]
+        depots, entry = tuple(np.unique(before[before >= len(before)]).tolist()), (cost, genome.tobytes())
+        with self._lock:
+            # Ties go by content, so that the order in which threads report does not matter.
+            self.best_by_depots[depots] = min(entry, self.best_by_depots.get(depots, entry))
+            if len(self.best_by_depots) > _MOST_CONFIGURATIONS:
+                del self.best_by_depots[max(self.best_by_depots, key=self.best_by_depots.__getitem__)]
+            if cost < self.best_cost:
+                self.best_cost = cost
+                self.trace.append(Progress(self.seconds, self.iterations, cost))
+
+    def leaders(self, count: int) -> list[Genome]:
+        """The best solutions, best first, each with other depots."""
+        with self._lock:
+            entries = sorted(self.best_by_depots.values())[:count]
+        return [np.frombuffer(data, np.uint16).reshape(2, -1).copy() for _, data in entries]

@@ -1,0 +1,109 @@
+"""Every parameter of the solver, and the presets."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from difflib import get_close_matches
+from typing import Any
+
+from clrp.depots.options import (
+    EstimateOptions,
+    PreliminaryOptions,
+    ProgressiveOptions,
+    SecondaryOptions,
+    bounded,
+)
+from clrp.model.errors import InputError
+
+DEFAULT_PRESET = "hgamp-plus"
+PAPER_ITERATIONS = 300_000
+VARIATIONS = "mdeax", "change-depot", "change-depot-or-mutation"
+FILTERS = {
+    "coverage": ("preliminary", "secondary"),
+    "progressive": ("progressive", "secondary"),
+    "mixed": ("preliminary", "progressive", "secondary"),
+    "estimate": ("preliminary", "estimate"),
+}
+"""The stages of each way to find configurations. The last ranks what those before it propose."""
+STAGE_OPTIONS = {
+    "preliminary": PreliminaryOptions,
+    "progressive": ProgressiveOptions,
+    "secondary": SecondaryOptions,
+    "estimate": EstimateOptions,
+}
+
+
+def _one_of(*choices: str) -> Any:
+    return field(default=choices[0], metadata={"choices": choices})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters(PreliminaryOptions, SecondaryOptions, ProgressiveOptions, EstimateOptions):
+    """The defaults are the paper's. `docs/parameters.md` says what each does."""
+
+    filters: str = _one_of(*FILTERS)
+    search: str = _one_of("subpopulations", "race")
+    neighbours: int = bounded(20, 1, 100)
+    children: int = bounded(3, 1, 1000)
+
+    subpopulations: int = bounded(10, 0, 100)
+    population_size: int = bounded(30, 1, 1000)
+    generation_size: int = bounded(30, 1, 1000)
+    mutation_rate: float = bounded(0.15, 0, 1)
+    mutation_share: float = bounded(0.25, 0, 1)
+    restart_after: int = bounded(70_000, 1)
+    variation: str = _one_of(*VARIATIONS)
+
+    race_share: float = bounded(0.15, 0, 0.9)
+    annealing: bool = True
+    recombination: bool = True
+    swap_star: bool = False
+    route_moves: bool = True
+    x: str = ""
+
+    def __post_init__(self) -> None:
+        for item in fields(self):
+            value, kind = getattr(self, item.name), item.type
+            if type(value) is not kind and (kind, type(value)) != (float, int):
+                wanted = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
+                raise InputError(f"the parameter {item.name} is {value!r}, but must be {wanted[kind]}")  # type: ignore[index]
+            if kind is float:
+                object.__setattr__(self, item.name, float(value))
+            low, high = item.metadata.get("range", (value, value))
+            if not low <= value <= high:
+                raise InputError(f"the parameter {item.name} is {value}, outside {low:g} to {high:g}")
+            if value not in (choices := item.metadata.get("choices", (value,))):
+                raise InputError(f"the parameter {item.name} is {value!r}, not one of {', '.join(choices)}")
+
+
+_MIXED = Parameters(filters="mixed")
+PRESETS = {
+    "hgamp-plus": Parameters(
+        filters="estimate", search="race", max_configurations=200, max_failures=100, neighbours=12, children=20
+    ),
+    "hgamp-b": Parameters(),
+    "hgamp-p": Parameters(filters="progressive"),
+    "hgamp-m": _MIXED,
+    "hgamp-0": replace(_MIXED, subpopulations=0),
+    "hgamp-5": replace(_MIXED, subpopulations=5),
+    "hgamp-15": replace(_MIXED, subpopulations=15),
+    "hgamp-d": replace(_MIXED, variation="change-depot"),
+    "hgamp-c": replace(_MIXED, variation="change-depot-or-mutation"),
+}
+
+
+def parameters_of(preset: str, changes: Mapping[str, Any]) -> Parameters:
+    if preset not in PRESETS:
+        raise InputError(f"there is no preset {preset!r}; there are {', '.join(PRESETS)}")
+    names = [item.name for item in fields(Parameters)]
+    for name in changes:
+        if name not in names:
+            hint = "".join(f" (did you mean {close}?)" for close in get_close_matches(name, names, 1))
+            raise InputError(f"there is no parameter {name!r}{hint}")
+    return replace(PRESETS[preset], **changes)
+
+
+def default_budget(parameters: Parameters, customers: int) -> tuple[float | None, int | None]:
+    """The time limit and the iterations of a run that is given neither."""
+    if parameters.search == "race":
+        return max(5.0, customers / 10), None
+    return None, PAPER_ITERATIONS

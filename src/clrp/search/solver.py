@@ -1,0 +1,147 @@
+"""One run, from an instance to a checked solution."""
+
+import math
+import platform
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from clrp.core.encoding import Encoding
+from clrp.core.jit import load_entries
+from clrp.model.candidates import Candidates
+from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
+from clrp.model.feasibility import check_feasible
+from clrp.model.instance import Instance
+from clrp.model.solution import Alternative, Progress, Route, Run, Solution
+from clrp.model.validation import check_routes, paid_depots, price
+from clrp.search.filters import ranked_configurations
+from clrp.search.first_solution import first_solution
+from clrp.search.hgamp import Hgamp
+from clrp.search.monitor import Monitor, Status
+from clrp.search.parameters import DEFAULT_PRESET, default_budget, parameters_of
+from clrp.search.plus import HgampPlus
+
+_ALTERNATIVES = 5
+_MOST_TRACE_POINTS = 200
+
+
+def solve(
+    instance: Instance,
+    *,
+    preset: str = DEFAULT_PRESET,
+    seed: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    threads: int = 1,
+    start: Solution | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    configurations: Candidates | None = None,
+    progress: Callable[[Status], object] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Solution:
+    """Search until the first limit is reached, and return the best solution, validated.
+
+    With no limit, `hgamp-plus` runs for n/10 seconds and at least 5, and the paper's presets for
+    300,000 iterations. `parameters` changes the preset's. `progress` and `stop` are called up to
+    ten times a second; once `stop` returns True, the run ends and is marked as interrupted.
+
+    Raises `InputError` for an instance that cannot have a solution, and `NoSolutionError` where
+    none was found.
+    """
+    chosen = parameters_of(preset, parameters or {})
+    _check_arguments(seed, time_limit, iterations, threads)
+    if threads > 1 and chosen.search != "race":
+        raise InputError(f"{preset} runs on one thread, as in the paper; hgamp-plus can use more")
+    check_feasible(instance)
+    if time_limit is None and iterations is None:
+        time_limit, iterations = default_budget(chosen, instance.customer_count)
+    load_entries()
+
+    def best() -> Solution:
+        run = Run(
+            preset=preset, seed=seed, threads=threads, warm_start=start is not None,
+            iterations=0, seconds=0, cpu_seconds=0, seconds_to_best=0,
+        )
+        return _solution(instance, encoding, monitor, start, run)
+
+    def tick() -> bool:
+        if progress is not None:
+            cost = monitor.best_cost + encoding.sunk_cost
+            progress(Status(monitor.seconds, monitor.iterations, cost, monitor.fraction, best))
+        return stop is not None and stop()
+
+    monitor = Monitor(time_limit or math.inf, math.inf if iterations is None else iterations, tick)
+    if configurations is not None:
+        monitor.charge(configurations.seconds, configurations.cpu_seconds)
+    encoding = Encoding(instance)
+    first = first_solution(encoding, start, monitor, seed)
+    if first is not None:
+        masks = [encoding.mask(c) for c in ranked_configurations(encoding, chosen, configurations, monitor)]
+        if chosen.search == "race":
+            HgampPlus(encoding.problem, chosen, monitor, seed, threads).run(masks, first, start is not None)
+        else:
+            Hgamp(encoding.problem, chosen, masks, monitor, seed).run(first.genome, start is not None)
+    solution = best()
+    assert solution.run is not None
+    return replace(solution, run=replace(solution.run, interrupted=monitor.interrupted))
+
+
+def _check_arguments(seed: int, time_limit: float | None, iterations: int | None, threads: int) -> None:
+    if time_limit is not None and not 0 < time_limit < math.inf:
+        raise InputError(f"the time limit must be a number of seconds above 0, not {time_limit}")
+    for name, value, least, most in (
+        ("the seed", seed, 0, 2**63 - 1),
+        ("iterations", iterations or 0, 0, 2**62),
+        ("threads", threads, 1, 256),
+    ):
+        if not least <= value <= most or value != int(value):
+            raise InputError(f"{name} must be a whole number from {least} to {most}, not {value}")
+
+
+def _solution(instance: Instance, encoding: Encoding, monitor: Monitor, start: Solution | None, run: Run) -> Solution:
+    """The best so far by the validator's prices, which are more exact than the core's."""
+    options: list[tuple[Route, ...]] = [encoding.routes(g) for g in monitor.leaders(_ALTERNATIVES + 1)]
+    if start is not None:
+        with suppress(InvalidSolutionError):
+            check_routes(instance, start.routes)
+            options.append(start.routes)
+    if not options:
+        raise NoSolutionError(
+            "found no way to pack the demands into the vehicles and depots "
+            f"in {monitor.seconds:.1f} s, though their totals fit"
+        )
+    (cost, routes), *others = sorted((price(instance, routes).total, routes) for routes in options)
+    check_routes(instance, routes)
+    runners_up = {paid_depots(instance, routes): cost}
+    for other_cost, other_routes in others:
+        runners_up.setdefault(paid_depots(instance, other_routes), other_cost)
+
+    *earlier, last = list(monitor.trace) or [Progress(monitor.seconds, 0, cost)]
+    thinned = earlier[:: 1 + len(earlier) // _MOST_TRACE_POINTS]
+    trace = [Progress(round(p.seconds, 3), p.iteration, max(cost, p.cost + encoding.sunk_cost)) for p in thinned]
+    trace.append(Progress(round(last.seconds, 3), last.iteration, cost))
+    run = replace(
+        run,
+        iterations=monitor.iterations,
+        seconds=round(monitor.seconds, 3),
+        cpu_seconds=round(monitor.cpu_seconds, 3),
+        seconds_to_best=trace[-1].seconds,
+        trace=tuple(trace),
+        interrupted=True,
+        version=version("clrp"),
+        processor=_processor(),
+    )
+    return Solution(routes, cost, run, tuple(Alternative(*item) for item in runners_up.items())[1:])
+
+
+@cache
+def _processor() -> str:
+    with suppress(OSError):
+        if found := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+            return found[1]
+    return platform.processor() or platform.machine()

@@ -1,0 +1,1 @@
+"""Studies: from `config.yaml` to the jobs and files of the workflow."""

@@ -1,0 +1,118 @@
+"""The algorithms of a study: presets, variants and sweeps, each with its budget and its filters."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, fields
+from functools import cached_property
+from itertools import product
+from typing import Any, NamedTuple
+
+from clrp.model.errors import InputError
+from clrp.search.parameters import FILTERS, PRESETS, STAGE_OPTIONS, Parameters, default_budget, parameters_of
+from clrp.study.cases import digest
+
+BUDGET_FLAGS = {"iterations": "--iterations", "seconds": "--time-limit", "seconds_per_customer": "--seconds-per-customer"}
+
+
+class Budget(NamedTuple):
+    unit: str
+    amount: float
+
+    def __str__(self) -> str:
+        return f"{self.amount:.12g}-{self.unit}"
+
+
+class Stage(NamedTuple):
+    """A filter with its parameters, after the stages that feed it."""
+
+    name: str
+    changes: dict[str, Any]
+    earlier: tuple["Stage", ...]
+
+    @property
+    def key(self) -> str:
+        fed_by = "".join(f"-{stage.key}" for stage in self.earlier)
+        return _keyed(self.name, self.changes) + (f"-after{fed_by}" if fed_by else "")
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    name: str
+    preset: str
+    parameters: Parameters
+    budget: Budget | None
+    instances: tuple[str, ...]
+    """Patterns that restrict it to some of the study's instances; empty for all."""
+
+    @cached_property
+    def changes(self) -> dict[str, Any]:
+        return _differences(self.parameters, PRESETS[self.preset], Parameters)
+
+    @cached_property
+    def key(self) -> str:
+        """Its folder. It follows from what is run, not from its name, so studies share runs."""
+        return f"{_keyed(self.preset, self.changes)}/{self.budget or 'default'}"
+
+    @cached_property
+    def ranking(self) -> Stage:
+        def stage(name: str, earlier: tuple[Stage, ...] = ()) -> Stage:
+            return Stage(name, _differences(self.parameters, Parameters(), STAGE_OPTIONS[name]), earlier)
+
+        *proposers, ranker = FILTERS[self.parameters.filters]
+        return stage(ranker, tuple(map(stage, proposers)))
+
+    @cached_property
+    def arguments(self) -> list[str]:
+        budget = [BUDGET_FLAGS[self.budget.unit], f"{self.budget.amount:.12g}"] if self.budget else []
+        return ["--preset", self.preset, *budget, *set_arguments(self.changes)]
+
+    def limits(self, customers: int) -> tuple[float | None, float | None]:
+        """Its seconds and its iterations on an instance of this size."""
+        if self.budget is None:
+            return default_budget(self.parameters, customers)
+        unit, amount = self.budget
+        if unit == "iterations":
+            return None, amount
+        return amount * (customers if unit == "seconds_per_customer" else 1), None
+
+
+def set_arguments(changes: Mapping[str, Any]) -> list[str]:
+    return [word for name, value in changes.items() for word in ("--set", f"{name}={json.dumps(value)}")]
+
+
+def budget_in(section: Mapping[str, Any], where: str) -> Budget | None:
+    budgets = [Budget(unit, section[unit]) for unit in BUDGET_FLAGS if unit in section]
+    if len(budgets) > 1:
+        raise InputError(f"{where} has two budgets, {budgets[0].unit} and {budgets[1].unit}")
+    return budgets[0] if budgets else None
+
+
+def algorithms_of(study: Mapping[str, Any], variants: Mapping[str, Any], forced: Budget | None) -> Iterator[Algorithm]:
+    """`forced` is a budget from the command line, which outranks a variant's and the study's."""
+    sweep = study.get("sweep", {})
+    for name in dict.fromkeys(study["algorithms"]):
+        if name not in variants and name not in PRESETS:
+            raise InputError(f"the algorithm {name!r} is none of {', '.join([*PRESETS, *variants])}")
+        variant = variants.get(name, {"preset": name})
+        budget = forced or budget_in(variant, f"the variant {name!r}") or budget_in(study, "the study")
+        if factor := variant.get("budget_factor"):
+            if budget is None:
+                raise InputError(f"the variant {name!r} has a budget_factor, so the study needs a budget")
+            amount = budget.amount * factor
+            budget = Budget(budget.unit, round(amount) if budget.unit == "iterations" else amount)
+        only = tuple(study.get("only", {}).get(name, ()))
+        for values in product(*sweep.values()):
+            swept = dict(zip(sweep, values, strict=True))
+            parameters = parameters_of(variant["preset"], {**variant.get("parameters", {}), **swept})
+            label = " ".join([name, *(f"{key}={value}" for key, value in swept.items())])
+            yield Algorithm(label, variant["preset"], parameters, budget, only)
+
+
+def _differences(parameters: Parameters, base: Parameters, scope: type) -> dict[str, Any]:
+    ours, theirs = asdict(parameters), asdict(base)
+    names = sorted(item.name for item in fields(scope))
+    return {name: ours[name] for name in names if ours[name] != theirs[name]}
+
+
+def _keyed(name: str, changes: Mapping[str, Any]) -> str:
+    return f"{name}-{digest(json.dumps(changes, sort_keys=True))}" if changes else name

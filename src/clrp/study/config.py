@@ -1,0 +1,33 @@
+"""Read `config.yaml`, and check a configuration against the workflow's schema."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from jsonschema import Draft202012Validator
+from jsonschema.exceptions import best_match
+
+from clrp.catalogue.template import template_root
+from clrp.formats.text import about, read_text
+from clrp.model.errors import InputError
+
+SCHEMA = Path("workflow/schemas/config.schema.yaml")
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    with about(path):
+        try:
+            config = yaml.safe_load(read_text(path))
+        except yaml.YAMLError as fault:
+            raise InputError(f"is not valid YAML: {' '.join(str(fault).split())}") from None
+        if not isinstance(config, dict):
+            raise InputError("does not hold a configuration")
+        return config
+
+
+def check_config(config: Mapping[str, Any]) -> None:
+    schema = read_config(template_root() / SCHEMA)
+    if fault := best_match(Draft202012Validator(schema).iter_errors(config)):
+        place = ".".join(map(str, fault.absolute_path)) or "the top level"
+        raise InputError(f"the configuration is wrong at {place}: {fault.message}")

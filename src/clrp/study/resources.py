@@ -1,0 +1,31 @@
+"""The memory and time that a job asks a cluster for. Both err on the generous side."""
+
+import math
+
+from clrp.study.algorithms import Algorithm
+from clrp.study.cases import Case
+
+_SAFETY = 5
+"""Cluster nodes can be several times slower than the machine that the rates below come from."""
+_START_MINUTES = 5
+"""Covers compiling for a processor that the cache has not seen."""
+
+
+def memory_mb(case: Case) -> int:
+    """The interpreter and compiler, and the cost matrix with its transpose and its source."""
+    return 1000 + math.ceil(16 * (case.customers + case.depots) ** 2 / 1e6)
+
+
+def filter_minutes(case: Case) -> int:
+    return _START_MINUTES + math.ceil(_SAFETY * 0.1 * case.customers / 60)
+
+
+def solve_seconds(case: Case, algorithm: Algorithm) -> float:
+    """How long a run is expected to take."""
+    seconds, iterations = algorithm.limits(case.customers)
+    return seconds or (iterations or 0) * 1e-6 * (50 + case.customers)
+
+
+def solve_minutes(case: Case, algorithm: Algorithm) -> int:
+    timed = algorithm.limits(case.customers)[0] is not None
+    return _START_MINUTES + math.ceil((1.1 if timed else _SAFETY) * solve_seconds(case, algorithm) / 60)

@@ -1,0 +1,5 @@
+# Snakemake loads this profile by itself.
+scheduler: greedy       # the default one is slow with thousands of jobs
+rerun-incomplete: true  # a killed run's unfinished jobs run again
+nolock: true            # rules/common.smk holds a lock that a kill does not leave behind
+show-failed-logs: true

@@ -1,0 +1,54 @@
+# numba's cache has no lock, so it is filled before the parallel jobs start. They name this output
+# as `ancient`: whether they run again depends on their own stamps alone.
+rule compile:
+    output:
+        COMPILED,
+    params:
+        stamp=stamp("compile"),
+    log:
+        "results/logs/compile.log",
+    resources:
+        mem_mb=2000,
+        runtime=20,
+    conda:
+        "../../envs/conda.yaml"
+    shell:
+        "clrp compile > {output:q} 2> {log:q}"
+
+
+rule crh_preliminary:
+    input:
+        instance=instance_files,
+        earlier=earlier_stages,
+        compiled=ancient(COMPILED),
+    output:
+        "results/configurations/{case}/{stage}.json",
+    wildcard_constraints:
+        stage="preliminary[^/]*",
+    params:
+        arguments=filter_arguments,
+        stamp=filter_stamp,
+    log:
+        "results/logs/filter/{case}/{stage}.log",
+    resources:
+        mem_mb=instance_memory,
+        runtime=lambda wildcards: filter_minutes(CASES[wildcards.case]),
+    conda:
+        "../../envs/conda.yaml"
+    shell:
+        "clrp filter {params.arguments:q} --out {output:q} > {log:q} 2>&1"
+
+
+use rule crh_preliminary as crh_secondary with:
+    wildcard_constraints:
+        stage="secondary[^/]*",
+
+
+use rule crh_preliminary as progressive with:
+    wildcard_constraints:
+        stage="progressive[^/]*",
+
+
+use rule crh_preliminary as estimate with:
+    wildcard_constraints:
+        stage="estimate[^/]*",

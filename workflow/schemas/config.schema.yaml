@@ -1,0 +1,70 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: config.yaml, merged with what --config gives
+type: object
+required: [study, studies]
+additionalProperties: false
+properties:
+  format_version: {const: 1}
+  study: &name {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$"}
+
+  # Overrides of the chosen study's fields.
+  instances: &patterns {type: [array, string], minItems: 1, items: {type: string, minLength: 1}}
+  algorithms: *patterns
+  seeds: &count {type: integer, minimum: 1}
+  iterations: *count
+  seconds: &positive {type: number, exclusiveMinimum: 0}
+  seconds_per_customer: *positive
+
+  studies:
+    type: object
+    propertyNames: *name
+    additionalProperties:
+      type: object
+      required: [instances, algorithms]
+      additionalProperties: false
+      properties:
+        instances: *patterns
+        algorithms: *patterns
+        seeds: *count
+        iterations: *count
+        seconds: *positive
+        seconds_per_customer: *positive
+        sweep:
+          type: object
+          additionalProperties: {type: array, minItems: 1, uniqueItems: true}
+        only:
+          type: object
+          additionalProperties: {type: array, minItems: 1, items: {type: string}}
+
+  variants:
+    type: object
+    propertyNames: {type: string}
+    additionalProperties:
+      type: object
+      required: [preset]
+      additionalProperties: false
+      properties:
+        preset: {type: string}
+        parameters: {type: object}
+        iterations: *count
+        seconds: *positive
+        seconds_per_customer: *positive
+        budget_factor: *positive
+
+  generated:
+    type: object
+    propertyNames: *name
+    additionalProperties:
+      type: object
+      required: [customers, depots]
+      additionalProperties: false
+      properties:
+        customers: *count
+        depots: *count
+        seed: {type: integer, minimum: 0}
+        clusters: {type: integer, minimum: 0}
+        vehicle_capacity: {type: integer, minimum: 20}
+
+  processor_factors:
+    type: object
+    additionalProperties: *positive
