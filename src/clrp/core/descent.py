@@ -35,6 +35,7 @@ from clrp.core.problem import Problem
 from clrp.core.rng import below
 
 NEAR_DEPOTS = 4
+NO_KNOWN_COST = -1.0
 
 
 class Scope(NamedTuple):
@@ -42,11 +43,13 @@ class Scope(NamedTuple):
 
     moves: int
     neighbours: int
+    sure_neighbours: int
+    """Past this many, only neighbours nearer than one of the customer's own arcs are tried."""
     depots: int
     """How many depots to try new routes at: this many open ones and this many closed ones."""
-    penalty: float
+    penalty: float = 0.0
     """Added to a move's cost for each unit of excess that it adds."""
-    most_excess: int
+    most_excess: int = 0
     """The largest change in excess that a move may make."""
 
 
@@ -88,21 +91,24 @@ def best_move(
     route = nodes[u].route
     home = plan.routes[route].depot
     repairing = scope.penalty > 0
-    # In a route that fits its vehicle, only a move to a depot with room can lower the excess.
-    only_abroad = repairing and plan.routes[route].load <= problem.vehicle_capacity
-    only_abroad &= plan.depots[home].routes <= problem.max_routes[home]
-    # The most that lower penalties can add to the worth of a move out of this route.
-    relief = scope.penalty * (overload(problem, plan.routes[route].load) + plan.depots[home].excess)
+    surplus, depot_surplus = overload(problem, plan.routes[route].load), plan.depots[home].excess
+    crowded = plan.depots[home].routes > problem.max_routes[home]
+    longest = max(nodes[u].arc, nodes[nodes[u].pred].arc)
 
     for rank in range(min(scope.neighbours, problem.neighbours.shape[1])):
         v = problem.neighbours[u, rank]
-        other = nodes[v].route
-        if repairing and (other == route or other == tabu_route):
-            continue
-        there = plan.routes[other].depot
-        if only_abroad and plan.depots[there].load >= problem.depot_capacity[there]:
-            continue
-        cutoff = best.value + relief
+        if rank >= scope.sure_neighbours and problem.cost[u, v] >= longest:
+            break
+        other, relief = nodes[v].route, 0
+        if repairing:
+            # The excess can fall only by as much as the other route or its depot has room for.
+            there = plan.routes[other].depot
+            relief = min(surplus, max(0, problem.vehicle_capacity - plan.routes[other].load))
+            room = max(0, problem.depot_capacity[there] - plan.depots[there].load)
+            relief += depot_surplus if crowded else min(depot_surplus, room)
+            if other == route or other == tabu_route or relief < -scope.most_excess:
+                continue
+        cutoff = best.value + scope.penalty * relief
         before_v = nodes[v].pred
         best = _try_exchange(problem, plan, scope, best, RELOCATE, u, v, cutoff)
         best = _try_exchange(problem, plan, scope, best, RELOCATE, u, before_v, cutoff)
@@ -126,6 +132,8 @@ def best_move(
             price = price_swap_star(problem, plan, u, v, scope.most_excess)
             best = _better(scope, best, price, SWAP_STAR, v)
 
+    if not scope.moves & (DETACHMENTS + REROOT):
+        return best
     open_left = closed_left = scope.depots
     for rank in range(min(problem.m, 8 * scope.depots)):
         depot = problem.depots_by_distance[u, rank]
@@ -140,15 +148,19 @@ def best_move(
                     price = price_detach(problem, plan, move, u, depot)
                     best = _better(scope, best, price, move, depot)
         if scope.moves & REROOT and max(nodes[u].pred, nodes[u].succ) >= n:
-            best = _better(scope, best, price_reroot(problem, plan, u, depot), REROOT, depot)
+            price = price_reroot(problem, plan, u, depot, best.value, scope.most_excess)
+            best = _better(scope, best, price, REROOT, depot)
     return best
 
 
 @entry
-def descend(problem: Problem, plan: Plan, moves: int, neighbours: int) -> None:
-    """Make improving moves that add no excess, around the customers that are awake."""
-    scope, state = Scope(moves, neighbours, NEAR_DEPOTS, 0.0, 0), plan.state
-    while state.awake_count > 0:
+def descend(problem: Problem, plan: Plan, scope: Scope, known_cost: float) -> None:
+    """Make improving moves around the customers that are awake.
+
+    A plan that reaches `known_cost` has fallen back into a known local optimum, and ends there.
+    """
+    state = plan.state
+    while state.awake_count > 0 and abs(state.cost - known_cost) > problem.epsilon:
         index = below(plan.rng, state.awake_count)
         u = plan.awake[index]
         choice = best_move(problem, plan, scope, u, -problem.epsilon, UNROUTED)

@@ -8,19 +8,27 @@ import numpy as np
 
 from clrp.core.crossover import build_child
 from clrp.core.cycles import find_cycles, group_cycles
-from clrp.core.descent import descend
+from clrp.core.descent import NO_KNOWN_COST, Scope, descend
 from clrp.core.genome import Genome, blank_genomes, copy_genome, load, save
 from clrp.core.insertion import insert_missing
 from clrp.core.jit import Flags, entry, inline, kernel, record, records
 from clrp.core.mutation import remove_least_used_depot, remove_related
-from clrp.core.offspring import Settings, Workspace, mend
+from clrp.core.founder import Workspace, mend
 from clrp.core.population import Population, admit, group_of, select_parent
 from clrp.core.problem import Problem
 from clrp.core.rng import uniform
 
-VARIATIONS = MDEAX, CHANGE_DEPOT, CHANGE_DEPOT_OR_MUTATION = range(3)
+MDEAX, CHANGE_DEPOT, CHANGE_DEPOT_OR_MUTATION = range(3)
 
 _TALLY = record(iterations=np.int64, improved_at=np.int64, best_cost=np.float64, unhoused=np.bool_)
+
+
+class Settings(NamedTuple):
+    scope: Scope
+    variation: int
+    children: int
+    mutation_rate: float
+    mutation_count: int
 
 
 class Evolution(NamedTuple):
@@ -29,12 +37,11 @@ class Evolution(NamedTuple):
     best: Genome
     best_depots: Flags
     parent: Genome
-    variation: int
 
 
-def new_evolution(problem: Problem, variation: int) -> Evolution:
+def new_evolution(problem: Problem) -> Evolution:
     best, parent = blank_genomes(2, problem.n)
-    evolution = Evolution(records(1, _TALLY)[0], best, np.zeros(problem.m, np.bool_), parent, variation)
+    evolution = Evolution(records(1, _TALLY)[0], best, np.zeros(problem.m, np.bool_), parent)
     evolution.tally.best_cost = math.inf
     return evolution
 
@@ -60,7 +67,7 @@ def enrol(
 def _change_depot(problem: Problem, work: Workspace, settings: Settings) -> None:
     closed = remove_least_used_depot(problem, work.plan)
     work.plan.allowed[closed] = problem.m == 1
-    insert_missing(problem, work.plan, work.ruin, settings.neighbours, problem.prohibitive)
+    insert_missing(problem, work.plan, work.ruin, settings.scope.neighbours, problem.prohibitive)
     work.plan.allowed[closed] = True
 
 
@@ -71,10 +78,10 @@ def _educate(problem: Problem, work: Workspace, settings: Settings, mutate: bool
     for mutated in range(2 if mutate else 1):
         if mutated:
             remove_related(problem, plan, work.ruin, settings.mutation_count)
-            insert_missing(problem, plan, work.ruin, settings.neighbours, problem.prohibitive)
-        if not mend(problem, plan, settings, True):
+            insert_missing(problem, plan, work.ruin, settings.scope.neighbours, problem.prohibitive)
+        if not mend(problem, plan, settings.scope):
             return False
-    descend(problem, plan, settings.moves, settings.neighbours)
+    descend(problem, plan, settings.scope, NO_KNOWN_COST)
     return True
 
 
@@ -99,7 +106,7 @@ def evolve(
         # A copy, because admitting one child may remove the parent of the next.
         copy_genome(population.genomes[group, index], parent)
         e_sets = 0
-        if evolution.variation == MDEAX:
+        if settings.variation == MDEAX:
             find_cycles(problem, work.cycles, rng, parent, population.genomes[other_group, other_index])
             e_sets = group_cycles(problem, work.cycles, rng, settings.children)
 
@@ -109,15 +116,15 @@ def evolve(
                 break
             mutate = uniform(rng) < settings.mutation_rate
             if e_set < e_sets:
-                build_child(problem, plan, work.cycles, work.ruin, work.genome, parent, e_set, settings.neighbours, False)
+                build_child(problem, plan, work.cycles, work.ruin, work.genome, parent, e_set, settings.scope.neighbours, False)
             else:
                 # No crossover, or no child of it lived: vary the parent, or at the last copy it.
                 load(problem, plan, parent)
                 if e_set > e_sets:
                     mutate = False
-                elif evolution.variation == MDEAX:
+                elif settings.variation == MDEAX:
                     mutate = True
-                elif evolution.variation == CHANGE_DEPOT:
+                elif settings.variation == CHANGE_DEPOT:
                     _change_depot(problem, work, settings)
                 else:
                     mutate = uniform(rng) < 0.5

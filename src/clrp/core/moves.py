@@ -242,10 +242,13 @@ def best_rotation(problem: Problem, plan: Plan, route: int, depot: int) -> tuple
 
 
 @inline
-def price_reroot(problem: Problem, plan: Plan, u: int, depot: int) -> Price:
+def price_reroot(problem: Problem, plan: Plan, u: int, depot: int, cutoff: float, most_excess: int) -> Price:
     route = plan.nodes[u].route
-    change = best_rotation(problem, plan, route, depot)[0]
-    return _with_new_route(problem, plan, change, route, depot, plan.routes[route].load, 1)
+    fixed, excess = _with_new_route(problem, plan, 0.0, route, depot, plan.routes[route].load, 1)
+    legs = arc_after(plan, start_of(problem, route)) + arc_after(plan, plan.nodes[end_of(problem, route)].pred)
+    if excess > most_excess or (excess == 0 and fixed - legs >= cutoff):
+        return math.inf, 0
+    return fixed + best_rotation(problem, plan, route, depot)[0], excess
 
 
 @inline

@@ -1,58 +1,94 @@
 """A generation of `hgamp-plus`: each solution takes the best that one mate has to offer."""
 
-from clrp.core.crossover import build_child
-from clrp.core.cycles import find_cycles, group_cycles, separate_cycles
-from clrp.core.descent import Scope, descend
-from clrp.core.genome import Genomes, broken_pairs, copy_genome, save
-from clrp.core.jit import Floats, IntegerTable, entry
-from clrp.core.offspring import Settings, Workspace
-from clrp.core.problem import Problem
-from clrp.core.repair import repair, sweep
 import math
+from typing import NamedTuple
+
+import numpy as np
+
+from clrp.core.crossover import build_child
+from clrp.core.cycles import Cycles, find_cycles, group_cycles, separate_cycles
+from clrp.core.descent import Scope, descend
+from clrp.core.founder import Workspace
+from clrp.core.genome import Genomes, broken_pairs, copy_genome, save
+from clrp.core.jit import Floats, Integers, IntegerTable, entry, inline
 from clrp.core.plan import is_feasible
-from clrp.core.rng import below, uniform
+from clrp.core.problem import Problem
+from clrp.core.repair import sweep
+from clrp.core.rng import below, scrambled, uniform
+
+_MEMORY = 2**17
+
+
+class Mating(NamedTuple):
+    scope: Scope
+    mending: Scope
+    children: int
+    block_rate: float
+    """How often E-sets are blocks of AB-cycles that touch, rather than single cycles."""
+    most_overload: int
+    most_detour: float
+    """A child beyond either limit is given up: its repair is slow and seldom pays."""
+
+
+def new_memory() -> Integers:
+    """Keys of the pairs of a parent and an E-set that have been tried."""
+    return np.zeros(_MEMORY, np.int64)
+
+
+@inline
+def _key_e_sets(problem: Problem, cycles: Cycles, e_sets: int, parent_key: int) -> None:
+    """Leave a key for each E-set, applied to this parent, in `cycles.path`."""
+    cycles.path[:e_sets] = parent_key
+    for edge in range(cycles.counts[0]):
+        tail, head = cycles.ends[2 * edge], cycles.ends[2 * edge + 1]
+        if not problem.directed:
+            tail, head = min(tail, head), max(tail, head)
+        cycles.path[cycles.e_set[cycles.cycle[edge]]] += scrambled((tail << 17) + 2 * head + cycles.parent[edge])
 
 
 @entry
 def recombine(
     problem: Problem,
     work: Workspace,
-    settings: Settings,
+    mating: Mating,
+    memory: Integers,
     parents: Genomes,
     couples: IntegerTable,
     successors: Genomes,
     costs: Floats,
     most: int,
-    x: Floats,
 ) -> int:
     """For each couple (A, B), the best child that beats A takes its place in `successors`.
 
     A child stays close to A and replaces only A, which keeps the population diverse (Nagata and
     Bräysy 2009). Returns the number of children made, which is at most `most`.
     """
-    plan, made = work.plan, 0
+    plan, cycles, made = work.plan, work.cycles, 0
     for couple in range(len(couples)):
         own = couples[couple, 0]
-        a, b = parents[own], parents[couples[couple, 1]]
-        find_cycles(problem, work.cycles, plan.rng, a, b)
-        if uniform(plan.rng) < x[0]:
-            e_sets = group_cycles(problem, work.cycles, plan.rng, problem.n)
+        a, b, parent_cost = parents[own], parents[couples[couple, 1]], costs[own]
+        find_cycles(problem, cycles, plan.rng, a, b)
+        if uniform(plan.rng) < mating.block_rate:
+            e_sets = group_cycles(problem, cycles, plan.rng, problem.n)
         else:
-            e_sets = separate_cycles(work.cycles, plan.rng)
-        first = below(plan.rng, e_sets)
-        for turn in range(min(e_sets, settings.children, most - made)):
-            made += 1
+            e_sets = separate_cycles(cycles, plan.rng)
+        _key_e_sets(problem, cycles, e_sets, scrambled(int(parent_cost / problem.epsilon) + own))
+        first, last_child = below(plan.rng, e_sets), min(most, made + mating.children)
+        for turn in range(e_sets):
             e_set = (first + turn) % e_sets
-            build_child(problem, plan, work.cycles, work.ruin, work.genome, a, e_set, settings.neighbours, True)
-            if plan.state.cost > costs[own] + x[1]:
+            key = cycles.path[e_set]
+            if made == last_child or memory[key % _MEMORY] == key:
                 continue
-            if x[4] == 0:
-                repair(problem, plan, int(x[3]), settings.neighbours, settings.first_penalty, False)
-            else:
-                sweep(problem, plan, Scope(int(x[3]), int(x[6]), int(x[5]), settings.first_penalty, -1), math.inf, costs[own] + x[2])
-            if not is_feasible(plan) or plan.state.cost > costs[own] + x[2]:
+            memory[key % _MEMORY] = key
+            made += 1
+            build_child(problem, plan, cycles, work.ruin, work.genome, a, e_set, mating.scope.neighbours, True)
+            if plan.state.route_excess > mating.most_overload:
                 continue
-            descend(problem, plan, settings.moves, settings.neighbours)
+            ceiling = parent_cost + mating.most_detour
+            sweep(problem, plan, mating.mending, math.inf, ceiling)
+            if plan.state.cost > ceiling or not is_feasible(plan):
+                continue
+            descend(problem, plan, mating.scope, parent_cost)
             if plan.state.cost < costs[own] - problem.epsilon:
                 save(problem, plan, work.genome)
                 if broken_pairs(problem, work.genome, b) > 0:

@@ -3,7 +3,7 @@
 import math
 
 from clrp.core.descent import NEAR_DEPOTS, Choice, Scope, best_move
-from clrp.core.jit import inline, kernel
+from clrp.core.jit import entry, inline, kernel
 from clrp.core.moves import (
     CROSS_HEADS,
     CROSS_TAILS,
@@ -82,32 +82,28 @@ def _open_enough(problem: Problem, plan: Plan) -> None:
         make_move(problem, plan, DETACH_CUSTOMER, mover, target)
 
 
-@kernel
-def repair(
-    problem: Problem, plan: Plan, moves: int, neighbours: int, penalty: float, persist: bool
-) -> bool:
-    """Returns whether the plan ends feasible. `penalty` is the first one tried.
-
-    With `persist`, a repair that is stuck looks further afield and passes excess along.
-    """
+@entry
+def repair(problem: Problem, plan: Plan, neighbours: int, penalty: float) -> bool:
+    """Returns whether the plan ends feasible. `penalty` is the first one tried."""
     _open_enough(problem, plan)
     while not is_feasible(plan):
-        sweep(problem, plan, Scope(moves, neighbours, NEAR_DEPOTS, penalty, -1), 0.0, math.inf)
+        sweep(problem, plan, Scope(REPAIR_MOVES, neighbours, neighbours, NEAR_DEPOTS, penalty, -1), 0.0, math.inf)
         if penalty >= problem.prohibitive:
             break
         penalty *= 10
 
+    # A repair that is stuck looks further afield, and passes excess along to other routes.
     # The route that has just shed its excess is tabu, so that the next move does not hand it back.
     tabu_route = UNROUTED
-    for _ in range(_SIDEWAYS_MOVES if persist else 0):
-        sweep(problem, plan, Scope(moves, problem.n, problem.m, penalty, -1), 0.0, math.inf)
+    for _ in range(_SIDEWAYS_MOVES):
+        sweep(problem, plan, Scope(REPAIR_MOVES, problem.n, problem.n, problem.m, penalty, -1), 0.0, math.inf)
         if is_feasible(plan):
             break
         for route in range(plan.state.slots):
             totals = plan.routes[route]
             stuck = totals.load > problem.vehicle_capacity or plan.depots[totals.depot].excess > 0
             if stuck and totals.size > 0 and route != tabu_route:
-                scope = Scope(moves & ~DETACHMENTS, neighbours, 0, penalty, 0)
+                scope = Scope(REPAIR_MOVES, neighbours, neighbours, 0, penalty, 0)
                 if _relieve(problem, plan, scope, route, -1, math.inf, tabu_route):
                     tabu_route = route
                     break

@@ -17,13 +17,19 @@ def new_rng(*seeds: int) -> Rng:
 
 
 @inline
+def scrambled(value: int) -> int:
+    """A hash of 53 bits."""
+    bits = np.uint64(value)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return int(np.int64(bits >> np.uint64(11)))
+
+
+@inline
 def uniform(rng: Rng) -> float:
     """A number from 0 up to, but not including, 1."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
-    bits = rng[0]
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(bits >> np.uint64(11)) * 2.0**-53
+    return scrambled(int(np.int64(rng[0]))) * 2.0**-53
 
 
 @inline

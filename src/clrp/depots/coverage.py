@@ -8,8 +8,7 @@ import numpy as np
 from clrp.core.coverage import Coverage, draw_configuration, grow_tree
 from clrp.core.encoding import Encoding
 from clrp.core.jit import Flags, Floats, FlagTable
-from clrp.core.moves import DETACHMENTS, TEN_MOVES
-from clrp.core.offspring import Settings, make_founder, new_workspace
+from clrp.core.founder import make_founder, new_workspace, paper_scope
 from clrp.core.problem import Problem
 from clrp.core.rng import new_rng
 from clrp.depots.options import PreliminaryOptions, SecondaryOptions
@@ -97,12 +96,12 @@ def secondary_filter(
     """Rank by the mean cost of a few improved constructions. Those that time cuts off come last."""
     problem = encoding.problem
     work = new_workspace(problem, FILTER_SEED)
-    settings = Settings(TEN_MOVES + DETACHMENTS, options.filter_neighbours, 1 / problem.load_scale)
+    scope = paper_scope(options.filter_neighbours)
 
     def mean_cost(configuration: Configuration) -> float:
         mask, costs = encoding.mask(configuration), []
         for _ in range(options.trials):
-            if expired() or not make_founder(problem, work, settings, mask):
+            if expired() or not make_founder(problem, work, scope, mask):
                 break
             costs.append(work.plan.state.cost + encoding.sunk_cost)
         return float(np.mean(costs)) if costs else math.inf

@@ -20,7 +20,7 @@ def first_solution(encoding: Encoding, start: Solution | None, monitor: Monitor,
     """Mend the user's start, or else construct. A hard packing is annealed while the budget lasts."""
     problem = encoding.problem
     worker = Worker(problem, PRESETS[DEFAULT_PRESET], monitor, seed, 0, 1)
-    plan, ruin, neighbours = worker.plan, worker.work.ruin, worker.settings.neighbours
+    plan, ruin, neighbours = worker.plan, worker.work.ruin, worker.scope.neighbours
     if start is None:
         plan.allowed[:] = _cheap_depots(problem)
         construct(problem, plan, ruin, neighbours)

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clrp.core.generation import enrol, evolve, new_evolution
+from clrp.core.generation import Settings, enrol, evolve, new_evolution
 from clrp.core.genome import Genome, load
 from clrp.core.jit import Flags
-from clrp.core.moves import DETACHMENTS, TEN_MOVES
-from clrp.core.offspring import Settings, make_founder, new_workspace
+from clrp.core.founder import make_founder, new_workspace, paper_scope
 from clrp.core.population import mean_cost, new_population
 from clrp.core.problem import Problem
 from clrp.depots.coverage import coverage_trees, draw_by_rough_cost
@@ -27,15 +26,14 @@ class Hgamp:
     ) -> None:
         self.problem, self.parameters, self.monitor = problem, parameters, monitor
         self.settings = Settings(
-            moves=TEN_MOVES + DETACHMENTS,
-            neighbours=parameters.neighbours,
-            first_penalty=1 / problem.load_scale,
+            scope=paper_scope(parameters.neighbours),
+            variation=VARIATIONS.index(parameters.variation),
             children=parameters.children,
             mutation_rate=parameters.mutation_rate,
             mutation_count=max(1, round(parameters.mutation_share * problem.n)),
         )
         self.work, self.rng = new_workspace(problem, seed), np.random.default_rng(seed)
-        self.evolution = new_evolution(problem, VARIATIONS.index(parameters.variation))
+        self.evolution = new_evolution(problem)
         self.fixed = list(range(min(len(configurations), parameters.subpopulations)))
         """The subpopulations that have a configuration and have not been dropped."""
         self.mixed = len(self.fixed)
@@ -75,7 +73,7 @@ class Hgamp:
                 depots = self.population.configurations[group]
                 if group == self.mixed:
                     depots = draw_by_rough_cost(self.problem, self.rough_costs, self.parameters.selection_bias, self.rng)
-                if make_founder(self.problem, self.work, self.settings, depots):
+                if make_founder(self.problem, self.work, self.settings.scope, depots):
                     enrol(self.problem, self.work, self.population, self.evolution, group)
                     self.report_best()
 

@@ -91,13 +91,16 @@ class _Island:
         x = self.lead.x
         size, stalled = len(self.costs), 0.0
         while stalled < x["stall"] and self.progress() < 1 and not self.monitor.out_of_time():
-            before = self.costs.min()
+            before, old = self.costs.min(), self.costs.copy()
             self.generation()
+            moved = (self.costs < old).mean()
+            self.g = getattr(self, "g", 0) + 1
+            if x["v"] > 1 and self.g % 10 == 0: print("    ", self.g, len(old), round(self.costs.min()), round(self.costs.mean()), round(moved, 2), self.spent, round(self.monitor.seconds, 1))
             if self.costs.min() < before:
                 stalled = 0
                 self.monitor.offer(self.genomes[self.costs.argmin()], float(self.costs.min()))
             else:
-                stalled += 1 if self.costs.mean() - before < 0.5 * self.lead.arc else 0.2
+                stalled += 1 if moved < x["mvd"] else 0.05
             # Dropping the worst as the budget runs out makes the rest converge in time.
             wanted = max(min(x["pmin"], size // 2 + 1), round(size * (1 - self.progress()) / x["shrink"]))
             if wanted < len(self.costs):
@@ -111,14 +114,12 @@ class _Island:
         calls = min(len(ring), threads * math.ceil(len(ring) / (threads * _COUPLES_PER_CALL)))
         left = 2**60 if self.by_clock else self.quota - self.spent
         successors = self.genomes.copy()
-        x = self.lead.x
-        xs = np.array([x["blk"], x["m1"] * self.lead.arc, x["m2"] * self.lead.arc, x["rm"], x["q"], x["rd"], x["rn"] or self.lead.settings.neighbours], float)
 
         def mate(worker: Worker, call: int) -> int:
             if self.monitor.out_of_time():
                 return 0
             couples, most = np.ascontiguousarray(ring[call::calls]), (left + call) // calls
-            made = recombine(worker.problem, worker.work, worker.settings, self.genomes, couples, successors, self.costs, most, xs)
+            made = recombine(worker.problem, worker.work, worker.mating, worker.memory, self.genomes, couples, successors, self.costs, most)
             self.monitor.count(made)
             return made
 

@@ -9,11 +9,13 @@ import numpy as np
 
 from clrp.core.annealing import Annealing, anneal
 from clrp.core.construction import construct
-from clrp.core.descent import descend
+from clrp.core.descent import NO_KNOWN_COST, Scope, descend
 from clrp.core.genome import Genome, load, save
 from clrp.core.jit import Flags
 from clrp.core.moves import DETACHMENTS, REROOT, SWAP_STAR, TEN_MOVES
-from clrp.core.offspring import Settings, mend, new_workspace
+from clrp.core.founder import new_workspace
+from clrp.core.recombination import Mating, new_memory
+from clrp.core.repair import repair
 from clrp.core.problem import Problem
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import Parameters
@@ -23,7 +25,7 @@ Result = TypeVar("Result")
 
 _SLICE = 300
 X = dict(mean_removed=10., longest_string=10., reach=60, blink=.01, split_rate=.5, reroot_rate=.02, new_route_rate=.02, route_raise=1.05, depot_raise=1.05, relax=.98,
-  hot=.3, hotx=.3, cold=.03, rp=1., dp=.3, fp=.3, blk=.5, m1=1e9, m2=1e9, rm=1+8+256+512+2048+4096+8192, fe=1.5, ge=6., pmin=8, shrink=.5, margin=1., warm=0., wr=0, v=0, entr=32, cheap=1., stall=3., lowp=12, q=0, rd=2, rn=0, mv=TEN_MOVES+DETACHMENTS)
+  hot=.3, hotx=.3, cold=.03, rp=1., dp=.3, fp=.3, blk=.5, m1=.8, m2=8., sure=4, nd=2, rm=1817, fe=1.5, ge=6., pmin=8, shrink=.5, margin=1., warm=0., wr=0, v=0, entr=32, cheap=1., stall=5., lowp=12, mvd=.02, q=0, rd=2, rn=12, mv=TEN_MOVES+DETACHMENTS)
 
 
 class Individual(NamedTuple):
@@ -42,7 +44,10 @@ class Worker:
         """The scale of temperatures and penalties."""
         self.unit_penalty = self.arc * problem.n / max(1, problem.total_demand)
         moves = x["mv"] + REROOT * parameters.route_moves + SWAP_STAR * parameters.swap_star
-        self.settings = Settings(moves, parameters.neighbours, x["fp"] * self.unit_penalty, parameters.children)
+        self.scope = Scope(moves, parameters.neighbours, x["sure"], x["nd"])
+        self.mending = Scope(x["rm"] + REROOT * parameters.route_moves, x["rn"], x["rn"], x["rd"], x["fp"] * self.unit_penalty, -1)
+        self.mating = Mating(self.scope, self.mending, parameters.children, x["blk"], int(x["m1"] * problem.vehicle_capacity), x["m2"] * self.arc)
+        self.memory = new_memory()
         self.options = Annealing(*[x[k] for k in Annealing._fields])
         if not parameters.route_moves:
             self.options = self.options._replace(reroot_rate=0.0)
@@ -52,8 +57,8 @@ class Worker:
     def found(self, depots: Flags, iterations: float) -> Individual | None:
         """A new solution on these depots, or None if it could not be made feasible."""
         self.plan.allowed[:] = depots
-        construct(self.problem, self.plan, self.work.ruin, self.settings.neighbours)
-        descend(self.problem, self.plan, TEN_MOVES, 6)
+        construct(self.problem, self.plan, self.work.ruin, self.scope.neighbours)
+        descend(self.problem, self.plan, self.scope, NO_KNOWN_COST)
         return self.anneal(depots, iterations, self.heat(iterations))
 
     def mutate(self, individual: Individual, iterations: float, heat: float) -> Individual | None:
@@ -92,12 +97,12 @@ class Worker:
     def finish(self) -> Individual | None:
         """Make the plan in hand feasible, on other depots if it must be, and descend."""
         problem, plan = self.problem, self.plan
-        feasible = mend(problem, plan, self.settings, True)
+        feasible = repair(problem, plan, self.scope.neighbours, self.mending.penalty)
         plan.allowed[:] = True
-        if not (feasible or mend(problem, plan, self.settings, True)):
+        if not (feasible or repair(problem, plan, self.scope.neighbours, self.mending.penalty)):
             return None
         wake_all(problem, plan)
-        descend(problem, plan, self.settings.moves, self.settings.neighbours)
+        descend(problem, plan, self.scope, NO_KNOWN_COST)
         individual = Individual(float(plan.state.cost), self.work.genome.copy())
         save(problem, plan, individual.genome)
         self.monitor.offer(individual.genome, individual.cost)

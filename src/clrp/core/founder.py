@@ -1,27 +1,17 @@
-"""From a raw plan to a locally optimal, feasible one: the steps that every preset shares."""
+"""A thread's working memory, and the paper's way to make a new solution in it."""
 
 from typing import NamedTuple
 
 from clrp.core.construction import construct
 from clrp.core.cycles import Cycles, new_cycles
-from clrp.core.descent import descend
+from clrp.core.descent import NEAR_DEPOTS, NO_KNOWN_COST, Scope, descend
+from clrp.core.moves import DETACHMENTS, TEN_MOVES
 from clrp.core.genome import Genome, blank_genomes
 from clrp.core.insertion import Ruin, new_ruin
-from clrp.core.jit import Flags, entry
+from clrp.core.jit import Flags, entry, inline
 from clrp.core.plan import Plan, is_feasible, new_plan
 from clrp.core.problem import Problem
-from clrp.core.repair import REPAIR_MOVES, repair
-
-
-class Settings(NamedTuple):
-    """The search parameters that kernels read."""
-
-    moves: int
-    neighbours: int
-    first_penalty: float
-    children: int = 0
-    mutation_rate: float = 0.0
-    mutation_count: int = 0
+from clrp.core.repair import repair
 
 
 class Workspace(NamedTuple):
@@ -42,25 +32,27 @@ def new_workspace(problem: Problem, *seeds: int) -> Workspace:
     )
 
 
-@entry
-def mend(problem: Problem, plan: Plan, settings: Settings, persist: bool) -> bool:
-    """Repair the plan if it needs it. Returns whether it is feasible."""
-    return is_feasible(plan) or repair(
-        problem, plan, REPAIR_MOVES, settings.neighbours, settings.first_penalty, persist
-    )
+def paper_scope(neighbours: int) -> Scope:
+    return Scope(TEN_MOVES + DETACHMENTS, neighbours, neighbours, NEAR_DEPOTS)
+
+
+@inline
+def mend(problem: Problem, plan: Plan, scope: Scope) -> bool:
+    """Repair as the paper does, from a penalty of 1 for each unit of demand."""
+    return is_feasible(plan) or repair(problem, plan, scope.neighbours, 1 / problem.load_scale)
 
 
 @entry
-def make_founder(problem: Problem, work: Workspace, settings: Settings, depots: Flags) -> bool:
+def make_founder(problem: Problem, work: Workspace, scope: Scope, depots: Flags) -> bool:
     """Construct and improve a solution on these depots, and on others only if it must."""
     plan = work.plan
     for depot in range(problem.m):
         plan.allowed[depot] = depots[depot]
-    construct(problem, plan, work.ruin, settings.neighbours)
+    construct(problem, plan, work.ruin, scope.neighbours)
     for _ in range(2):
-        feasible = mend(problem, plan, settings, True)
+        feasible = mend(problem, plan, scope)
         if feasible:
-            descend(problem, plan, settings.moves, settings.neighbours)
+            descend(problem, plan, scope, NO_KNOWN_COST)
         plan.allowed[:] = True
         if feasible:
             break

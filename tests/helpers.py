@@ -1,0 +1,90 @@
+"""Instances and checks that many tests share."""
+
+import csv
+import math
+from functools import cache
+from itertools import pairwise, permutations, product
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from clrp import Instance, InvalidSolutionError, Route
+from clrp.model.validation import check_routes, price
+
+ROOT = Path(__file__).parent.parent
+EXAMPLE = ROOT / "examples/network"
+FIXTURES = ROOT / "tests/fixtures"
+BENCHMARKS = ROOT.parent / "shared/benchmarks"
+needs_benchmarks = pytest.mark.skipif(not BENCHMARKS.is_dir(), reason="needs the benchmark files")
+symmetric_and_not = pytest.mark.parametrize("directed", [False, True], ids=["symmetric", "directed"])
+
+
+@cache
+def catalogue():
+    with (ROOT / "instances/catalogue.csv").open(encoding="utf-8") as file:
+        return {row["instance"]: row for row in csv.DictReader(file)}
+
+
+def benchmark_files(name):
+    """The instance and its published solution."""
+    row = catalogue()[name]
+    return BENCHMARKS / "instances" / row["path"], BENCHMARKS / "solutions" / row["set"] / f"{name}.txt"
+
+
+def random_instance(seed, n=30, m=4, directed=False, **changes):
+    """Whole costs, so that the core's are exact. Directed ones break the triangle inequality."""
+    rng = np.random.default_rng(seed)
+    points = rng.integers(0, 100, (m + n, 2))
+    distances = np.linalg.norm(points[:, None] - points, axis=2).round()
+    if directed:
+        distances += rng.integers(0, 60, distances.shape)
+    demands = rng.integers(1, 10, n)
+    values = {
+        "depot_points": points[:m],
+        "customer_points": points[m:],
+        "distances": distances,
+        "demands": demands,
+        "vehicle_capacity": 25 if n > 8 else 14,
+        "vehicle_cost": 20,
+        "opening_costs": rng.integers(20, 200, m),
+        "depot_capacities": np.full(m, max(9, math.ceil(demands.sum() * 0.6))),
+    }
+    return Instance(**values | changes)
+
+
+def random_routes(instance, rng):
+    """Each customer once, with no regard to capacity."""
+    order = rng.permutation(instance.customer_count).tolist()
+    cuts = [0, *np.flatnonzero(rng.random(len(order) - 1) < 0.25) + 1, len(order)]
+    return [Route(int(rng.integers(instance.depot_count)), tuple(order[a:b])) for a, b in pairwise(cuts)]
+
+
+def partitions(items):
+    if not items:
+        yield []
+        return
+    for rest in partitions(items[1:]):
+        yield [(items[0],), *rest]
+        for index, block in enumerate(rest):
+            yield [*rest[:index], (items[0], *block), *rest[index + 1 :]]
+
+
+def optimum(instance):
+    """By enumeration of all partitions, depots and orders."""
+
+    @cache
+    def shortest(depot, block):
+        routes = (Route(depot, order) for order in permutations(block))
+        return min(routes, key=lambda route: price(instance, [route]).travel)
+
+    best = math.inf
+    for blocks in partitions(tuple(range(instance.customer_count))):
+        for depots in product(range(instance.depot_count), repeat=len(blocks)):
+            routes = list(map(shortest, depots, blocks))
+            try:
+                check_routes(instance, routes)
+            except InvalidSolutionError:
+                continue
+            best = min(best, price(instance, routes).total)
+    return best
