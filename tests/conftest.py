@@ -41,6 +41,8 @@ def page():
         faults = []
         tab.on("pageerror", lambda error: faults.append(error))
         tab.on("dialog", lambda dialog: faults.append(dialog.dismiss() or "a dialog"))
-        tab.on("request", lambda request: request.is_navigation_request() or faults.append(request.url))
+        tab.on(
+            "request", lambda request: request.is_navigation_request() or faults.append(request.url)
+        )
         yield tab
     assert faults == []

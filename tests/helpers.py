@@ -17,7 +17,9 @@ EXAMPLE = ROOT / "examples/network"
 FIXTURES = ROOT / "tests/fixtures"
 BENCHMARKS = ROOT.parent / "shared/benchmarks"
 needs_benchmarks = pytest.mark.skipif(not BENCHMARKS.is_dir(), reason="needs the benchmark files")
-symmetric_and_not = pytest.mark.parametrize("directed", [False, True], ids=["symmetric", "directed"])
+symmetric_and_not = pytest.mark.parametrize(
+    "directed", [False, True], ids=["symmetric", "directed"]
+)
 
 
 @cache
@@ -29,7 +31,9 @@ def catalogue():
 def benchmark_files(name):
     """The instance and its published solution."""
     row = catalogue()[name]
-    return BENCHMARKS / "instances" / row["path"], BENCHMARKS / "solutions" / row["set"] / f"{name}.txt"
+    return BENCHMARKS / "instances" / row["path"], BENCHMARKS / "solutions" / row[
+        "set"
+    ] / f"{name}.txt"
 
 
 def random_instance(seed, n=30, m=4, directed=False, **changes):
@@ -57,7 +61,9 @@ def random_routes(instance, rng):
     """Each customer once, with no regard to capacity."""
     order = rng.permutation(instance.customer_count).tolist()
     cuts = [0, *np.flatnonzero(rng.random(len(order) - 1) < 0.25) + 1, len(order)]
-    return [Route(int(rng.integers(instance.depot_count)), tuple(order[a:b])) for a, b in pairwise(cuts)]
+    return [
+        Route(int(rng.integers(instance.depot_count)), tuple(order[a:b])) for a, b in pairwise(cuts)
+    ]
 
 
 def partitions(items):

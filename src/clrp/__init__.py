@@ -20,8 +20,20 @@ if TYPE_CHECKING:
     from clrp.search.solver import solve
 
 __all__ = [
-    "InputError", "Instance", "InvalidSolutionError", "NoSolutionError", "Route", "Solution", "Status",
-    "export", "from_frames", "plot", "read_instance", "read_solution", "solve", "validate",
+    "InputError",
+    "Instance",
+    "InvalidSolutionError",
+    "NoSolutionError",
+    "Route",
+    "Solution",
+    "Status",
+    "export",
+    "from_frames",
+    "plot",
+    "read_instance",
+    "read_solution",
+    "solve",
+    "validate",
 ]
 
 # Imported on first use: numba and matplotlib take seconds, and most commands need neither.

@@ -15,7 +15,9 @@ def _source(module: str) -> str:
     path = _ROOT.joinpath(*module.split("."))
     file = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
     # A module's page template and its script have the module's name.
-    return "".join(part.read_text(encoding="utf-8") for part in sorted(file.parent.glob(f"{file.stem}.*")))
+    return "".join(
+        part.read_text(encoding="utf-8") for part in sorted(file.parent.glob(f"{file.stem}.*"))
+    )
 
 
 @cache

@@ -39,7 +39,9 @@ def server(monkeypatch):
 
 
 def entry(url):
-    return Entry("a", "set", 1, 1, None, "set/a.dat", hashlib.sha256(DATA).hexdigest(), f"{url}/a.dat")
+    return Entry(
+        "a", "set", 1, 1, None, "set/a.dat", hashlib.sha256(DATA).hexdigest(), f"{url}/a.dat"
+    )
 
 
 def test_a_download_is_retried_until_it_is_whole(server, tmp_path):
@@ -50,12 +52,24 @@ def test_a_download_is_retried_until_it_is_whole(server, tmp_path):
 
 @pytest.mark.parametrize(
     ("behaviour", "cause", "requests"),
-    [("404", "HTTP 404", 1), ("cut", "was cut", 3), ("wrong", "SHA-256", 3), ("silent", "timed out", 3)],
+    [
+        ("404", "HTTP 404", 1),
+        ("cut", "was cut", 3),
+        ("wrong", "SHA-256", 3),
+        ("silent", "timed out", 3),
+    ],
 )
-def test_a_failed_download_names_its_cause_and_leaves_no_file(server, tmp_path, behaviour, cause, requests):
+def test_a_failed_download_names_its_cause_and_leaves_no_file(
+    server, tmp_path, behaviour, cause, requests
+):
     server.script = [behaviour] * 3
     with pytest.raises(ConnectionError, match=cause):
-        download(entry(server.url), tmp_path / "a.dat", pause=0, timeout=0.5 if behaviour == "silent" else 30)
+        download(
+            entry(server.url),
+            tmp_path / "a.dat",
+            pause=0,
+            timeout=0.5 if behaviour == "silent" else 30,
+        )
     assert len(server.paths) == requests
     assert list(tmp_path.iterdir()) == []
 

@@ -31,7 +31,13 @@ def couple(seed, directed):
     if seed % 2:
         b = [r._replace(customers=r.customers[::-1]) if rng.random() < 0.5 else r for r in a]
         b[0] = b[0]._replace(depot=(b[0].depot + 1) % 4)
-    return instance, encoding, new_workspace(encoding.problem, seed), encoding.genome(a), encoding.genome(b)
+    return (
+        instance,
+        encoding,
+        new_workspace(encoding.problem, seed),
+        encoding.genome(a),
+        encoding.genome(b),
+    )
 
 
 @symmetric_and_not
@@ -60,7 +66,11 @@ def test_a_child_visits_each_customer_once_at_the_cost_that_the_plan_holds(seed,
     instance, encoding, work, a, b = couple(seed, directed)
     problem, rng = encoding.problem, work.plan.rng
     find_cycles(problem, work.cycles, rng, a, b)
-    e_sets = separate_cycles(work.cycles, rng) if seed % 3 else group_cycles(problem, work.cycles, rng, 3)
+    e_sets = (
+        separate_cycles(work.cycles, rng)
+        if seed % 3
+        else group_cycles(problem, work.cycles, rng, 3)
+    )
     assert e_sets > 0
     for e_set in range(e_sets):
         build_child(problem, work.plan, work.cycles, work.ruin, work.genome, a, e_set, 5, seed > 15)

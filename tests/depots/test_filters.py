@@ -1,4 +1,3 @@
-
 import numpy as np
 import pytest
 from helpers import random_instance
@@ -28,7 +27,13 @@ def two_towns():
 
 
 @pytest.mark.parametrize(
-    ("stage", "changes"), [("preliminary", {}), ("progressive", {}), ("progressive", {"max_subsets": 100}), ("estimate", {})]
+    ("stage", "changes"),
+    [
+        ("preliminary", {}),
+        ("progressive", {}),
+        ("progressive", {"max_subsets": 100}),
+        ("estimate", {}),
+    ],
 )
 def test_configurations_are_distinct_and_hold_the_demand(stage, changes):
     instance = random_instance(1, n=60, m=12, depot_capacities=np.arange(60, 120, 5))
@@ -60,9 +65,14 @@ def test_the_estimate_is_close_below_the_exact_transportation_cost():
     for depots, estimate in list(zip(ranking.configurations, ranking.costs, strict=True))[:8]:
         k = len(depots)
         radial = 2 * instance.distances[list(depots), 6:] / instance.vehicle_capacity
-        exact = linprog(
-            radial.ravel(),
-            A_ub=np.kron(np.eye(k), np.ones(40)), b_ub=[75] * k,
-            A_eq=np.kron(np.ones(k), np.eye(40)), b_eq=instance.demands,
-        ).fun + instance.opening_costs[list(depots)].sum()
+        exact = (
+            linprog(
+                radial.ravel(),
+                A_ub=np.kron(np.eye(k), np.ones(40)),
+                b_ub=[75] * k,
+                A_eq=np.kron(np.ones(k), np.eye(40)),
+                b_eq=instance.demands,
+            ).fun
+            + instance.opening_costs[list(depots)].sum()
+        )
         assert 0.99 * exact <= estimate <= exact * (1 + 1e-6)

@@ -5,7 +5,15 @@ import numpy as np
 import pytest
 from helpers import benchmark_files, catalogue, needs_benchmarks
 
-from clrp import InputError, Instance, InvalidSolutionError, Route, Solution, read_instance, validate
+from clrp import (
+    InputError,
+    Instance,
+    InvalidSolutionError,
+    Route,
+    Solution,
+    read_instance,
+    validate,
+)
 from clrp.formats.solutions import read_valid_solution
 from clrp.model.feasibility import check_feasible
 from clrp.study.checks import compact_degree
@@ -38,8 +46,12 @@ def test_a_depot_forced_open_is_paid_for_without_routes():
 
 def test_great_circles_cross_the_date_line():
     instance = Instance(
-        depot_points=[(179.5, 0)], customer_points=[(-179.5, 0)], metric="great_circle",
-        demands=[1], vehicle_capacity=1, opening_costs=[0],
+        depot_points=[(179.5, 0)],
+        customer_points=[(-179.5, 0)],
+        metric="great_circle",
+        demands=[1],
+        vehicle_capacity=1,
+        opening_costs=[0],
     )
     assert validate(instance, Solution((Route(0, (0,)),), 2 * 111.195), tolerance=1e-5) > 0
 

@@ -14,7 +14,9 @@ def search(configurations, iterations, **changes):
     encoding = Encoding(random_instance(1, m=5, opening_costs=[1, 1, 900, 1500, 3000]))
     masks = [encoding.mask(configuration) for configuration in configurations]
     monitor = Monitor(math.inf, iterations, lambda: False)
-    return encoding, Hgamp(encoding.problem, Parameters(population_size=5, **changes), masks, monitor, 1)
+    return encoding, Hgamp(
+        encoding.problem, Parameters(population_size=5, **changes), masks, monitor, 1
+    )
 
 
 def test_the_best_solutions_configuration_replaces_the_worst_one():
@@ -22,7 +24,10 @@ def test_the_best_solutions_configuration_replaces_the_worst_one():
     engine.found([0, 1, 2])
     assert engine.evolution.tally.unhoused
     engine.replace_worst_configuration()
-    assert [encoding.configuration(mask) for mask in engine.population.configurations[:2]] == [(0, 1), (2, 3)]
+    assert [encoding.configuration(mask) for mask in engine.population.configurations[:2]] == [
+        (0, 1),
+        (2, 3),
+    ]
 
 
 def test_half_of_the_budget_drops_the_worse_half_of_the_subpopulations():

@@ -2,9 +2,25 @@ import math
 
 import numpy as np
 import pytest
-from helpers import benchmark_files, catalogue, needs_benchmarks, optimum, random_instance, symmetric_and_not
+from helpers import (
+    benchmark_files,
+    catalogue,
+    needs_benchmarks,
+    optimum,
+    random_instance,
+    symmetric_and_not,
+)
 
-from clrp import InputError, Instance, NoSolutionError, Route, Solution, read_instance, solve, validate
+from clrp import (
+    InputError,
+    Instance,
+    NoSolutionError,
+    Route,
+    Solution,
+    read_instance,
+    solve,
+    validate,
+)
 from clrp.search import hgamp
 from clrp.search.parameters import PRESETS
 
@@ -23,7 +39,11 @@ def test_tiny_instances_reach_the_optimum_found_by_enumeration(seed, directed, p
 @pytest.mark.parametrize("preset", PRESETS)
 def test_every_preset_honours_every_constraint_and_its_budget(preset):
     instance = random_instance(
-        3, n=40, m=6, directed=True, max_vehicles=[2, 3, 2, 9, 3, 0],
+        3,
+        n=40,
+        m=6,
+        directed=True,
+        max_vehicles=[2, 3, 2, 9, 3, 0],
         depot_status=["", "open", "", "closed", "", "open"],
     )
     solution = solve(instance, preset=preset, iterations=500)
@@ -32,14 +52,25 @@ def test_every_preset_honours_every_constraint_and_its_budget(preset):
     assert not solution.run.interrupted
 
 
-@pytest.mark.parametrize(("preset", "threads"), [("hgamp-b", 1), ("hgamp-plus", 1), ("hgamp-plus", 3)])
-def test_a_seed_and_an_iteration_budget_fix_the_run_wherever_slices_end(preset, threads, monkeypatch):
+@pytest.mark.parametrize(
+    ("preset", "threads"), [("hgamp-b", 1), ("hgamp-plus", 1), ("hgamp-plus", 3)]
+)
+def test_a_seed_and_an_iteration_budget_fix_the_run_wherever_slices_end(
+    preset, threads, monkeypatch
+):
     instance = random_instance(5, n=90, m=8)
     changes = {"restart_after": 300, "population_size": 4} if preset == "hgamp-b" else {}
 
     def run(seed):
         iterations = 2000 if preset == "hgamp-b" else 9000
-        found = solve(instance, preset=preset, seed=seed, iterations=iterations, threads=threads, parameters=changes)
+        found = solve(
+            instance,
+            preset=preset,
+            seed=seed,
+            iterations=iterations,
+            threads=threads,
+            parameters=changes,
+        )
         return found.routes, found.alternatives
 
     first = run(1)
@@ -55,7 +86,11 @@ def test_a_seed_and_an_iteration_budget_fix_the_run_wherever_slices_end(preset, 
         {"demands": [0] * 5},
         {"demands": [0.1, 0.2, 0.1, 0.2, 0], "vehicle_capacity": 0.3},
         {"demands": [1 / 3] * 5, "vehicle_capacity": 0.7},
-        {"customer_points": np.zeros((5, 2)), "depot_points": np.zeros((2, 2)), "opening_costs": [0, 0]},
+        {
+            "customer_points": np.zeros((5, 2)),
+            "depot_points": np.zeros((2, 2)),
+            "opening_costs": [0, 0],
+        },
         {"cost_per_distance": 1e9},
         {"cost_per_distance": 1e-7, "opening_costs": [1e-6, 2e-6]},
         {"cost_per_distance": 0},
@@ -74,7 +109,9 @@ def test_degenerate_instances_are_solved_exactly(changes, preset):
         "vehicle_capacity": 3,
     }
     instance = Instance(**values | changes)
-    assert solve(instance, preset=preset, iterations=300).cost == pytest.approx(optimum(instance), rel=1e-7)
+    assert solve(instance, preset=preset, iterations=300).cost == pytest.approx(
+        optimum(instance), rel=1e-7
+    )
 
 
 @both_engines
@@ -82,14 +119,22 @@ def test_a_perfect_packing_is_found(preset):
     rng = np.random.default_rng(1)
     demands = np.diff(np.sort(rng.integers(1, 100, (8, 3))), prepend=0, append=100).ravel()
     instance = random_instance(
-        1, n=32, m=2, demands=rng.permutation(demands), vehicle_capacity=100, max_vehicles=[4, 4], depot_capacities=None
+        1,
+        n=32,
+        m=2,
+        demands=rng.permutation(demands),
+        vehicle_capacity=100,
+        max_vehicles=[4, 4],
+        depot_capacities=None,
     )
     assert len(solve(instance, preset=preset, iterations=20_000).routes) == 8
 
 
 @both_engines
 def test_totals_that_fit_but_cannot_be_packed_end_in_an_error(preset):
-    instance = random_instance(1, n=3, m=2, demands=[6, 6, 6], vehicle_capacity=10, depot_capacities=[9, 9])
+    instance = random_instance(
+        1, n=3, m=2, demands=[6, 6, 6], vehicle_capacity=10, depot_capacities=[9, 9]
+    )
     with pytest.raises(NoSolutionError, match="totals fit"):
         solve(instance, preset=preset, iterations=500)
 
@@ -121,7 +166,9 @@ def test_a_stopped_run_returns_its_best_and_says_so(preset):
 def test_runners_up_have_other_depots_and_cost_no_less():
     solution = solve(random_instance(1, n=40, m=6), iterations=5000)
     costs = [solution.cost, *(other.cost for other in solution.alternatives)]
-    assert len({solution.depots, *(other.depots for other in solution.alternatives)}) == len(costs) > 2
+    assert (
+        len({solution.depots, *(other.depots for other in solution.alternatives)}) == len(costs) > 2
+    )
     assert costs == sorted(costs)
 
 

@@ -16,7 +16,9 @@ _MOST_BYTES = 2**28
 _WORTH_RETRYING = {408, 429, 500, 502, 503, 504}
 
 
-def download(entry: Entry, target: Path, *, timeout: float = 30, attempts: int = 3, pause: float = 1) -> None:
+def download(
+    entry: Entry, target: Path, *, timeout: float = 30, attempts: int = 3, pause: float = 1
+) -> None:
     """Raises `ConnectionError` with the address and the cause."""
     source, cause = _source(entry), ""
     for attempt in range(attempts):

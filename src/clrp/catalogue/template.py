@@ -14,4 +14,9 @@ def template_root() -> Path:
 def template_files() -> list[Path]:
     """Relative to `template_root`."""
     root = template_root()
-    return [path.relative_to(root) for part in _PARTS for path in sorted(root.glob(part)) if path.is_file()]
+    return [
+        path.relative_to(root)
+        for part in _PARTS
+        for path in sorted(root.glob(part))
+        if path.is_file()
+    ]

@@ -12,7 +12,15 @@ from clrp.report.export import SUFFIXES, check_suffix, export
 def add_arguments(parser: ArgumentParser) -> None:
     add_instance(parser)
     parser.add_argument("solution", type=Path)
-    parser.add_argument("--out", type=Path, nargs="+", action="extend", required=True, metavar="FILE", help=f"the ending chooses the format: {', '.join(SUFFIXES)}")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        nargs="+",
+        action="extend",
+        required=True,
+        metavar="FILE",
+        help=f"the ending chooses the format: {', '.join(SUFFIXES)}",
+    )
 
 
 def run(arguments: Namespace) -> None:

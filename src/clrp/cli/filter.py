@@ -3,7 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from clrp.cli.options import add_changes, add_instance, changes_from, instance_from, refuse_to_overwrite
+from clrp.cli.options import (
+    add_changes,
+    add_instance,
+    changes_from,
+    instance_from,
+    refuse_to_overwrite,
+)
 from clrp.formats.configurations import read_candidates, write_candidates
 from clrp.formats.text import check_writable
 from clrp.model.errors import InputError
@@ -14,7 +20,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("stage", choices=STAGE_OPTIONS)
     add_instance(parser)
     parser.add_argument("--out", type=Path, required=True, metavar="FILE")
-    parser.add_argument("--configurations", type=Path, nargs="+", default=[], metavar="FILE", help="what the secondary filter ranks, or the estimate starts from")
+    parser.add_argument(
+        "--configurations",
+        type=Path,
+        nargs="+",
+        default=[],
+        metavar="FILE",
+        help="what the secondary filter ranks, or the estimate starts from",
+    )
     add_changes(parser)
 
 

@@ -13,7 +13,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    contents = {arguments.folder / file: (template_root() / file).read_bytes() for file in template_files()}
+    contents = {
+        arguments.folder / file: (template_root() / file).read_bytes() for file in template_files()
+    }
     for target, content in contents.items():
         if target.exists() and not (target.is_file() and target.read_bytes() == content):
             raise InputError(f"{target} exists and differs from ours, so nothing was written")

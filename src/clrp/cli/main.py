@@ -27,14 +27,18 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # ids may be outside the console's charset
+        sys.stdout.reconfigure(
+            errors="backslashreplace"
+        )  # ids may be outside the console's charset
     parser = argparse.ArgumentParser(
         prog="clrp", description="Capacitated location routing: choose depots and route vehicles."
     )
     parser.add_argument("--version", action="version", version=f"clrp {version('clrp')}")
     subcommands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
-        subparser = subcommands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        subparser = subcommands.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False
+        )
         if words[:1] == [name]:  # only the command in use is imported: some take seconds
             command = import_module(f"clrp.cli.{name}")
             command.add_arguments(subparser)

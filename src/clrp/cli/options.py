@@ -14,16 +14,33 @@ from clrp.model.instance import Instance
 
 
 def add_instance(parser: ArgumentParser) -> None:
-    parser.add_argument("instance", type=Path, help="a folder of CSV tables, a workbook or a benchmark file")
+    parser.add_argument(
+        "instance", type=Path, help="a folder of CSV tables, a workbook or a benchmark file"
+    )
     group = parser.add_argument_group("reading the instance")
     for flag, state in ("--open", "open"), ("--close", "closed"):
-        group.add_argument(flag, action="append", default=[], metavar="ID", help=f"force a depot {state}; may be repeated")
-    group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the tables' decimal mark, . or , (default: detect)")
-    group.add_argument("--encoding", metavar="NAME", help="of text files, such as cp1250 (default: detect)")
+        group.add_argument(
+            flag,
+            action="append",
+            default=[],
+            metavar="ID",
+            help=f"force a depot {state}; may be repeated",
+        )
+    group.add_argument(
+        "--decimal",
+        choices=[".", ","],
+        metavar="MARK",
+        help="the tables' decimal mark, . or , (default: detect)",
+    )
+    group.add_argument(
+        "--encoding", metavar="NAME", help="of text files, such as cp1250 (default: detect)"
+    )
 
 
 def instance_from(arguments: Namespace) -> Instance:
-    instance = read_instance(arguments.instance, encoding=arguments.encoding, decimal=arguments.decimal)
+    instance = read_instance(
+        arguments.instance, encoding=arguments.encoding, decimal=arguments.decimal
+    )
     with about(arguments.instance):
         instance = instance.forcing(open=arguments.open, close=arguments.close)
         check_feasible(instance)
@@ -31,7 +48,13 @@ def instance_from(arguments: Namespace) -> Instance:
 
 
 def add_changes(parser: ArgumentParser) -> None:
-    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="change a parameter; may be repeated")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a parameter; may be repeated",
+    )
 
 
 def changes_from(arguments: Namespace) -> dict[str, Any]:
@@ -50,6 +73,10 @@ def changes_from(arguments: Namespace) -> dict[str, Any]:
 def refuse_to_overwrite(output: Path, *inputs: Path) -> None:
     """Writing a result must never destroy the data that it came from."""
     for source in inputs:
-        is_table = source.is_dir() and is_table_name(output) and output.resolve().parent == source.resolve()
+        is_table = (
+            source.is_dir()
+            and is_table_name(output)
+            and output.resolve().parent == source.resolve()
+        )
         if is_table or (output.exists() and source.exists() and output.samefile(source)):
             raise InputError(f"cannot write {output}: it is part of the input")

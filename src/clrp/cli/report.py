@@ -11,7 +11,9 @@ from clrp.study.study import Study
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("study", nargs="?", help="default: the one that config.yaml names")
-    parser.add_argument("--config-json", metavar="JSON", help="a configuration to use in place of config.yaml")
+    parser.add_argument(
+        "--config-json", metavar="JSON", help="a configuration to use in place of config.yaml"
+    )
 
 
 def run(arguments: Namespace) -> None:

@@ -11,7 +11,13 @@ from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
-from clrp.cli.options import add_changes, add_instance, changes_from, instance_from, refuse_to_overwrite
+from clrp.cli.options import (
+    add_changes,
+    add_instance,
+    changes_from,
+    instance_from,
+    refuse_to_overwrite,
+)
 from clrp.cli.summary import summary
 from clrp.formats.configurations import read_candidates
 from clrp.formats.smio import check_ids
@@ -30,16 +36,47 @@ SAVE_EVERY_SECONDS = 20.0
 def add_arguments(parser: ArgumentParser) -> None:
     add_instance(parser)
     add = parser.add_argument
-    add("--out", type=Path, metavar="FILE", help="the solution: JSON, or SMIO's format for .sol and .txt (default: NAME.solution.json)")
-    add("--preset", choices=PRESETS, default=DEFAULT_PRESET, metavar="NAME", help=f"one of {', '.join(PRESETS)} (default: %(default)s)")
+    add(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="the solution: JSON, or SMIO's format for .sol and .txt (default: NAME.solution.json)",
+    )
+    add(
+        "--preset",
+        choices=PRESETS,
+        default=DEFAULT_PRESET,
+        metavar="NAME",
+        help=f"one of {', '.join(PRESETS)} (default: %(default)s)",
+    )
     add("--seed", type=int, default=1, metavar="N", help="default: %(default)s")
     limits = parser.add_mutually_exclusive_group()
-    limits.add_argument("--time-limit", type=float, metavar="SECONDS", help="default for hgamp-plus: a tenth of the customers, and at least 5")
-    limits.add_argument("--seconds-per-customer", type=float, metavar="SECONDS", help="a time limit that grows with the instance")
-    add("--iterations", type=int, metavar="N", help="a budget that makes the run repeatable (default for the paper's presets: 300000)")
+    limits.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="default for hgamp-plus: a tenth of the customers, and at least 5",
+    )
+    limits.add_argument(
+        "--seconds-per-customer",
+        type=float,
+        metavar="SECONDS",
+        help="a time limit that grows with the instance",
+    )
+    add(
+        "--iterations",
+        type=int,
+        metavar="N",
+        help="a budget that makes the run repeatable (default for the paper's presets: 300000)",
+    )
     add("--threads", type=int, default=1, metavar="N", help="cores for hgamp-plus (default: 1)")
     add("--start", type=Path, metavar="SOLUTION", help="improve on this solution, in any format")
-    add("--configurations", type=Path, metavar="FILE", help="depot configurations from `clrp filter`, or a list of HGAMP's authors")
+    add(
+        "--configurations",
+        type=Path,
+        metavar="FILE",
+        help="depot configurations from `clrp filter`, or a list of HGAMP's authors",
+    )
     add("--finished-only", action="store_true", help="write nothing unless the run finishes")
     add_changes(parser)
 
@@ -96,7 +133,9 @@ def run(arguments: Namespace) -> int:
 def _caught_signals() -> Iterator[list[int]]:
     """Note Ctrl-C, SIGTERM and a closed terminal instead of dying, so that the plan is saved."""
     caught: list[int] = []
-    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    numbers = [
+        getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+    ]
     # Under nohup a hang-up is ignored, and stays so.
     numbers = [n for n in numbers if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN]
     previous = {n: signal.signal(n, lambda number, _: caught.append(number)) for n in numbers}

@@ -13,7 +13,10 @@ def summary(instance: Instance, solution: Solution) -> str:
 
     def names(chosen: Configuration) -> str:
         # An id is shown as text: control characters must not reach the terminal.
-        ids = [name if name.isprintable() else repr(name) for name in (instance.depot_ids[d] for d in chosen)]
+        ids = [
+            name if name.isprintable() else repr(name)
+            for name in (instance.depot_ids[d] for d in chosen)
+        ]
         more = f" and {len(ids) - _MOST_NAMED} more" if len(ids) > _MOST_NAMED else ""
         return ", ".join(ids[:_MOST_NAMED]) + more
 
@@ -29,7 +32,9 @@ def summary(instance: Instance, solution: Solution) -> str:
             f"best after {run.seconds_to_best:.1f} s" + (", interrupted" if run.interrupted else "")
         )
     if solution.alternatives:
-        lines.append("Runner-up depots, as far as they were searched (compare with --open and --close):")
+        lines.append(
+            "Runner-up depots, as far as they were searched (compare with --open and --close):"
+        )
     for other, cost in solution.alternatives[:3]:
         changes = ("with", set(other) - set(depots)), ("without", set(depots) - set(other))
         described = "; ".join(f"{word} {names(tuple(sorted(ids)))}" for word, ids in changes if ids)

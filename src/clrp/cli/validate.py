@@ -10,7 +10,9 @@ from clrp.model.quantities import plain
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_instance(parser)
-    parser.add_argument("solution", type=Path, help="our JSON, an SMIO solution or a published HGAMP file")
+    parser.add_argument(
+        "solution", type=Path, help="our JSON, an SMIO solution or a published HGAMP file"
+    )
 
 
 def run(arguments: Namespace) -> None:

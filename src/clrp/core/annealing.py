@@ -24,8 +24,8 @@ from clrp.core.plan import (
 from clrp.core.problem import Problem
 from clrp.core.rng import below, biased_below, uniform
 
-STEPS_PER_ITERATION = 50
-"""Penalties adapt, and the temperature falls, after this many steps."""
+STEPS_PER_ITERATION = 20
+"""So many steps take about as long as a child does. Then penalties and temperature adapt."""
 
 
 class Annealing(NamedTuple):
@@ -37,9 +37,9 @@ class Annealing(NamedTuple):
     split_rate: float
     reroot_rate: float
     new_route_rate: float
-    route_raise: float
-    depot_raise: float
+    tighten: float
     relax: float
+    """The factors on a penalty whose limit is broken, and on one whose limit holds."""
 
 
 @inline
@@ -140,7 +140,9 @@ def _string_step(
         forced = force_route and placed == 0
         cost, place = bound, -1
         if not forced:
-            cost, place = best_place(problem, plan, ruin, candidates, customer, bound, 0.0, options.blink)
+            cost, place = best_place(
+                problem, plan, ruin, candidates, customer, bound, 0.0, options.blink
+            )
         depot = best_depot(problem, plan, customer, cost, 0.0, forced)
         if depot >= 0:
             route = open_route(problem, plan, depot)
@@ -183,8 +185,12 @@ def _reroot_step(problem: Problem, plan: Plan, seed: int, slack: float) -> None:
 
 
 @inline
-def _adapted(problem: Problem, penalty: float, violated: bool, rise: float, relax: float, floor: float) -> float:
-    return min(problem.prohibitive, penalty * rise) if violated else max(floor, penalty * relax)
+def _adapted(
+    problem: Problem, options: Annealing, penalty: float, excess: int, floor: float
+) -> float:
+    if excess > 0:
+        return min(problem.prohibitive, penalty * options.tighten)
+    return max(floor, penalty * options.relax)
 
 
 @entry
@@ -222,11 +228,11 @@ def anneal(
                 best_cost, unsaved_steps = state.cost, 0
         floor = 0.1 * temperature * problem.n / max(1, problem.total_demand)
         state.route_penalty = _adapted(
-            problem, state.route_penalty, state.route_excess > 0, options.route_raise, options.relax, floor
+            problem, options, state.route_penalty, state.route_excess, floor
         )
         for depot in plan.depots:
             if depot.routes > 0:
-                depot.penalty = _adapted(problem, depot.penalty, depot.excess > 0, options.depot_raise, options.relax, floor)
+                depot.penalty = _adapted(problem, options, depot.penalty, depot.excess, floor)
         temperature *= cooling
     refresh_all(problem, plan)
     return best_cost

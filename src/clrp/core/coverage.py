@@ -35,7 +35,7 @@ def grow_tree(problem: Problem, depot: int, supply: int, reached: Flags, gaps: S
             break
         reached[site] = True
         load += problem.demand[site]
-        length += nearest
+        length += nearest  # type: ignore[assignment]
     vehicles = -(-load // problem.vehicle_capacity)
     return problem.opening_cost[depot] + vehicles * problem.vehicle_cost + length
 
@@ -50,7 +50,7 @@ def draw_configuration(
     bias: float,
     chosen: Flags,
 ) -> bool:
-    """Add cheap depots that overlap little with those chosen, until their shares of demand make 1."""
+    """Add cheap depots that overlap little with those chosen, until their shares make 1."""
     n, m = coverage.covers.shape
     chosen[:] = False
     coverage.covered[:] = False
@@ -69,7 +69,9 @@ def draw_configuration(
         count = 0
         for other in coverage.by_rough_cost:
             allowed = (most_overlap - least_overlap) * (held + shares[other]) + least_overlap
-            if not chosen[other] and coverage.overlap[other] < allowed * max(1, coverage.sizes[other]):
+            if not chosen[other] and coverage.overlap[other] < allowed * max(
+                1, coverage.sizes[other]
+            ):
                 coverage.candidates[count] = other
                 count += 1
         if count == 0:

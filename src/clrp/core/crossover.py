@@ -78,14 +78,18 @@ def _trace_routes(problem: Problem, plan: Plan, links: Genome, ruin: Ruin) -> in
 
 
 @inline
-def _choose_depot(problem: Problem, plan: Plan, route: int, other: int, load: int, thrifty: bool) -> None:
+def _choose_depot(
+    problem: Problem, plan: Plan, route: int, other: int, load: int, thrifty: bool
+) -> None:
     """Keep the depot with more room, or the cheaper one where room is no concern."""
     own, start = plan.routes[route].depot, start_of(problem, route)
     first, last = plan.nodes[start].succ, plan.nodes[start + 1].pred
     own_room = problem.depot_capacity[own] - plan.depots[own].load
     other_room = problem.depot_capacity[other] - plan.depots[other].load
     change = other_room > own_room
-    unlimited = min(problem.depot_capacity[own], problem.depot_capacity[other]) >= problem.total_demand
+    unlimited = (
+        min(problem.depot_capacity[own], problem.depot_capacity[other]) >= problem.total_demand
+    )
     if unlimited or (thrifty and min(own_room, other_room) >= load):
         site = problem.n + other
         trips = problem.cost[site, first] + problem.cost[last, site]

@@ -72,7 +72,9 @@ def _add_edge(problem: Problem, cycles: Cycles, parent: int, tail: int, head: in
 
 
 @inline
-def _add_differences(problem: Problem, cycles: Cycles, parent: int, own: Genome, other: Genome) -> None:
+def _add_differences(
+    problem: Problem, cycles: Cycles, parent: int, own: Genome, other: Genome
+) -> None:
     n = problem.n
     for customer in range(n):
         before, after = own[0, customer], own[1, customer]

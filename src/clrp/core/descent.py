@@ -69,7 +69,14 @@ def _better(scope: Scope, best: Choice, price: Price, move: int, v: int) -> Choi
 
 @inline
 def _try_exchange(
-    problem: Problem, plan: Plan, scope: Scope, best: Choice, move: int, u: int, v: int, cutoff: float
+    problem: Problem,
+    plan: Plan,
+    scope: Scope,
+    best: Choice,
+    move: int,
+    u: int,
+    v: int,
+    cutoff: float,
 ) -> Choice:
     if not scope.moves & move:
         return best

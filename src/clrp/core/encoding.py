@@ -74,7 +74,11 @@ class Encoding:
 
 
 def _problem(
-    instance: Instance, sites: Integers, customers: Integers, depots: Integers, opening_cost: Numbers
+    instance: Instance,
+    sites: Integers,
+    customers: Integers,
+    depots: Integers,
+    opening_cost: Numbers,
 ) -> Problem:
     n, m = len(customers), len(depots)
     cost = np.empty((n + m, n + m), np.float32)

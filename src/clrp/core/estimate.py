@@ -145,7 +145,14 @@ def _propose(transport: Transport, rng: Rng, mask: Flags) -> None:
 
 
 @inline
-def _remember(best_masks: FlagTable, best_values: Floats, best_keys: Integers, mask: Flags, value: float, key: int) -> float:
+def _remember(
+    best_masks: FlagTable,
+    best_values: Floats,
+    best_keys: Integers,
+    mask: Flags,
+    value: float,
+    key: int,
+) -> float:
     """Keep a configuration if it is among the best. Returns the value of the worst one kept."""
     slot = 0
     for index in range(len(best_values)):

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from clrp.core.construction import construct
 from clrp.core.cycles import Cycles, new_cycles
 from clrp.core.descent import NEAR_DEPOTS, NO_KNOWN_COST, Scope, descend
-from clrp.core.moves import DETACHMENTS, TEN_MOVES
 from clrp.core.genome import Genome, blank_genomes
 from clrp.core.insertion import Ruin, new_ruin
 from clrp.core.jit import Flags, entry, inline
+from clrp.core.moves import DETACHMENTS, TEN_MOVES
 from clrp.core.plan import Plan, is_feasible, new_plan
 from clrp.core.problem import Problem
 from clrp.core.repair import repair

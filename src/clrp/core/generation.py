@@ -9,11 +9,11 @@ import numpy as np
 from clrp.core.crossover import build_child
 from clrp.core.cycles import find_cycles, group_cycles
 from clrp.core.descent import NO_KNOWN_COST, Scope, descend
+from clrp.core.founder import Workspace, mend
 from clrp.core.genome import Genome, blank_genomes, copy_genome, load, save
 from clrp.core.insertion import insert_missing
 from clrp.core.jit import Flags, entry, inline, kernel, record, records
 from clrp.core.mutation import remove_least_used_depot, remove_related
-from clrp.core.founder import Workspace, mend
 from clrp.core.population import Population, admit, group_of, select_parent
 from clrp.core.problem import Problem
 from clrp.core.rng import uniform
@@ -107,7 +107,9 @@ def evolve(
         copy_genome(population.genomes[group, index], parent)
         e_sets = 0
         if settings.variation == MDEAX:
-            find_cycles(problem, work.cycles, rng, parent, population.genomes[other_group, other_index])
+            find_cycles(
+                problem, work.cycles, rng, parent, population.genomes[other_group, other_index]
+            )
             e_sets = group_cycles(problem, work.cycles, rng, settings.children)
 
         born_before = tally.iterations
@@ -116,7 +118,17 @@ def evolve(
                 break
             mutate = uniform(rng) < settings.mutation_rate
             if e_set < e_sets:
-                build_child(problem, plan, work.cycles, work.ruin, work.genome, parent, e_set, settings.scope.neighbours, False)
+                build_child(
+                    problem,
+                    plan,
+                    work.cycles,
+                    work.ruin,
+                    work.genome,
+                    parent,
+                    e_set,
+                    settings.scope.neighbours,
+                    False,
+                )
             else:
                 # No crossover, or no child of it lived: vary the parent, or at the last copy it.
                 load(problem, plan, parent)

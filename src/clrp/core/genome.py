@@ -63,5 +63,5 @@ def broken_pairs(problem: Problem, a: Genome, b: Genome) -> int:
     for c in range(problem.n):
         straight = np.int32(a[0, c] != b[0, c]) + np.int32(a[1, c] != b[1, c])
         reverse = np.int32(a[0, c] != b[1, c]) + np.int32(a[1, c] != b[0, c])
-        broken += straight if problem.directed else min(straight, reverse)
+        broken += straight if problem.directed else min(straight, reverse)  # type: ignore[assignment]
     return broken

@@ -118,7 +118,9 @@ def best_depot(
             break
         if plan.allowed[depot]:
             fixed, excess = depot_change(problem, plan, depot, problem.demand[customer], 1)
-            value += (0.0 if prepaid else fixed) + (plan.depots[depot].penalty + strictness) * excess
+            value += (0.0 if prepaid else fixed) + (
+                plan.depots[depot].penalty + strictness
+            ) * excess
             if value < best:
                 best, choice = value, depot
     return choice
@@ -154,7 +156,9 @@ def insert_missing(
                 seen += 1
                 if seen == neighbours:
                     break
-        cost, place = best_place(problem, plan, ruin, candidates, customer, math.inf, strictness, 0.0)
+        cost, place = best_place(
+            problem, plan, ruin, candidates, customer, math.inf, strictness, 0.0
+        )
         depot = best_depot(problem, plan, customer, cost, strictness, False)
         if depot >= 0:
             place = start_of(problem, open_route(problem, plan, depot))

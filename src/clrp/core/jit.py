@@ -60,7 +60,7 @@ def _numba_type(hint: Any) -> Any:
     return numba.types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)
 
 
-class _Kernel(CPUDispatcher):
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
     @cached_property
     def declared(self) -> Any:
         *arguments, result = get_type_hints(self.py_func, include_extras=True).values()

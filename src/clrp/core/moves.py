@@ -51,7 +51,7 @@ def _with_shift(
     emptied: int,
     cutoff: float,
 ) -> Price:
-    """Add what follows from shifting load between routes. `emptied` is 1 if the source ends empty."""
+    """Add the effects of shifting load between routes. `emptied` is 1 if the source ends empty."""
     if change >= cutoff and emptied == 0:
         return math.inf, 0
     if source == target:
@@ -225,7 +225,7 @@ def price_detach(problem: Problem, plan: Plan, move: int, u: int, depot: int) ->
 
 @inline
 def best_rotation(problem: Problem, plan: Plan, route: int, depot: int) -> tuple[float, int]:
-    """The change in travel when `depot` serves the route's ring of customers, and who goes first."""
+    """The change in travel when `depot` serves the route's ring, and who goes first."""
     nodes, cost, site = plan.nodes, problem.cost, problem.n + depot
     start = start_of(problem, route)
     first, last = nodes[start].succ, nodes[start + 1].pred
@@ -242,10 +242,14 @@ def best_rotation(problem: Problem, plan: Plan, route: int, depot: int) -> tuple
 
 
 @inline
-def price_reroot(problem: Problem, plan: Plan, u: int, depot: int, cutoff: float, most_excess: int) -> Price:
+def price_reroot(
+    problem: Problem, plan: Plan, u: int, depot: int, cutoff: float, most_excess: int
+) -> Price:
     route = plan.nodes[u].route
     fixed, excess = _with_new_route(problem, plan, 0.0, route, depot, plan.routes[route].load, 1)
-    legs = arc_after(plan, start_of(problem, route)) + arc_after(plan, plan.nodes[end_of(problem, route)].pred)
+    legs = arc_after(plan, start_of(problem, route)) + arc_after(
+        plan, plan.nodes[end_of(problem, route)].pred
+    )
     if excess > most_excess or (excess == 0 and fixed - legs >= cutoff):
         return math.inf, 0
     return fixed + best_rotation(problem, plan, route, depot)[0], excess

@@ -77,6 +77,12 @@ def new_plan(problem: Problem, *seeds: int) -> Plan:
     return plan
 
 
+def wake_all(problem: Problem, plan: Plan) -> None:
+    plan.nodes.awake[: problem.n] = True
+    plan.awake[:] = np.arange(problem.n)
+    plan.state.awake_count = problem.n
+
+
 @inline
 def start_of(problem: Problem, route: int) -> int:
     return problem.n + 2 * route

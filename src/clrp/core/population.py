@@ -111,7 +111,9 @@ def _remove(population: Population, group: int, index: int) -> None:
 
 
 @entry
-def admit(problem: Problem, population: Population, group: int, genome: Genome, cost: float) -> None:
+def admit(
+    problem: Problem, population: Population, group: int, genome: Genome, cost: float
+) -> None:
     """Add a solution unless it is a clone, and select the survivors once the group is full."""
     size, distances = population.sizes[group], population.distances[group]
     for other in range(size):

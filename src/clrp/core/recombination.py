@@ -43,7 +43,9 @@ def _key_e_sets(problem: Problem, cycles: Cycles, e_sets: int, parent_key: int) 
         tail, head = cycles.ends[2 * edge], cycles.ends[2 * edge + 1]
         if not problem.directed:
             tail, head = min(tail, head), max(tail, head)
-        cycles.path[cycles.e_set[cycles.cycle[edge]]] += scrambled((tail << 17) + 2 * head + cycles.parent[edge])
+        cycles.path[cycles.e_set[cycles.cycle[edge]]] += scrambled(
+            (tail << 17) + 2 * head + cycles.parent[edge]
+        )
 
 
 @entry
@@ -81,7 +83,17 @@ def recombine(
                 continue
             memory[key % _MEMORY] = key
             made += 1
-            build_child(problem, plan, cycles, work.ruin, work.genome, a, e_set, mating.scope.neighbours, True)
+            build_child(
+                problem,
+                plan,
+                cycles,
+                work.ruin,
+                work.genome,
+                a,
+                e_set,
+                mating.scope.neighbours,
+                True,
+            )
             if plan.state.route_excess > mating.most_overload:
                 continue
             ceiling = parent_cost + mating.most_detour

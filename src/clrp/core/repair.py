@@ -22,7 +22,13 @@ _SIDEWAYS_MOVES = 10
 
 @kernel
 def _relieve(
-    problem: Problem, plan: Plan, scope: Scope, route: int, depot: int, bound: float, tabu_route: int
+    problem: Problem,
+    plan: Plan,
+    scope: Scope,
+    route: int,
+    depot: int,
+    bound: float,
+    tabu_route: int,
 ) -> bool:
     """Make the best move out of one route, or else out of any route of one depot."""
     best, mover = Choice(bound, 0, 0), 0
@@ -87,7 +93,13 @@ def repair(problem: Problem, plan: Plan, neighbours: int, penalty: float) -> boo
     """Returns whether the plan ends feasible. `penalty` is the first one tried."""
     _open_enough(problem, plan)
     while not is_feasible(plan):
-        sweep(problem, plan, Scope(REPAIR_MOVES, neighbours, neighbours, NEAR_DEPOTS, penalty, -1), 0.0, math.inf)
+        sweep(
+            problem,
+            plan,
+            Scope(REPAIR_MOVES, neighbours, neighbours, NEAR_DEPOTS, penalty, -1),
+            0.0,
+            math.inf,
+        )
         if penalty >= problem.prohibitive:
             break
         penalty *= 10
@@ -96,7 +108,13 @@ def repair(problem: Problem, plan: Plan, neighbours: int, penalty: float) -> boo
     # The route that has just shed its excess is tabu, so that the next move does not hand it back.
     tabu_route = UNROUTED
     for _ in range(_SIDEWAYS_MOVES):
-        sweep(problem, plan, Scope(REPAIR_MOVES, problem.n, problem.n, problem.m, penalty, -1), 0.0, math.inf)
+        sweep(
+            problem,
+            plan,
+            Scope(REPAIR_MOVES, problem.n, problem.n, problem.m, penalty, -1),
+            0.0,
+            math.inf,
+        )
         if is_feasible(plan):
             break
         for route in range(plan.state.slots):

@@ -13,7 +13,7 @@ Rng = Annotated[NDArray[np.uint64], numba.uint64[::1]]
 
 def new_rng(*seeds: int) -> Rng:
     # Padded to a cache line's length, so that two threads never share one.
-    return np.random.SeedSequence(seeds).generate_state(16, np.uint64)
+    return np.random.SeedSequence(seeds).generate_state(16, np.uint64).astype(np.uint64)
 
 
 @inline

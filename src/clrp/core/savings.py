@@ -29,8 +29,14 @@ def new_savings(problem: Problem, neighbours: int) -> Savings:
         return np.zeros(count, np.int64)
 
     return Savings(
-        integers(n), integers(problem.m), integers(n), integers(n), integers(n),
-        np.zeros(n), np.zeros(most), np.zeros((most, 2), np.uint16),
+        integers(n),
+        integers(problem.m),
+        integers(n),
+        integers(n),
+        integers(n),
+        np.zeros(n),
+        np.zeros(most),
+        np.zeros((most, 2), np.uint16),
     )
 
 
@@ -82,7 +88,7 @@ def assign(problem: Problem, work: Savings, mask: Flags, order: Integers, neighb
 
 @entry
 def join(problem: Problem, work: Savings, order: Integers) -> float:
-    """Clarke and Wright's merges in the given order. Returns the routes' cost, both ways averaged."""
+    """Clarke and Wright's merges, in order. Returns the routes' cost, both ways averaged."""
     cost = 0.0
     for customer in range(problem.n):
         cost += _round_trip(problem, customer, work.depot[customer]) + problem.vehicle_cost

@@ -7,8 +7,8 @@ import numpy as np
 
 from clrp.core.coverage import Coverage, draw_configuration, grow_tree
 from clrp.core.encoding import Encoding
-from clrp.core.jit import Flags, Floats, FlagTable
 from clrp.core.founder import make_founder, new_workspace, paper_scope
+from clrp.core.jit import Flags, FlagTable, Floats
 from clrp.core.problem import Problem
 from clrp.core.rng import new_rng
 from clrp.depots.options import PreliminaryOptions, SecondaryOptions
@@ -60,7 +60,9 @@ def draw_by_rough_cost(
     return chosen
 
 
-def preliminary_filter(encoding: Encoding, options: PreliminaryOptions, expired: Expired) -> Candidates:
+def preliminary_filter(
+    encoding: Encoding, options: PreliminaryOptions, expired: Expired
+) -> Candidates:
     problem = encoding.problem
     reached, rough_costs = coverage_trees(problem, expired)
     coverage = Coverage(
@@ -78,10 +80,16 @@ def preliminary_filter(encoding: Encoding, options: PreliminaryOptions, expired:
     for relaxed in np.arange(0, 1.2, 0.1):
         least, most = options.min_overlap + relaxed, options.max_overlap + relaxed
         failures = 0
-        while len(found) < options.max_configurations and failures < options.max_failures and not expired():
+        while (
+            len(found) < options.max_configurations
+            and failures < options.max_failures
+            and not expired()
+        ):
             shares = draw_shares(problem, share_rng)
             failures += 1
-            if draw_configuration(coverage, rng, shares, least, most, options.selection_bias, chosen):
+            if draw_configuration(
+                coverage, rng, shares, least, most, options.selection_bias, chosen
+            ):
                 configuration = encoding.configuration(chosen)
                 if configuration not in found:
                     found[configuration], failures = None, 0
@@ -91,7 +99,10 @@ def preliminary_filter(encoding: Encoding, options: PreliminaryOptions, expired:
 
 
 def secondary_filter(
-    encoding: Encoding, configurations: Sequence[Configuration], options: SecondaryOptions, expired: Expired
+    encoding: Encoding,
+    configurations: Sequence[Configuration],
+    options: SecondaryOptions,
+    expired: Expired,
 ) -> Candidates:
     """Rank by the mean cost of a few improved constructions. Those that time cuts off come last."""
     problem = encoding.problem

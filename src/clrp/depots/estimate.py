@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import chain, zip_longest
+from itertools import chain, pairwise, zip_longest
 
 import numpy as np
 
@@ -25,7 +25,10 @@ _SLICE = 2000
 
 
 def estimate_filter(
-    encoding: Encoding, proposals: Sequence[Configuration], options: EstimateOptions, expired: Expired
+    encoding: Encoding,
+    proposals: Sequence[Configuration],
+    options: EstimateOptions,
+    expired: Expired,
 ) -> Candidates:
     """Anneal over configurations from the best of `proposals`, and interleave the scales' lists."""
     base = _transport(encoding.problem)
@@ -55,16 +58,23 @@ def _search(transport: Transport, starts: list[Flags], steps: int, expired: Expi
         masks = np.array([start, start])
         per_depot = estimate(transport, ascent, start, 3, math.inf) / start.sum()
         heat = np.geomspace(0.04, 0.002, slices + 1) * (per_depot or 1.0)
-        for hot, cold in zip(heat, heat[1:]):
+        for hot, cold in pairwise(heat):
             if not expired():
-                search_configurations(transport, ascent, rng, masks, steps // slices, hot, cold, *best)
+                search_configurations(
+                    transport, ascent, rng, masks, steps // slices, hot, cold, *best
+                )
     found = list(best[0][np.argsort(best[1], kind="stable")][: np.isfinite(best[1]).sum()])
     return _ranked(transport, found or starts, _FINAL_ROUNDS, expired)
 
 
-def _estimates(transport: Transport, masks: list[Flags], rounds: int, expired: Expired) -> list[float]:
+def _estimates(
+    transport: Transport, masks: list[Flags], rounds: int, expired: Expired
+) -> list[float]:
     ascent = new_ascent(transport)
-    return [math.inf if expired() else estimate(transport, ascent, mask, rounds, math.inf) for mask in masks]
+    return [
+        math.inf if expired() else estimate(transport, ascent, mask, rounds, math.inf)
+        for mask in masks
+    ]
 
 
 def _ranked(transport: Transport, masks: list[Flags], rounds: int, expired: Expired) -> list[Flags]:
@@ -77,10 +87,12 @@ def _transport(problem: Problem) -> Transport:
     cluster = _clusters(problem, min(n, max(96, min(3 * m, 512))))
     # A trace of weight keeps customers with no demand in the picture: they too need a visit.
     weight = problem.demand + 1e-6 * max(1, problem.total_demand) / n * (problem.demand == 0)
-    demand = np.bincount(cluster, weight)
+    demand = np.bincount(cluster, weight).astype(np.float64)
     radial = np.zeros((len(demand), m))
     np.add.at(radial, cluster, round_trips(problem.cost, n) * weight[:, None])
-    unit_cost = np.ascontiguousarray((radial / demand[:, None]).T / problem.vehicle_capacity, np.float32)
+    unit_cost = np.ascontiguousarray(
+        (radial / demand[:, None]).T / problem.vehicle_capacity, np.float32
+    )
     between = problem.cost[n:, n:] + problem.cost_to[n:, n:]
     return Transport(
         unit_cost=unit_cost,

@@ -19,7 +19,9 @@ _MOST_LISTED = 3_000_000
 Subset = tuple[int, ...]
 
 
-def progressive_filter(encoding: Encoding, options: ProgressiveOptions, expired: Expired) -> Candidates:
+def progressive_filter(
+    encoding: Encoding, options: ProgressiveOptions, expired: Expired
+) -> Candidates:
     problem = encoding.problem
     work = new_savings(problem, _NEIGHBOURS)
     bound = _most_depots(problem, work)
@@ -30,7 +32,9 @@ def progressive_filter(encoding: Encoding, options: ProgressiveOptions, expired:
     for subset in subsets or [tuple(range(problem.m))]:
         mask = np.zeros(problem.m, np.bool_)
         mask[list(subset)] = True
-        costs[encoding.configuration(mask)] = _routing_cost(problem, work, mask) + problem.opening_cost[mask].sum()
+        costs[encoding.configuration(mask)] = (
+            _routing_cost(problem, work, mask) + problem.opening_cost[mask].sum()
+        )
         if expired():
             break
     return Candidates(tuple(sorted(costs, key=costs.__getitem__)[: options.progressive_keep]))
@@ -50,14 +54,18 @@ def _most_depots(problem: Problem, work: Savings) -> int:
     savings = np.diff(worth * np.log(np.arange(1, problem.m + 1)) ** 0.58)
     not_worth_it = np.flatnonzero(savings <= np.sort(problem.opening_cost)[1:])
     bound = 2 + int(not_worth_it[0]) if len(not_worth_it) else problem.m
-    needed = 1 + int(np.searchsorted(np.sort(problem.depot_capacity).cumsum(), problem.total_demand))
+    needed = 1 + int(
+        np.searchsorted(np.sort(problem.depot_capacity).cumsum(), problem.total_demand)
+    )
     return min(problem.m, max(bound, needed))
 
 
 def _all_subsets(problem: Problem, bound: int, most: int) -> list[Subset] | None:
     """Every subset within the bound that holds the demand, or None if there are too many."""
     capacity = problem.depot_capacity.tolist()
-    fewest = 1 + int(np.searchsorted(np.cumsum(sorted(capacity, reverse=True)), problem.total_demand))
+    fewest = 1 + int(
+        np.searchsorted(np.cumsum(sorted(capacity, reverse=True)), problem.total_demand)
+    )
     sizes = range(fewest, bound + 1)
     if sum(math.comb(problem.m, size) for size in sizes) > _MOST_LISTED:
         return None
@@ -75,7 +83,9 @@ def _grid_subsets(encoding: Encoding, bound: int, most: int, expired: Expired) -
     grids = list(product(range(1, 6), repeat=2))
     for index, grid in enumerate(grids):
         quota = len(found) + (most - len(found)) // (len(grids) - index)
-        for subset in _prefixes(_cell_rankings(encoding, *grid), bound, 4 * most // len(grids), problem, rng):
+        for subset in _prefixes(
+            _cell_rankings(encoding, *grid), bound, 4 * most // len(grids), problem, rng
+        ):
             if len(found) >= quota:
                 break
             if sum(map(capacity.__getitem__, subset)) >= problem.total_demand:
@@ -97,7 +107,9 @@ def _cell_rankings(encoding: Encoding, columns: int, rows: int) -> list[list[int
     shares = (points - points.min(axis=0)) / (np.ptp(points, axis=0) * (1 + 1e-9) + 1e-300)
     cells = (shares * (columns, rows)).astype(int) @ (rows, 1)
     nearest = np.sort(problem.cost[n:, :n], axis=1)[:, : max(1, n // problem.m)].sum(axis=1)
-    order = np.argsort((problem.opening_cost + nearest) / np.maximum(problem.depot_capacity, 1), kind="stable")
+    order = np.argsort(
+        (problem.opening_cost + nearest) / np.maximum(problem.depot_capacity, 1), kind="stable"
+    )
     return [order[cells[order] == cell].tolist() for cell in np.unique(cells)]
 
 

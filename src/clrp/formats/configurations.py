@@ -28,7 +28,9 @@ def read_candidates(path: Path, instance: Instance) -> Candidates:
 def write_candidates(path: Path, instance: Instance, stage: str, candidates: Candidates) -> None:
     rows = [
         {"depots": list(depots)} | ({"cost": round(cost, 4)} if math.isfinite(cost) else {})
-        for depots, cost in zip(candidates.configurations, chain(candidates.costs, repeat(math.inf)), strict=False)
+        for depots, cost in zip(
+            candidates.configurations, chain(candidates.costs, repeat(math.inf)), strict=False
+        )
     ]
     document = {
         "format_version": FORMAT_VERSION,
@@ -45,7 +47,10 @@ def write_candidates(path: Path, instance: Instance, stage: str, candidates: Can
 def _parse(text: str) -> Candidates:
     document = parse(text)
     check_version(document)
-    rows = [(row, f"configuration {at}") for at, row in enumerate(field(document, "configurations", list), 1)]
+    rows = [
+        (row, f"configuration {at}")
+        for at, row in enumerate(field(document, "configurations", list), 1)
+    ]
     ranked = field(document, "ranked", bool, default=False)
     return Candidates(
         tuple(tuple(sorted(set(items(row, "depots", int, where)))) for row, where in rows),

@@ -64,11 +64,15 @@ def read_distances(sheet: Sheet, ids: Sequence[str], notation: Notation) -> Numb
     return np.where(np.isnan(matrix), matrix.T, matrix)
 
 
-def _listed(rows: Iterator[Row], columns: dict[str, int], positions: dict[str, int]) -> Iterator[Entry]:
+def _listed(
+    rows: Iterator[Row], columns: dict[str, int], positions: dict[str, int]
+) -> Iterator[Entry]:
     width = max(columns.values()) + 1
     for number, cells in rows:
         cells += [""] * (width - len(cells))
-        origin, destination = (positions.get(text_of(cells[columns[end]])) for end in ("from", "to"))
+        origin, destination = (
+            positions.get(text_of(cells[columns[end]])) for end in ("from", "to")
+        )
         if origin is not None and destination is not None:
             yield number, "distance", origin, destination, cells[columns["distance"]]
 
@@ -81,7 +85,10 @@ def _gridded(sheet: Sheet, head: list[Row], positions: dict[str, int]) -> Iterat
     index = next(at for at, count in enumerate(counts) if 2 * count > max(counts))
     header = [text_of(cell) for cell in head[index][1]]
     first = next(at for at, name in enumerate(header) if at > 0 and name in positions)
-    label = min((next(at for at, cell in enumerate(cells) if cell != "") for _, cells in head[index + 1 :]), default=0)
+    label = min(
+        (next(at for at, cell in enumerate(cells) if cell != "") for _, cells in head[index + 1 :]),
+        default=0,
+    )
     columns = [(at, name) for at, name in enumerate(header) if at >= first and name in positions]
     for number, cells in rows_below(sheet, head, index):
         origin = positions.get(text_of(cells[min(label, len(cells) - 1)]))

@@ -7,7 +7,14 @@ from typing import Any
 from clrp.model.errors import InputError
 
 FORMAT_VERSION = 1
-_KINDS = {list: "a list", dict: "an object", int: "a whole number", float: "a number", str: "text", bool: "true or false"}
+_KINDS = {
+    list: "a list",
+    dict: "an object",
+    int: "a whole number",
+    float: "a number",
+    str: "text",
+    bool: "true or false",
+}
 _REQUIRED = object()
 
 
@@ -27,7 +34,9 @@ def checked(value: Any, kind: type, name: str) -> Any:
     raise InputError(f"{name} is {json.dumps(value)[:40]}, but must be {_KINDS[kind]}")
 
 
-def field(owner: Any, key: str, kind: type, where: str = "the file", default: Any = _REQUIRED) -> Any:
+def field(
+    owner: Any, key: str, kind: type, where: str = "the file", default: Any = _REQUIRED
+) -> Any:
     if key not in checked(owner, dict, where):
         if default is _REQUIRED:
             raise InputError(f"{where} has no {key!r}")

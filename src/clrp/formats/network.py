@@ -47,7 +47,9 @@ _FLEET = {
 
 def read_network(path: Path, encoding: str | None, decimal: str | None) -> Instance:
     with open_sheets(path, encoding) as sheets:
-        return _network(sheets, str(path), path.resolve().name if path.is_dir() else path.stem, decimal)
+        return _network(
+            sheets, str(path), path.resolve().name if path.is_dir() else path.stem, decimal
+        )
 
 
 def is_table_name(path: Path) -> bool:
@@ -56,7 +58,9 @@ def is_table_name(path: Path) -> bool:
     return path.suffix.lower() in TABLE_SUFFIXES and title in " ".join(_SHEETS.values()).split()
 
 
-def from_frames(customers: Any, depots: Any, fleet: Any, distances: Any = None, *, name: str = "") -> Instance:
+def from_frames(
+    customers: Any, depots: Any, fleet: Any, distances: Any = None, *, name: str = ""
+) -> Instance:
     """Build an instance from polars or pandas frames, or dicts of columns, laid out as the files."""
 
     def sheet(title: str, frame: Any) -> Sheet:
@@ -67,7 +71,11 @@ def from_frames(customers: Any, depots: Any, fleet: Any, distances: Any = None, 
         return Sheet(title, filled_rows([headers, *zip(*columns, strict=True)]))
 
     frames = dict(zip(_SHEETS, (customers, depots, fleet, distances), strict=True))
-    sheets: Sheets = [(title, partial(sheet, title, frame)) for title, frame in frames.items() if frame is not None]
+    sheets: Sheets = [
+        (title, partial(sheet, title, frame))
+        for title, frame in frames.items()
+        if frame is not None
+    ]
     return _network(sheets, "the frames", name, None)
 
 
@@ -75,7 +83,10 @@ def _values(column: Any) -> list[Any]:
     if isinstance(column, str) or not isinstance(column, Iterable):
         return [column]
     # pandas marks an empty cell as NaN or NA.
-    return [None if str(value) in ("nan", "<NA>") and not isinstance(value, str) else value for value in column]
+    return [
+        None if str(value) in ("nan", "<NA>") and not isinstance(value, str) else value
+        for value in column
+    ]
 
 
 def _network(sheets: Sheets, place: str, name: str, decimal: str | None) -> Instance:
@@ -115,7 +126,9 @@ def _network(sheets: Sheets, place: str, name: str, decimal: str | None) -> Inst
         values |= _fleet_values(fleet)
     if matrix is not None:
         with about(matrix.place):
-            values["distances"] = _distances(matrix, values["depot_ids"], values["customer_ids"], decimal)
+            values["distances"] = _distances(
+                matrix, values["depot_ids"], values["customer_ids"], decimal
+            )
     with about(place):
         return Instance(metric="great_circle" if "latitude" in axes else "euclidean", **values)
 
@@ -135,9 +148,13 @@ def _settle_notation(tables: list[Table]) -> None:
 
 def _axes(customers: Table, depots: Table, needed: bool) -> tuple[str, ...]:
     pairs = ("longitude", "latitude"), ("x", "y")
-    shared = [pair for pair in pairs if set(pair) <= customers.columns.keys() & depots.columns.keys()]
+    shared = [
+        pair for pair in pairs if set(pair) <= customers.columns.keys() & depots.columns.keys()
+    ]
     if len(shared) == 2 and needed:
-        raise InputError(f"{customers.place}: has both x, y and latitude, longitude: remove one pair")
+        raise InputError(
+            f"{customers.place}: has both x, y and latitude, longitude: remove one pair"
+        )
     if shared or not needed:
         return shared[0] if shared else ()
     # Reading the pair that the customers come closest to names the missing column.
@@ -146,7 +163,9 @@ def _axes(customers: Table, depots: Table, needed: bool) -> tuple[str, ...]:
 
 def _points(table: Table, axes: tuple[str, ...]) -> Numbers | None:
     ranges = {"longitude": (-180, 360), "latitude": (-90, 90)}
-    columns = [table.numbers(axis, *ranges.get(axis, (-MAX_MAGNITUDE, MAX_MAGNITUDE))) for axis in axes]
+    columns = [
+        table.numbers(axis, *ranges.get(axis, (-MAX_MAGNITUDE, MAX_MAGNITUDE))) for axis in axes
+    ]
     return np.column_stack(columns) if columns else None
 
 
@@ -173,7 +192,9 @@ def _depot_values(depots: Table) -> dict[str, Any]:
 def _fleet_values(fleet: Table) -> dict[str, Any]:
     fleet.require("capacity", "fixed_cost")
     if len(fleet.rows) > 1:
-        raise InputError(f"row {fleet.rows[1][0]} is a second type of vehicle, but only one is supported")
+        raise InputError(
+            f"row {fleet.rows[1][0]} is a second type of vehicle, but only one is supported"
+        )
     (capacity,) = fleet.numbers("capacity")
     if capacity == 0:
         raise fleet.fault(fleet.rows[0][0], "capacity", "the vehicle capacity must be above 0")
@@ -184,7 +205,9 @@ def _fleet_values(fleet: Table) -> dict[str, Any]:
     }
 
 
-def _distances(sheet: Sheet, depot_ids: list[str], customer_ids: list[str], decimal: str | None) -> Numbers:
+def _distances(
+    sheet: Sheet, depot_ids: list[str], customer_ids: list[str], decimal: str | None
+) -> Numbers:
     if shared := sorted(set(depot_ids) & set(customer_ids)):
         raise InputError(f"the id {shared[0]!r} names both a depot and a customer")
     ids, m = depot_ids + customer_ids, len(depot_ids)

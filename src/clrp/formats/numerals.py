@@ -7,7 +7,9 @@ _SPACING = "[ \u00a0\u202f\u2009'’]"
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:{thousands}|{_SPACING})\d{{3}}(?:(?:{thousands}|{_SPACING})\d{{3}})*"
+    grouped = (
+        rf"[1-9]\d{{0,2}}(?:{thousands}|{_SPACING})\d{{3}}(?:(?:{thousands}|{_SPACING})\d{{3}})*"
+    )
     lakhs = rf"[1-9]\d?(?:{thousands}\d\d)+{thousands}\d{{3}}"
     digits = rf"(?:(?:\d+|{grouped}|{lakhs})(?:{decimal}\d*)?|{decimal}\d+)"
     return re.compile(rf"[+-]?{digits}(?:[eE][+-]?\d+)?", re.ASCII)

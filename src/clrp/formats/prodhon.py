@@ -25,7 +25,9 @@ def parse_instance(text: str, name: str) -> Instance:
     parts: list[Numbers] = np.split(np.array(values), np.cumsum(counts)[:-1])
     depots, customers, vehicle, capacities, demands, opening_costs, route_cost, flag = parts
     if flag[0] not in (0, 1):
-        raise InputError(f"ends with {flag[0]:g}, where 0 (integer costs) or 1 (real costs) belongs")
+        raise InputError(
+            f"ends with {flag[0]:g}, where 0 (integer costs) or 1 (real costs) belongs"
+        )
     return Instance(
         name=name,
         depot_points=depots.reshape(m, 2),

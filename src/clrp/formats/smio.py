@@ -76,7 +76,9 @@ def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str]]:
             faults += [f"line {at} names the unknown depot {rest!r}"] * (depot < 0)
         elif key == "ROUTE" and depot is not None:
             stops = rest.split()
-            faults += [f"line {at} names the unknown customer {s!r}" for s in stops if s not in customers]
+            faults += [
+                f"line {at} names the unknown customer {s!r}" for s in stops if s not in customers
+            ]
             routes.append(Route(depot, tuple(customers[s] for s in stops if s in customers)))
         else:
             raise InputError(f"line {at} does not belong in an SMIO solution: {line[:40]!r}")
@@ -100,7 +102,11 @@ def check_ids(instance: Instance) -> None:
 def format_solution(instance: Instance, solution: Solution) -> str:
     check_ids(instance)
     depots = paid_depots(instance, solution.routes)
-    lines = [f"COST : {solution.cost:.15g}", f"DEPOTS_OPENED : {len(depots)}", f"ROUTES : {len(solution.routes)}"]
+    lines = [
+        f"COST : {solution.cost:.15g}",
+        f"DEPOTS_OPENED : {len(depots)}",
+        f"ROUTES : {len(solution.routes)}",
+    ]
     for depot in depots:
         lines.append(f"DEPOT {instance.depot_ids[depot]}")
         lines += [
@@ -120,7 +126,9 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
             yield at, line
 
 
-def _table(sections: dict[str, Lines], title: str, count: int, width: int) -> tuple[list[str], Numbers]:
+def _table(
+    sections: dict[str, Lines], title: str, count: int, width: int
+) -> tuple[list[str], Numbers]:
     rows = [(at, line.split()) for at, line in sections.get(title, [])]
     if len(rows) != count:
         raise InputError(f"{title} has {len(rows)} lines, but the header announces {count}")

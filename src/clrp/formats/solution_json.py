@@ -20,7 +20,9 @@ def format_solution(instance: Instance, solution: Solution) -> str:
         "costs": price(instance, solution.routes)._asdict(),
         "open_depot_ids": depot_ids(paid_depots(instance, solution.routes)),
         "depot_status": {
-            depot: status for depot, status in zip(instance.depot_ids, instance.depot_status, strict=True) if status
+            depot: status
+            for depot, status in zip(instance.depot_ids, instance.depot_status, strict=True)
+            if status
         },
         "routes": [
             {
@@ -63,10 +65,15 @@ def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str]]:
             route = by_id
         routes.append(route)
     alternatives = tuple(
-        Alternative(items(entry, "depots", int, "an alternative"), field(entry, "cost", float, "an alternative"))
+        Alternative(
+            items(entry, "depots", int, "an alternative"),
+            field(entry, "cost", float, "an alternative"),
+        )
         for entry in field(document, "alternatives", list, default=[])
     )
-    if any(not 0 <= depot < instance.depot_count for entry in alternatives for depot in entry.depots):
+    if any(
+        not 0 <= depot < instance.depot_count for entry in alternatives for depot in entry.depots
+    ):
         alternatives = ()
     run = _run(document["run"]) if document.get("run") else None
     return Solution(tuple(routes), field(document, "cost", float), run, alternatives), faults
@@ -83,12 +90,23 @@ def forced_depots(text: str) -> dict[str, list[str]]:
 
 def _run(entry: Any) -> Run:
     values: dict[str, Any] = {
-        item.name: field(entry, item.name, item.type, "'run'", item.type() if item.default is MISSING else item.default)
+        item.name: field(
+            entry,
+            item.name,
+            item.type,
+            "'run'",
+            item.type() if item.default is MISSING else item.default,
+        )
         for item in fields(Run)
         if isinstance(item.type, type)
     }
     trace = tuple(
-        Progress(*(field(point, key, kind, "the trace") for key, kind in Progress.__annotations__.items()))
+        Progress(
+            *(
+                field(point, key, kind, "the trace")
+                for key, kind in Progress.__annotations__.items()
+            )
+        )
         for point in field(entry, "trace", list, "'run'", [])
     )
     return Run(**values, trace=trace)

@@ -40,8 +40,14 @@ def read_valid_solution(path: Path, instance: Instance) -> tuple[Instance, Solut
         if faults:
             raise InvalidSolutionError(faults[0])
         # A file may add to the instance's constraints, but never lift one.
-        free = {d for d, status in zip(instance.depot_ids, instance.depot_status, strict=True) if not status}
-        instance = instance.forcing(**{kind: free.intersection(ids) for kind, ids in forced.items()})
+        free = {
+            d
+            for d, status in zip(instance.depot_ids, instance.depot_status, strict=True)
+            if not status
+        }
+        instance = instance.forcing(
+            **{kind: free.intersection(ids) for kind, ids in forced.items()}
+        )
         return instance, replace(solution, cost=validate(instance, solution, tolerance=tolerance))
     except InvalidSolutionError as fault:
         raise InvalidSolutionError(f"{path}: {fault}") from None

@@ -89,7 +89,9 @@ def rows_below(sheet: Sheet, head: list[Row], index: int) -> Iterator[Row]:
     for number, cells in chain(head[index + 1 :], sheet.rows):
         if sheet.delimiter == "," and len(cells) > len(header):
             # An unquoted decimal comma or thousands separator has shifted the cells after it.
-            raise InputError(f"row {number} has {len(cells)} cells, but the header has {len(header)}")
+            raise InputError(
+                f"row {number} has {len(cells)} cells, but the header has {len(header)}"
+            )
         if cells != header:
             yield number, cells
 
@@ -113,7 +115,9 @@ class Table:
         for column in columns:
             if column not in self.columns:
                 headers = ", ".join(map(text_of, self._header[:12]))
-                raise InputError(f"has no column {column!r} (row {self._header_number} has: {headers})")
+                raise InputError(
+                    f"has no column {column!r} (row {self._header_number} has: {headers})"
+                )
 
     def cells(self, column: str) -> Iterator[tuple[int, Cell]]:
         at = self.columns.get(column)
@@ -121,7 +125,9 @@ class Table:
             yield number, cells[at] if at is not None and at < len(cells) else ""
 
     def fault(self, number: int, column: str, cause: object) -> InputError:
-        return InputError(f"row {number}, column {text_of(self._header[self.columns[column]])!r}: {cause}")
+        return InputError(
+            f"row {number}, column {text_of(self._header[self.columns[column]])!r}: {cause}"
+        )
 
     def ids(self) -> list[str]:
         self.require("id")
@@ -131,7 +137,9 @@ class Table:
             if not name:
                 raise self.fault(number, "id", "the id is empty")
             if first_rows.setdefault(name, number) != number:
-                raise self.fault(number, "id", f"the id {name!r} is used twice, first in row {first_rows[name]}")
+                raise self.fault(
+                    number, "id", f"the id {name!r} is used twice, first in row {first_rows[name]}"
+                )
         return list(first_rows)
 
     def numbers(

@@ -62,7 +62,10 @@ def _code_page(data: bytes) -> str:
     matches = from_bytes(words, cp_isolation=list(_CODE_PAGES))
     least = min((match.chaos for match in matches), default=0.0)
     plausible = {
-        name for match in matches if match.chaos <= least + 0.05 for name in match.could_be_from_charset
+        name
+        for match in matches
+        if match.chaos <= least + 0.05
+        for name in match.could_be_from_charset
     }
     best = matches.best()
     return "cp1252" if best is None or "cp1252" in plausible else best.encoding

@@ -68,7 +68,9 @@ class Instance:
             depots = _numbers("depot_points", depot_points, (m, 2), signed=True)
             customers = _numbers("customer_points", customer_points, (n, 2), signed=True)
             self.points = np.vstack([depots, customers])
-        self.distances = None if distances is None else _numbers("distances", distances, (m + n,) * 2)
+        self.distances = (
+            None if distances is None else _numbers("distances", distances, (m + n,) * 2)
+        )
         self._check()
 
     @property

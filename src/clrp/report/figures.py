@@ -39,13 +39,21 @@ def performance(results: Results) -> Chart:
     figure, panels = _panels(len(sets))
     labels: dict[str, Line2D] = {}
     for ax, part in zip(panels, sets, strict=True):
-        means = part.group_by("algorithm", maintain_order=True).agg(pl.col("seconds", "mean_gap").mean())
+        means = part.group_by("algorithm", maintain_order=True).agg(
+            pl.col("seconds", "mean_gap").mean()
+        )
         for algorithm, seconds, mean_gap in means.iter_rows():
-            ax.plot(seconds, mean_gap, **_look(results, algorithm) | {"linestyle": ""}, markersize=6)
+            ax.plot(
+                seconds, mean_gap, **_look(results, algorithm) | {"linestyle": ""}, markersize=6
+            )
         for algorithm, seconds, mean_gap, factor in _published_means(results, part).iter_rows():
-            marker = "osD^vP*X"[results.published["algorithm"].unique(maintain_order=True).index_of(algorithm) % 8]  # type: ignore[operator]
+            marker = "osD^vP*X"[
+                results.published["algorithm"].unique(maintain_order=True).index_of(algorithm) % 8
+            ]  # type: ignore[operator]
             label = f"{literal(algorithm)} (published, time ÷ {factor:g})"
-            (labels[label],) = ax.plot(seconds / factor, mean_gap, marker, color="#555555", fillstyle="none")
+            (labels[label],) = ax.plot(
+                seconds / factor, mean_gap, marker, color="#555555", fillstyle="none"
+            )
         ax.set(title=part["set"][0], xlabel="Mean time (s)", ylabel="Mean gap (%)")
         ax.margins(0.12)
         _log_time(ax)
@@ -70,7 +78,14 @@ def convergence(results: Results) -> Chart:
             times, curves = _gap_curves(runs)
             look = _look(results, algorithm) | {"marker": ""}
             ax.plot(times, curves.mean(axis=0), **look, linewidth=1.3)
-            ax.fill_between(times, curves.min(axis=0), curves.max(axis=0), color=look["color"], alpha=0.18, linewidth=0)
+            ax.fill_between(
+                times,
+                curves.min(axis=0),
+                curves.max(axis=0),
+                color=look["color"],
+                alpha=0.18,
+                linewidth=0,
+            )
         ax.set(title=literal(part[key][0]), xlabel="Time (s)", ylabel="Gap (%)")
         _log_time(ax)
         _gap_scale(ax)
@@ -81,18 +96,30 @@ def convergence(results: Results) -> Chart:
 
 def profile(results: Results) -> Chart:
     alone = len(results.distinct("algorithm")) == 1
-    lowest = pl.min_horizontal("reference", "best") if alone else pl.col("mean").min().over("instance")
+    lowest = (
+        pl.min_horizontal("reference", "best") if alone else pl.col("mean").min().over("instance")
+    )
     frame = results.summary.with_columns(excess=gap(pl.col("mean"), lowest))
     figure, (ax,) = _panels(1)
     right = max(0.1, 1.3 * frame["excess"].to_numpy().max())
     for (algorithm,), part in frame.group_by("algorithm", maintain_order=True):
         excess = np.sort(part["excess"].to_numpy())
         shares = 100 * np.arange(len(excess) + 1) / len(excess)
-        ax.step([0, *excess, right], [*shares, 100], where="post", **_look(results, algorithm) | {"marker": ""})
+        ax.step(
+            [0, *excess, right],
+            [*shares, 100],
+            where="post",
+            **_look(results, algorithm) | {"marker": ""},
+        )
     ax.set_xscale("symlog", linthresh=0.01)
     ax.xaxis.set_major_formatter(_PLAIN)
     base = "the best known value or run" if alone else "the best algorithm's mean"
-    ax.set(xlabel=f"Mean cost above {base} (%)", ylabel="Instances (%)", xlim=(-0.0005, right), ylim=(-2, 102))
+    ax.set(
+        xlabel=f"Mean cost above {base} (%)",
+        ylabel="Instances (%)",
+        xlim=(-0.0005, right),
+        ylim=(-2, 102),
+    )
     _legend(figure, results, marker="")
     caption = "The share of its instances on which an algorithm comes within each margin. Higher is better."
     return Chart("profile", "Performance profile", caption, figure)
@@ -102,16 +129,42 @@ def spread(results: Results) -> Chart | Omitted:
     if len(results.distinct("seed")) == 1:
         return Omitted("Spread over seeds", "the study has one seed")
     frame = results.summary.select(
-        algorithm=pl.col("algorithm").map_elements(literal, pl.String), spread=pl.col("worst_gap") - pl.col("best_gap")
+        algorithm=pl.col("algorithm").map_elements(literal, pl.String),
+        spread=pl.col("worst_gap") - pl.col("best_gap"),
     ).to_dict(as_series=False)
     algorithms = results.distinct("algorithm")
     figure, (ax,) = _panels(1, height=0.9 + 0.35 * len(algorithms))
     palette = {literal(algorithm): _look(results, algorithm)["color"] for algorithm in algorithms}
-    sns.boxplot(frame, x="spread", y="algorithm", fill=False, color="#555555", showfliers=False, linewidth=1, width=0.6, ax=ax)
+    sns.boxplot(
+        frame,
+        x="spread",
+        y="algorithm",
+        fill=False,
+        color="#555555",
+        showfliers=False,
+        linewidth=1,
+        width=0.6,
+        ax=ax,
+    )
     size = 5 if len(results.distinct("instance")) < 40 else 2.5
-    sns.stripplot(frame, x="spread", y="algorithm", hue="algorithm", palette=palette, jitter=False, size=size, alpha=0.6, ax=ax)
+    sns.stripplot(
+        frame,
+        x="spread",
+        y="algorithm",
+        hue="algorithm",
+        palette=palette,
+        jitter=False,
+        size=size,
+        alpha=0.6,
+        ax=ax,
+    )
     ax.set(xlabel="Worst seed's gap less the best seed's (points)", ylabel="")
-    return Chart("spread", "Spread over seeds", "One dot for each instance; the box holds the middle half.", figure)
+    return Chart(
+        "spread",
+        "Spread over seeds",
+        "One dot for each instance; the box holds the middle half.",
+        figure,
+    )
 
 
 def set_s(results: Results) -> Chart | Omitted:
@@ -124,7 +177,9 @@ def set_s(results: Results) -> Chart | Omitted:
         for (algorithm,), part in results.set_s.group_by("algorithm", maintain_order=True):
             means = part.group_by(group).agg(pl.col("mean_gap").mean()).sort(group)
             places = [levels.index(level) for level in means[group]]
-            ax.plot(places, means["mean_gap"], **_look(results, algorithm), linewidth=1, markersize=4)
+            ax.plot(
+                places, means["mean_gap"], **_look(results, algorithm), linewidth=1, markersize=4
+            )
         ax.set_xticks(range(len(levels)), levels)
         ax.set(xlabel=f"{group.capitalize()} {symbol}", ylabel="Mean gap (%)")
     _legend(figure, results, shown=results.set_s["algorithm"].to_list())
@@ -135,7 +190,10 @@ def maps(results: Results) -> Chart | Omitted:
     winners = results.summary.filter(pl.col("best") == pl.col("best").min().over("instance"))
     winners = winners.unique("instance", keep="first", maintain_order=True)
     chosen = np.unique(np.linspace(0, len(winners) - 1, _MOST_MAPS).round().astype(int))
-    plans = [results.best_plan(*row) for row in winners.select("instance", "algorithm")[chosen].iter_rows()]
+    plans = [
+        results.best_plan(*row)
+        for row in winners.select("instance", "algorithm")[chosen].iter_rows()
+    ]
     plans = [(instance, solution) for instance, solution in plans if instance.points is not None]
     if not plans:
         return Omitted("Best solutions", "the instances have no coordinates")
@@ -166,9 +224,17 @@ def _gap_curves(runs: pl.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     traces = [np.array(trace) for trace in runs["trace"].to_list()]
     first = max(1e-2, *(trace[0, 0] for trace in traces))
     times = np.geomspace(first, max(first, runs["seconds"].to_numpy().max()), 150)
-    costs = np.array([trace[np.searchsorted(trace[:, 0], times * (1 + 1e-9), side="right") - 1, 1] for trace in traces])
+    costs = np.array(
+        [
+            trace[np.searchsorted(trace[:, 0], times * (1 + 1e-9), side="right") - 1, 1]
+            for trace in traces
+        ]
+    )
     references = runs["reference"].to_numpy()[:, None]
-    gaps, seeds = 100 * (costs - references) / np.where(references > 0, references, 1), runs["seed"].to_numpy()
+    gaps, seeds = (
+        100 * (costs - references) / np.where(references > 0, references, 1),
+        runs["seed"].to_numpy(),
+    )
     return times, np.array([gaps[seeds == seed].mean(axis=0) for seed in np.unique(seeds)])
 
 
@@ -191,13 +257,21 @@ def _look(results: Results, algorithm: str) -> dict[str, Any]:
 
 
 def _legend(
-    figure: Figure, results: Results, extra: dict[str, Line2D] | None = None, shown: Sequence[str] = (), **changes: str
+    figure: Figure,
+    results: Results,
+    extra: dict[str, Line2D] | None = None,
+    shown: Sequence[str] = (),
+    **changes: str,
 ) -> None:
     algorithms = [name for name in results.distinct("algorithm") if name in (shown or [name])]
-    entries = {literal(name): Line2D([], [], **_look(results, name) | changes) for name in algorithms} | (extra or {})
+    entries = {
+        literal(name): Line2D([], [], **_look(results, name) | changes) for name in algorithms
+    } | (extra or {})
     columns = max(1, min(len(entries), 110 // (8 + max(map(len, entries)))))
     figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(entries) / columns))
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns, fontsize=8)
+    figure.legend(
+        entries.values(), entries.keys(), loc="outside lower center", ncols=columns, fontsize=8
+    )
 
 
 def _log_time(ax: Axes) -> None:

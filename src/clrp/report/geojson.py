@@ -31,13 +31,19 @@ def format_geojson(instance: Instance, solution: Solution) -> str:
             features.append(_feature("Point", point, {key: record[key] for key in keys}))
     for tour, record in zip(tours, route_records(instance, solution), strict=True):
         lines = _cut_at_date_line(tour) if on_earth else [tour]
-        shape, coordinates = ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
+        shape, coordinates = (
+            ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
+        )
         features.append(_feature(shape, coordinates, {"kind": "route", **record}))
     return dumps({"type": "FeatureCollection", "features": features})
 
 
 def _feature(shape: str, coordinates: Any, properties: Record) -> Record:
-    return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": properties}
+    return {
+        "type": "Feature",
+        "geometry": {"type": shape, "coordinates": coordinates},
+        "properties": properties,
+    }
 
 
 def _cut_at_date_line(tour: Line) -> list[Line]:

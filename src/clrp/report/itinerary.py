@@ -30,7 +30,10 @@ def depot_records(instance: Instance, solution: Solution) -> list[Record]:
     for depot, name in enumerate(instance.depot_ids):
         routes = [route for route in solution.routes if route.depot == depot]
         load = float(sum((load_of(instance, route) for route in routes), Decimal(0)))
-        capacity, limit = float(instance.depot_capacities[depot]), float(instance.max_vehicles[depot])
+        capacity, limit = (
+            float(instance.depot_capacities[depot]),
+            float(instance.max_vehicles[depot]),
+        )
         records.append(
             {
                 "depot": name,
@@ -71,11 +74,19 @@ def stop_records(instance: Instance, solution: Solution) -> list[Record]:
     ids, records = instance.depot_ids + instance.customer_ids, []
     axes = ("longitude", "latitude") if instance.metric == "great_circle" else ("x", "y")
     for number, route in enumerate(solution.routes, 1):
-        demands = [Decimal(0), *(exact(instance.demands[stop]) for stop in route.customers), Decimal(0)]
+        demands = [
+            Decimal(0),
+            *(exact(instance.demands[stop]) for stop in route.customers),
+            Decimal(0),
+        ]
         legs = [0.0, *legs_of(instance, route)]
         columns = tour_of(instance, route), demands, accumulate(demands), legs, accumulate(legs)
         for stop, (node, demand, delivered, leg, driven) in enumerate(zip(*columns, strict=True)):
-            point = {} if instance.points is None else dict(zip(axes, instance.points[node].tolist(), strict=True))
+            point = (
+                {}
+                if instance.points is None
+                else dict(zip(axes, instance.points[node].tolist(), strict=True))
+            )
             records.append(
                 {
                     "route": number,

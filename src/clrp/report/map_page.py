@@ -7,7 +7,14 @@ from clrp.model.quantities import amount, plain
 from clrp.model.solution import Solution
 from clrp.model.validation import tour_of
 from clrp.report.html import render
-from clrp.report.itinerary import Record, alternative_records, cost_records, depot_records, distance_unit, route_records
+from clrp.report.itinerary import (
+    Record,
+    alternative_records,
+    cost_records,
+    depot_records,
+    distance_unit,
+    route_records,
+)
 from clrp.report.picture import depot_colours, map_points
 
 _SIZE = 1000
@@ -39,7 +46,8 @@ def format_map(instance: Instance, solution: Solution) -> str:
             )
             customers.append(shared | {"place": places[m + customer], "label": label})
     depots = [
-        record | {"place": places[depot], "colour": colours.get(depot), "label": _depot_label(record)}
+        record
+        | {"place": places[depot], "colour": colours.get(depot), "label": _depot_label(record)}
         for depot, record in enumerate(depot_records(instance, solution))
     ]
     width, height = np.maximum(np.ptp(points, axis=0), _SIZE / 10) * 1.12

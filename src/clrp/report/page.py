@@ -45,7 +45,9 @@ def write_report(results: Results, folder: Path) -> Path:
         images=images,
         omitted=[item for item in items if isinstance(item, Omitted)],
         record=_record(results),
-        config=yaml.safe_dump(dict(results.config), sort_keys=False, default_flow_style=None, allow_unicode=True),
+        config=yaml.safe_dump(
+            dict(results.config), sort_keys=False, default_flow_style=None, allow_unicode=True
+        ),
     )
     write_text(folder / "index.html", page)
     return folder / "index.html"
@@ -55,7 +57,9 @@ def _headline(results: Results) -> str:
     """Algorithms are ranked only on the instances that they all solved."""
     summary = results.summary
     shared = summary.filter(pl.len().over("instance") == pl.len().over("instance").max())
-    means = shared.group_by("algorithm", maintain_order=True).agg(pl.col("mean_gap", "seconds").mean(), count=pl.len())
+    means = shared.group_by("algorithm", maintain_order=True).agg(
+        pl.col("mean_gap", "seconds").mean(), count=pl.len()
+    )
     means = means.filter(pl.col("count") == pl.col("count").max()).sort("mean_gap", "seconds")
     (name, gap, seconds, count), *others = means.iter_rows()
     instances = f"{count} instance{'s' * (count > 1)}"
@@ -77,5 +81,10 @@ def _record(results: Results) -> dict[str, str]:
         "Seeds": listed("seed"),
         "Processor": listed("processor"),
         "Solver": f"clrp {listed('version')}",
-        "Report": ", ".join([f"Python {platform.python_version()}", *(f"{name} {version(name)}" for name in _LIBRARIES)]),
+        "Report": ", ".join(
+            [
+                f"Python {platform.python_version()}",
+                *(f"{name} {version(name)}" for name in _LIBRARIES),
+            ]
+        ),
     }

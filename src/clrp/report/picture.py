@@ -3,6 +3,9 @@
 import math
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 
 from clrp.model.errors import InputError
 from clrp.model.instance import Instance, Numbers
@@ -10,10 +13,6 @@ from clrp.model.quantities import amount
 from clrp.model.solution import Solution
 from clrp.model.validation import paid_depots, tour_of
 from clrp.report.style import COLOURS, figure_style, literal
-
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
 _MOST_LABELS = 30
 
@@ -57,21 +56,54 @@ def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes
         shades = [colours[route.depot] for route in solution.routes]
         # Legs to and from the depot are fainter, or they would hide the rest.
         legs = [tour[[1, 0, -2]] for tour in tours]
-        axes.add_collection(LineCollection(legs, colors=shades, linewidths=0.3 + 0.4 * size, alpha=0.45))
-        axes.add_collection(LineCollection([t[1:-1] for t in tours], colors=shades, linewidths=0.4 + 0.8 * size))
-        axes.scatter(*points[m:].T, s=7 * size, c="#333333", linewidths=0, zorder=2, label="customer")
+        axes.add_collection(
+            LineCollection(legs, colors=shades, linewidths=0.3 + 0.4 * size, alpha=0.45)
+        )
+        axes.add_collection(
+            LineCollection([t[1:-1] for t in tours], colors=shades, linewidths=0.4 + 0.8 * size)
+        )
+        axes.scatter(
+            *points[m:].T, s=7 * size, c="#333333", linewidths=0, zorder=2, label="customer"
+        )
         closed, opened = [depot for depot in range(m) if depot not in colours], list(colours)
         if closed:
-            axes.scatter(*points[closed].T, s=10 + 20 * size, marker="s", c="white", edgecolors="#777777", zorder=3, label="closed depot")
-        axes.scatter(*points[opened].T, s=25 + 45 * size, marker="s", c=list(colours.values()), edgecolors="black", zorder=4, label="open depot")
+            axes.scatter(
+                *points[closed].T,
+                s=10 + 20 * size,
+                marker="s",
+                c="white",
+                edgecolors="#777777",
+                zorder=3,
+                label="closed depot",
+            )
+        axes.scatter(
+            *points[opened].T,
+            s=25 + 45 * size,
+            marker="s",
+            c=list(colours.values()),
+            edgecolors="black",
+            zorder=4,
+            label="open depot",
+        )
         for depot in opened if len(opened) <= _MOST_LABELS else []:
             box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
-            axes.annotate(literal(instance.depot_ids[depot]), points[depot], (6, 6), textcoords="offset points", bbox=box, zorder=5)
+            axes.annotate(
+                literal(instance.depot_ids[depot]),
+                points[depot],
+                (6, 6),
+                textcoords="offset points",
+                bbox=box,
+                zorder=5,
+            )
         axes.set_aspect(aspect, adjustable="datalim")
         if instance.metric == "great_circle":
             axes.set(xlabel="Longitude", ylabel="Latitude")
             axes.xaxis.set_major_formatter(lambda x, _: f"{(x + 180) % 360 - 180:.6g}")
-        axes.set_title(f"{literal(instance.name)}: cost {amount(solution.cost)}, {len(tours)} routes".lstrip(": "))
+        axes.set_title(
+            f"{literal(instance.name)}: cost {amount(solution.cost)}, {len(tours)} routes".lstrip(
+                ": "
+            )
+        )
         if ax is None:
             axes.figure.legend(loc="outside lower center", ncols=3)
     return axes

@@ -63,17 +63,21 @@ class Results:
     @cached_property
     def summary(self) -> pl.DataFrame:
         """One row for each instance and algorithm."""
-        return self.runs.group_by("instance", "algorithm", maintain_order=True).agg(
-            pl.col("set", "customers", "best_known", "reference", "compact_degree").first(),
-            runs=pl.len(),
-            best=pl.col("cost").min(),
-            mean=pl.col("cost").mean(),
-            best_gap=pl.col("gap").min(),
-            mean_gap=pl.col("gap").mean(),
-            worst_gap=pl.col("gap").max(),
-            seconds=pl.col("seconds").mean(),
-            seconds_to_best=pl.col("seconds_to_best").mean(),
-        ).with_columns(new_best=is_lower(pl.col("best"), pl.col("best_known")).fill_null(False))
+        return (
+            self.runs.group_by("instance", "algorithm", maintain_order=True)
+            .agg(
+                pl.col("set", "customers", "best_known", "reference", "compact_degree").first(),
+                runs=pl.len(),
+                best=pl.col("cost").min(),
+                mean=pl.col("cost").mean(),
+                best_gap=pl.col("gap").min(),
+                mean_gap=pl.col("gap").mean(),
+                worst_gap=pl.col("gap").max(),
+                seconds=pl.col("seconds").mean(),
+                seconds_to_best=pl.col("seconds_to_best").mean(),
+            )
+            .with_columns(new_best=is_lower(pl.col("best"), pl.col("best_known")).fill_null(False))
+        )
 
     @cached_property
     def set_s(self) -> pl.DataFrame:

@@ -12,8 +12,14 @@ import polars as pl
 from clrp.model.quantities import amount
 
 _LATEX = {
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}",
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
 } | {char: "\\" + char for char in "&%$#_{}"}
 _LONG_TABLE_ROWS = 40
 
@@ -43,12 +49,18 @@ class Table:
     def cells(self) -> Iterator[list[Cell]]:
         for row in self.frame.iter_rows(named=True):
             yield [
-                Cell(_formatted(row[c.name], c.format), bool(c.format), bool(c.bold_if and row[c.bold_if]))
+                Cell(
+                    _formatted(row[c.name], c.format),
+                    bool(c.format),
+                    bool(c.bold_if and row[c.bold_if]),
+                )
                 for c in self.columns
             ]
 
     def as_csv(self) -> str:
-        names = list(dict.fromkeys(name for c in self.columns for name in (c.name, c.bold_if) if name))
+        names = list(
+            dict.fromkeys(name for c in self.columns for name in (c.name, c.bold_if) if name)
+        )
         return csv_text([names, *self.frame.select(names).iter_rows()])
 
     def as_latex(self) -> str:
@@ -56,12 +68,20 @@ class Table:
             return " & ".join(cells) + r" \\"
 
         def shown(cell: Cell) -> str:
-            text = re.sub(r"^-(?=\d)", "$-$", cell.text) if cell.is_number else latex_text(cell.text)
+            text = (
+                re.sub(r"^-(?=\d)", "$-$", cell.text) if cell.is_number else latex_text(cell.text)
+            )
             return rf"\textbf{{{text}}}" if cell.is_bold else text
 
         alignment = "".join("r" if column.format else "l" for column in self.columns)
-        caption = rf"\caption{{{latex_text(f'{self.title}. {self.caption}')}}}\label{{tab:{self.name}}}"
-        head = [r"\toprule", line(latex_text(column.header) for column in self.columns), r"\midrule"]
+        caption = (
+            rf"\caption{{{latex_text(f'{self.title}. {self.caption}')}}}\label{{tab:{self.name}}}"
+        )
+        head = [
+            r"\toprule",
+            line(latex_text(column.header) for column in self.columns),
+            r"\midrule",
+        ]
         body = [line(map(shown, cells)) for cells in self.cells()]
         style = r"\scriptsize\setlength{\tabcolsep}{3pt}"
         if len(body) > _LONG_TABLE_ROWS:
@@ -84,7 +104,8 @@ class Table:
 def latex_text(text: str) -> str:
     """Text that pdfLaTeX prints as it stands. It has no font past Latin-1: those show as U+codes."""
     return "".join(
-        _LATEX.get(char, char if char.isprintable() and ord(char) < 256 else f"(U+{ord(char):04X})") for char in text
+        _LATEX.get(char, char if char.isprintable() and ord(char) < 256 else f"(U+{ord(char):04X})")
+        for char in text
     )
 
 
@@ -92,7 +113,11 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     """CSV in which an apostrophe guards any text that a spreadsheet would run as a formula."""
 
     def guarded(value: Any) -> Any:
-        return f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+@-]|[\t\r]", value) else value
+        return (
+            f"'{value}"
+            if isinstance(value, str) and re.match(r"\s*[=+@-]|[\t\r]", value)
+            else value
+        )
 
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(guarded, row) for row in rows)

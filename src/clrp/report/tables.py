@@ -43,14 +43,18 @@ def per_instance(results: Results) -> Table:
     columns = [
         Column("instance", "Instance"),
         Column("algorithm", "Algorithm"),
-        Column("best_known", "Best known", "cost") if published else Column("reference", "Best run", "cost"),
+        Column("best_known", "Best known", "cost")
+        if published
+        else Column("reference", "Best run", "cost"),
         Column("best", "Best", "cost", bold_if="new_best"),
         Column("mean", "Mean", "cost"),
         *_GAPS,
         _SECONDS,
         Column("seconds_to_best", "To best (s)", ",.1f"),
     ]
-    caption = results.gap_note + (" Bold marks a cost below the best value known to us." if published else "")
+    caption = results.gap_note + (
+        " Bold marks a cost below the best value known to us." if published else ""
+    )
     return Table("instances", "Results per instance", caption, results.summary, columns)
 
 
@@ -60,7 +64,12 @@ def against_best_known(results: Results) -> Table | Omitted:
     if known.is_empty():
         return Omitted(title, "no instance of this study has a published value")
     rows = [
-        _comparison_row(name, algorithm, _BEST_KNOWN, part.with_columns(best_other="best_known", mean_other="best_known"))
+        _comparison_row(
+            name,
+            algorithm,
+            _BEST_KNOWN,
+            part.with_columns(best_other="best_known", mean_other="best_known"),
+        )
         for (name, algorithm), part in known.group_by("set", "algorithm", maintain_order=True)
     ]
     return _comparison_table("best-known", title, rows)
@@ -118,13 +127,22 @@ def all_tables(results: Results) -> list[Table | Omitted]:
         between_algorithms(results),
         set_s_by(results, "geography"),
         set_s_by(results, "type"),
-        ablation(results, "ablation-subpopulations", "Ablation of the subpopulations", ["hgamp-0", "hgamp-5", "hgamp-15"]),
-        ablation(results, "ablation-crossover", "Ablation of the crossover", ["hgamp-d", "hgamp-c"]),
+        ablation(
+            results,
+            "ablation-subpopulations",
+            "Ablation of the subpopulations",
+            ["hgamp-0", "hgamp-5", "hgamp-15"],
+        ),
+        ablation(
+            results, "ablation-crossover", "Ablation of the crossover", ["hgamp-d", "hgamp-c"]
+        ),
         per_instance(results),
     ]
 
 
-def _paired_rows(name: str, summary: pl.DataFrame, pairs: Sequence[tuple[str, str]]) -> list[dict[str, Any]]:
+def _paired_rows(
+    name: str, summary: pl.DataFrame, pairs: Sequence[tuple[str, str]]
+) -> list[dict[str, Any]]:
     rows = []
     for first, second in pairs:
         ours, theirs = (summary.filter(pl.col("algorithm") == one) for one in (first, second))
@@ -142,8 +160,16 @@ def _comparison_row(name: str, first: str, second: str, paired: pl.DataFrame) ->
 
 
 def _comparison_table(name: str, title: str, rows: list[dict[str, Any]]) -> Table:
-    columns = [Column("set", "Set"), Column("algorithm", "Algorithm"), Column("against", "Against")] + [
-        Column(f"{kind}_{key}", f"{kind.capitalize()}: wins" if key == "wins" else key, ".2g" if key == "p" else "d")
+    columns = [
+        Column("set", "Set"),
+        Column("algorithm", "Algorithm"),
+        Column("against", "Against"),
+    ] + [
+        Column(
+            f"{kind}_{key}",
+            f"{kind.capitalize()}: wins" if key == "wins" else key,
+            ".2g" if key == "p" else "d",
+        )
         for kind in ("best", "mean")
         for key in Comparison._fields
     ]

@@ -11,7 +11,14 @@ from openpyxl.worksheet.worksheet import Worksheet
 from clrp.formats.text import replacing
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
-from clrp.report.itinerary import Record, alternative_records, cost_records, depot_records, route_records, stop_records
+from clrp.report.itinerary import (
+    Record,
+    alternative_records,
+    cost_records,
+    depot_records,
+    route_records,
+    stop_records,
+)
 
 _SHEETS = {
     "costs": cost_records,
@@ -37,7 +44,10 @@ def _fill(sheet: Worksheet, records: list[Record]) -> None:
         values = [record[header] for record in records]
         texts = [value for value in values if isinstance(value, str)]
         title = sheet.cell(1, column, header)
-        title.font, title.alignment = Font(bold=True), Alignment(horizontal="left" if texts else "right")
+        title.font, title.alignment = (
+            Font(bold=True),
+            Alignment(horizontal="left" if texts else "right"),
+        )
         width = max(len(header), 12, *map(len, texts))
         sheet.column_dimensions[get_column_letter(column)].width = min(80, width + 2)
         for row, value in enumerate(values, 2):

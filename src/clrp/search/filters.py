@@ -15,7 +15,11 @@ from clrp.search.parameters import FILTERS, Parameters
 
 
 def run_stage(
-    stage: str, encoding: Encoding, parameters: Parameters, earlier: Sequence[Candidates], expired: Expired
+    stage: str,
+    encoding: Encoding,
+    parameters: Parameters,
+    earlier: Sequence[Candidates],
+    expired: Expired,
 ) -> Candidates:
     began, cpu_began = time.perf_counter(), time.process_time()
     proposals = usable(encoding, [c for candidates in earlier for c in candidates.configurations])
@@ -45,7 +49,9 @@ def ranked_configurations(
     share = 0.25 if ranker == "estimate" else 0.5
     earlier = [] if given is None else [given]
     for stage in proposers if given is None else proposers[:-1]:
-        earlier.append(run_stage(stage, encoding, parameters, [], lambda: monitor.out_of_time(share / 2)))
+        earlier.append(
+            run_stage(stage, encoding, parameters, [], lambda: monitor.out_of_time(share / 2))
+        )
     ranking = run_stage(ranker, encoding, parameters, earlier, lambda: monitor.out_of_time(share))
     return list(ranking.configurations)
 

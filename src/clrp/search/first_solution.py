@@ -16,7 +16,9 @@ from clrp.search.worker import Individual, Worker
 _SPARE_CAPACITY = 1.1
 
 
-def first_solution(encoding: Encoding, start: Solution | None, monitor: Monitor, seed: int) -> Individual | None:
+def first_solution(
+    encoding: Encoding, start: Solution | None, monitor: Monitor, seed: int
+) -> Individual | None:
     """Mend the user's start, or else construct. A hard packing is annealed while the budget lasts."""
     problem = encoding.problem
     worker = Worker(problem, PRESETS[DEFAULT_PRESET], monitor, seed, 0, 1)
@@ -36,5 +38,7 @@ def first_solution(encoding: Encoding, start: Solution | None, monitor: Monitor,
 
 def _cheap_depots(problem: Problem) -> Flags:
     order = np.argsort(problem.opening_cost / np.maximum(problem.depot_capacity, 1), kind="stable")
-    enough = np.searchsorted(problem.depot_capacity[order].cumsum(), _SPARE_CAPACITY * problem.total_demand)
+    enough = np.searchsorted(
+        problem.depot_capacity[order].cumsum(), _SPARE_CAPACITY * problem.total_demand
+    )
     return np.isin(np.arange(problem.m), order[: enough + 1])

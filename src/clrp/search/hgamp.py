@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from clrp.core.founder import make_founder, new_workspace, paper_scope
 from clrp.core.generation import Settings, enrol, evolve, new_evolution
 from clrp.core.genome import Genome, load
 from clrp.core.jit import Flags
-from clrp.core.founder import make_founder, new_workspace, paper_scope
 from clrp.core.population import mean_cost, new_population
 from clrp.core.problem import Problem
 from clrp.depots.coverage import coverage_trees, draw_by_rough_cost
@@ -22,7 +22,12 @@ _FOUNDING_SHARE = 0.75
 
 class Hgamp:
     def __init__(
-        self, problem: Problem, parameters: Parameters, configurations: Sequence[Flags], monitor: Monitor, seed: int
+        self,
+        problem: Problem,
+        parameters: Parameters,
+        configurations: Sequence[Flags],
+        monitor: Monitor,
+        seed: int,
     ) -> None:
         self.problem, self.parameters, self.monitor = problem, parameters, monitor
         self.settings = Settings(
@@ -37,7 +42,9 @@ class Hgamp:
         self.fixed = list(range(min(len(configurations), parameters.subpopulations)))
         """The subpopulations that have a configuration and have not been dropped."""
         self.mixed = len(self.fixed)
-        self.population = new_population(problem, self.mixed + 1, parameters.population_size, parameters.generation_size)
+        self.population = new_population(
+            problem, self.mixed + 1, parameters.population_size, parameters.generation_size
+        )
         for group in self.fixed:
             self.population.configurations[group] = configurations[group]
         self.rough_costs = coverage_trees(problem, lambda: monitor.out_of_time(_FOUNDING_SHARE))[1]
@@ -72,7 +79,9 @@ class Hgamp:
                     return
                 depots = self.population.configurations[group]
                 if group == self.mixed:
-                    depots = draw_by_rough_cost(self.problem, self.rough_costs, self.parameters.selection_bias, self.rng)
+                    depots = draw_by_rough_cost(
+                        self.problem, self.rough_costs, self.parameters.selection_bias, self.rng
+                    )
                 if make_founder(self.problem, self.work, self.settings.scope, depots):
                     enrol(self.problem, self.work, self.population, self.evolution, group)
                     self.report_best()
@@ -87,7 +96,15 @@ class Hgamp:
         restart_at = tally.improved_at + self.parameters.restart_after
         pause_at = int(np.ceil(min(tally.iterations + self.slice, restart_at, milestone)))
         stop_at = int(min(self.monitor.iteration_limit, 2**62))
-        evolve(self.problem, self.work, self.settings, self.population, self.evolution, pause_at, stop_at)
+        evolve(
+            self.problem,
+            self.work,
+            self.settings,
+            self.population,
+            self.evolution,
+            pause_at,
+            stop_at,
+        )
         quick = time.perf_counter() - began < _SLICE_SECONDS
         self.slice = min(2 * self.slice, 10_000) if quick else max(1, self.slice // 2)
         self.monitor.count(int(tally.iterations) - self.monitor.iterations)
@@ -126,6 +143,8 @@ class Hgamp:
 
     def report_subpopulations(self) -> None:
         """Each one's best is a runner-up that a planner may want to see."""
-        for genomes, costs, size in zip(self.population.genomes, self.population.costs, self.population.sizes, strict=True):
+        for genomes, costs, size in zip(
+            self.population.genomes, self.population.costs, self.population.sizes, strict=True
+        ):
             if size:
                 self.monitor.offer(genomes[costs[:size].argmin()], float(costs[:size].min()))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clrp.core.jit import Flags, IntegerTable
+from clrp.core.jit import Flags
 from clrp.core.recombination import recombine
 from clrp.search.worker import Individual, Worker, share_out
 
@@ -14,7 +14,11 @@ _COUPLES_PER_CALL = 16
 
 
 def run_island(
-    workers: Sequence[Worker], depots: Flags, iterations: int, last: bool, elite: Sequence[Individual] = ()
+    workers: Sequence[Worker],
+    depots: Flags,
+    iterations: int,
+    last: bool,
+    elite: Sequence[Individual] = (),
 ) -> Individual | None:
     """The best solution that about so many iterations give. The `last` island ends with the run.
 
@@ -34,15 +38,29 @@ def run_island(
         if worker.monitor.out_of_time():
             return None
         if elite and (size == 1 or x["warm"]) and last:
-            return worker.mutate(elite[0], length, x["warm"] or .2)
+            return worker.mutate(elite[0], length, x["warm"] or 0.2)
         return worker.found(depots, length)
 
     founders = [f for f in share_out(workers, found, lengths) if f is not None]
     if len(founders) > 1 and size > 1:
         island = _Island(workers, founders, iterations - size * each, last)
-        if x["v"]: print("  founders", size, each / n, round(island.costs.mean()), round(lead.monitor.seconds, 1))
+        if x["v"]:
+            print(
+                "  founders",
+                size,
+                each / n,
+                round(island.costs.mean()),
+                round(lead.monitor.seconds, 1),
+            )
         island.converge()
-        if x["v"]: print("  converged", len(island.costs), round(island.costs.min(), 1), island.spent / size / n, round(lead.monitor.seconds, 1))
+        if x["v"]:
+            print(
+                "  converged",
+                len(island.costs),
+                round(island.costs.min(), 1),
+                island.spent / size / n,
+                round(lead.monitor.seconds, 1),
+            )
         if elite:
             island.welcome(elite)
             island.converge()
@@ -63,11 +81,13 @@ def _shape(worker: Worker, iterations: int) -> tuple[int, int]:
         return size, 0
     if size < x["lowp"]:
         return size, int(n * 3 * x["fe"])
-    return size, int(n * min(30, max(x["fe"], (effort / size - x["ge"]) / 2)))
+    return size, int(n * min(75, max(x["fe"], (effort / size - x["ge"]) / 2)))
 
 
 class _Island:
-    def __init__(self, workers: Sequence[Worker], founders: list[Individual], quota: int, last: bool) -> None:
+    def __init__(
+        self, workers: Sequence[Worker], founders: list[Individual], quota: int, last: bool
+    ) -> None:
         self.workers, self.lead, self.monitor = workers, workers[0], workers[0].monitor
         self.genomes = np.array([founder.genome for founder in founders])
         self.costs = np.array([founder.cost for founder in founders])
@@ -84,7 +104,9 @@ class _Island:
         self.costs = np.array([*self.costs[kept], *(member.cost for member in elite)])
 
     def progress(self) -> float:
-        by_time = (self.monitor.seconds - self.began) / max(1e-9, self.monitor.time_limit - self.began)
+        by_time = (self.monitor.seconds - self.began) / max(
+            1e-9, self.monitor.time_limit - self.began
+        )
         return by_time if self.by_clock else max(by_time, self.spent / max(1, self.quota))
 
     def converge(self) -> None:
@@ -95,14 +117,26 @@ class _Island:
             self.generation()
             moved = (self.costs < old).mean()
             self.g = getattr(self, "g", 0) + 1
-            if x["v"] > 1 and self.g % 10 == 0: print("    ", self.g, len(old), round(self.costs.min()), round(self.costs.mean()), round(moved, 2), self.spent, round(self.monitor.seconds, 1))
+            if x["v"] > 1 and self.g % 10 == 0:
+                print(
+                    "    ",
+                    self.g,
+                    len(old),
+                    round(self.costs.min()),
+                    round(self.costs.mean()),
+                    round(moved, 2),
+                    self.spent,
+                    round(self.monitor.seconds, 1),
+                )
             if self.costs.min() < before:
                 stalled = 0
                 self.monitor.offer(self.genomes[self.costs.argmin()], float(self.costs.min()))
             else:
                 stalled += 1 if moved < x["mvd"] else 0.05
             # Dropping the worst as the budget runs out makes the rest converge in time.
-            wanted = max(min(x["pmin"], size // 2 + 1), round(size * (1 - self.progress()) / x["shrink"]))
+            wanted = max(
+                min(x["pmin"], size // 2 + 1), round(size * (1 - self.progress()) / x["shrink"])
+            )
             if wanted < len(self.costs):
                 kept = np.argsort(self.costs, kind="stable")[:wanted]
                 self.genomes, self.costs = self.genomes[kept], self.costs[kept]
@@ -119,7 +153,17 @@ class _Island:
             if self.monitor.out_of_time():
                 return 0
             couples, most = np.ascontiguousarray(ring[call::calls]), (left + call) // calls
-            made = recombine(worker.problem, worker.work, worker.mating, worker.memory, self.genomes, couples, successors, self.costs, most)
+            made = recombine(
+                worker.problem,
+                worker.work,
+                worker.mating,
+                worker.memory,
+                self.genomes,
+                couples,
+                successors,
+                self.costs,
+                most,
+            )
             self.monitor.count(made)
             return made
 

@@ -11,9 +11,8 @@ import numpy as np
 from clrp.core.genome import Genome
 from clrp.model.solution import Progress, Solution
 
-
 _MOST_CONFIGURATIONS = 20
-_TYPICAL_RATE = 12_000  # iterations a second
+_TYPICAL_RATE = 20_000  # iterations a second
 
 
 @dataclass(frozen=True)
@@ -95,12 +94,17 @@ class Monitor:
     def offer(self, genome: Genome, cost: float) -> None:
         """Keep a feasible solution if it is the best, overall or for its depots."""
         before = genome[0]
-        depots, entry = tuple(np.unique(before[before >= len(before)]).tolist()), (cost, genome.tobytes())
+        depots, entry = (
+            tuple(np.unique(before[before >= len(before)]).tolist()),
+            (cost, genome.tobytes()),
+        )
         with self._lock:
             # Ties go by content, so that the order in which threads report does not matter.
             self.best_by_depots[depots] = min(entry, self.best_by_depots.get(depots, entry))
             if len(self.best_by_depots) > _MOST_CONFIGURATIONS:
-                del self.best_by_depots[max(self.best_by_depots, key=self.best_by_depots.__getitem__)]
+                del self.best_by_depots[
+                    max(self.best_by_depots, key=self.best_by_depots.__getitem__)
+                ]
             if cost < self.best_cost:
                 self.best_cost = cost
                 self.trace.append(Progress(self.seconds, self.iterations, cost))

@@ -64,21 +64,37 @@ class Parameters(PreliminaryOptions, SecondaryOptions, ProgressiveOptions, Estim
         for item in fields(self):
             value, kind = getattr(self, item.name), item.type
             if type(value) is not kind and (kind, type(value)) != (float, int):
-                wanted = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
-                raise InputError(f"the parameter {item.name} is {value!r}, but must be {wanted[kind]}")  # type: ignore[index]
+                wanted = {
+                    int: "a whole number",
+                    float: "a number",
+                    bool: "true or false",
+                    str: "text",
+                }
+                raise InputError(
+                    f"the parameter {item.name} is {value!r}, but must be {wanted[kind]}"
+                )  # type: ignore[index]
             if kind is float:
                 object.__setattr__(self, item.name, float(value))
             low, high = item.metadata.get("range", (value, value))
             if not low <= value <= high:
-                raise InputError(f"the parameter {item.name} is {value}, outside {low:g} to {high:g}")
+                raise InputError(
+                    f"the parameter {item.name} is {value}, outside {low:g} to {high:g}"
+                )
             if value not in (choices := item.metadata.get("choices", (value,))):
-                raise InputError(f"the parameter {item.name} is {value!r}, not one of {', '.join(choices)}")
+                raise InputError(
+                    f"the parameter {item.name} is {value!r}, not one of {', '.join(choices)}"
+                )
 
 
 _MIXED = Parameters(filters="mixed")
 PRESETS = {
     "hgamp-plus": Parameters(
-        filters="estimate", search="race", max_configurations=200, max_failures=100, neighbours=12, children=20
+        filters="estimate",
+        search="race",
+        max_configurations=200,
+        max_failures=100,
+        neighbours=12,
+        children=20,
     ),
     "hgamp-b": Parameters(),
     "hgamp-p": Parameters(filters="progressive"),
@@ -97,7 +113,9 @@ def parameters_of(preset: str, changes: Mapping[str, Any]) -> Parameters:
     names = [item.name for item in fields(Parameters)]
     for name in changes:
         if name not in names:
-            hint = "".join(f" (did you mean {close}?)" for close in get_close_matches(name, names, 1))
+            hint = "".join(
+                f" (did you mean {close}?)" for close in get_close_matches(name, names, 1)
+            )
             raise InputError(f"there is no parameter {name!r}{hint}")
     return replace(PRESETS[preset], **changes)
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
@@ -16,9 +15,13 @@ from clrp.search.worker import Individual, Worker, share_out
 
 
 class HgampPlus:
-    def __init__(self, problem: Problem, parameters: Parameters, monitor: Monitor, seed: int, threads: int) -> None:
+    def __init__(
+        self, problem: Problem, parameters: Parameters, monitor: Monitor, seed: int, threads: int
+    ) -> None:
         self.problem, self.parameters, self.monitor = problem, parameters, monitor
-        self.workers = [Worker(problem, parameters, monitor, seed, index) for index in range(threads)]
+        self.workers = [
+            Worker(problem, parameters, monitor, seed, index) for index in range(threads)
+        ]
         self.x = self.workers[0].x
         self.results: list[Individual] = []
 
@@ -38,7 +41,15 @@ class HgampPlus:
             spent = self.monitor.iterations
             elite = sorted(self.results, key=lambda result: result.cost)[:4]
             depots = finalists[turn % len(finalists)]
-            best = run_island(self.workers, depots, self.monitor.remaining_iterations(), True, elite if turn or warm or self.monitor.remaining_iterations() > 40 * self.problem.n else ())
+            best = run_island(
+                self.workers,
+                depots,
+                self.monitor.remaining_iterations(),
+                True,
+                elite
+                if turn or warm or self.monitor.remaining_iterations() > 40 * self.problem.n
+                else (),
+            )
             self.results += filter(None, [best])
             turn += 1
             if self.monitor.iterations == spent:
@@ -49,20 +60,36 @@ class HgampPlus:
         n, x = self.problem.n, self.x
         share = self.parameters.race_share
         budget = share * self.monitor.remaining_iterations()
-        count = int(min(len(entrants), x["entr"], budget / n / 4))
+        count = int(min(len(entrants), x["entr"], budget / n / 10))
         entrants = entrants[: max(1, count)]
         while len(entrants) > 1 and not self.monitor.out_of_time():
             rounds = math.ceil(math.log(len(entrants), 2.5))
             each = int(budget / rounds / len(entrants))
             spent = self.monitor.iterations
-            results = share_out(self.workers, lambda worker, depots: run_island([worker], depots, each, False), entrants)
+            results = share_out(
+                self.workers,
+                lambda worker, depots: run_island([worker], depots, each, False),
+                entrants,
+            )
             budget -= self.monitor.iterations - spent
             self.results += filter(None, results)
-            ranked = sorted(((r.cost, i) for i, r in enumerate(results) if r is not None)) or [(0.0, 0)]
+            ranked = sorted(((r.cost, i) for i, r in enumerate(results) if r is not None)) or [
+                (0.0, 0)
+            ]
             # A short run is a noisy judge: the margin allows for that.
-            margin = x["margin"] * self.workers[0].arc * math.sqrt(n) * 2 / (1 + each / n) ** 0.35
+            margin = (
+                x["margin"] * self.workers[0].arc * math.sqrt(n) * 2 / (1 + each / n / 2) ** 0.35
+            )
             close = [entrants[i] for cost, i in ranked if cost <= ranked[0][0] + margin]
-            if x["v"]: print("race", each / n, round(margin), [(i, round(c - ranked[0][0])) for c, i in ranked[:8]], round(ranked[0][0]), round(self.monitor.seconds, 1))
+            if x["v"]:
+                print(
+                    "race",
+                    each / n,
+                    round(margin),
+                    [(i, round(c - ranked[0][0])) for c, i in ranked[:8]],
+                    round(ranked[0][0]),
+                    round(self.monitor.seconds, 1),
+                )
             if rounds == 1:
                 return close
             entrants = close[: math.ceil(len(entrants) / 2.5)]

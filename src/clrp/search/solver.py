@@ -64,8 +64,14 @@ def solve(
 
     def best() -> Solution:
         run = Run(
-            preset=preset, seed=seed, threads=threads, warm_start=start is not None,
-            iterations=0, seconds=0, cpu_seconds=0, seconds_to_best=0,
+            preset=preset,
+            seed=seed,
+            threads=threads,
+            warm_start=start is not None,
+            iterations=0,
+            seconds=0,
+            cpu_seconds=0,
+            seconds_to_best=0,
         )
         return _solution(instance, encoding, monitor, start, run)
 
@@ -81,17 +87,26 @@ def solve(
     encoding = Encoding(instance)
     first = first_solution(encoding, start, monitor, seed)
     if first is not None:
-        masks = [encoding.mask(c) for c in ranked_configurations(encoding, chosen, configurations, monitor)]
+        masks = [
+            encoding.mask(c)
+            for c in ranked_configurations(encoding, chosen, configurations, monitor)
+        ]
         if chosen.search == "race":
-            HgampPlus(encoding.problem, chosen, monitor, seed, threads).run(masks, first, start is not None)
+            HgampPlus(encoding.problem, chosen, monitor, seed, threads).run(
+                masks, first, start is not None
+            )
         else:
-            Hgamp(encoding.problem, chosen, masks, monitor, seed).run(first.genome, start is not None)
+            Hgamp(encoding.problem, chosen, masks, monitor, seed).run(
+                first.genome, start is not None
+            )
     solution = best()
     assert solution.run is not None
     return replace(solution, run=replace(solution.run, interrupted=monitor.interrupted))
 
 
-def _check_arguments(seed: int, time_limit: float | None, iterations: int | None, threads: int) -> None:
+def _check_arguments(
+    seed: int, time_limit: float | None, iterations: int | None, threads: int
+) -> None:
     if time_limit is not None and not 0 < time_limit < math.inf:
         raise InputError(f"the time limit must be a number of seconds above 0, not {time_limit}")
     for name, value, least, most in (
@@ -103,9 +118,13 @@ def _check_arguments(seed: int, time_limit: float | None, iterations: int | None
             raise InputError(f"{name} must be a whole number from {least} to {most}, not {value}")
 
 
-def _solution(instance: Instance, encoding: Encoding, monitor: Monitor, start: Solution | None, run: Run) -> Solution:
+def _solution(
+    instance: Instance, encoding: Encoding, monitor: Monitor, start: Solution | None, run: Run
+) -> Solution:
     """The best so far by the validator's prices, which are more exact than the core's."""
-    options: list[tuple[Route, ...]] = [encoding.routes(g) for g in monitor.leaders(_ALTERNATIVES + 1)]
+    options: list[tuple[Route, ...]] = [
+        encoding.routes(g) for g in monitor.leaders(_ALTERNATIVES + 1)
+    ]
     if start is not None:
         with suppress(InvalidSolutionError):
             check_routes(instance, start.routes)
@@ -123,7 +142,10 @@ def _solution(instance: Instance, encoding: Encoding, monitor: Monitor, start: S
 
     *earlier, last = list(monitor.trace) or [Progress(monitor.seconds, 0, cost)]
     thinned = earlier[:: 1 + len(earlier) // _MOST_TRACE_POINTS]
-    trace = [Progress(round(p.seconds, 3), p.iteration, max(cost, p.cost + encoding.sunk_cost)) for p in thinned]
+    trace = [
+        Progress(round(p.seconds, 3), p.iteration, max(cost, p.cost + encoding.sunk_cost))
+        for p in thinned
+    ]
     trace.append(Progress(round(last.seconds, 3), last.iteration, cost))
     run = replace(
         run,

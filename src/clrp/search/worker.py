@@ -10,22 +10,61 @@ import numpy as np
 from clrp.core.annealing import Annealing, anneal
 from clrp.core.construction import construct
 from clrp.core.descent import NO_KNOWN_COST, Scope, descend
+from clrp.core.founder import new_workspace
 from clrp.core.genome import Genome, load, save
 from clrp.core.jit import Flags
 from clrp.core.moves import DETACHMENTS, REROOT, SWAP_STAR, TEN_MOVES
-from clrp.core.founder import new_workspace
+from clrp.core.plan import wake_all
+from clrp.core.problem import Problem
 from clrp.core.recombination import Mating, new_memory
 from clrp.core.repair import repair
-from clrp.core.problem import Problem
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import Parameters
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_SLICE = 300
-X = dict(mean_removed=10., longest_string=10., reach=60, blink=.01, split_rate=.5, reroot_rate=.02, new_route_rate=.02, route_raise=1.05, depot_raise=1.05, relax=.98,
-  hot=.3, hotx=.3, cold=.03, rp=1., dp=.3, fp=.3, blk=.5, m1=.8, m2=8., sure=4, nd=2, rm=1817, fe=1.5, ge=6., pmin=8, shrink=.5, margin=1., warm=0., wr=0, v=0, entr=32, cheap=1., stall=5., lowp=12, mvd=.02, q=0, rd=2, rn=12, mv=TEN_MOVES+DETACHMENTS)
+_SLICE = 500
+X = dict(
+    mean_removed=10.0,
+    longest_string=10.0,
+    reach=60,
+    blink=0.01,
+    split_rate=0.5,
+    reroot_rate=0.02,
+    new_route_rate=0.02,
+    tighten=1.02,
+    relax=0.992,
+    hot=0.23,
+    hotx=0.3,
+    cold=0.03,
+    rp=1.0,
+    dp=0.3,
+    fp=0.3,
+    blk=0.5,
+    m1=0.8,
+    m2=8.0,
+    sure=4,
+    nd=2,
+    rm=1817,
+    fe=3.75,
+    ge=6.0,
+    pmin=8,
+    shrink=0.5,
+    margin=1.0,
+    warm=0.0,
+    wr=0,
+    v=0,
+    entr=32,
+    cheap=1.0,
+    stall=5.0,
+    lowp=12,
+    mvd=0.02,
+    q=0,
+    rd=2,
+    rn=12,
+    mv=TEN_MOVES + DETACHMENTS,
+)
 
 
 class Individual(NamedTuple):
@@ -34,7 +73,9 @@ class Individual(NamedTuple):
 
 
 class Worker:
-    def __init__(self, problem: Problem, parameters: Parameters, monitor: Monitor, *seeds: int) -> None:
+    def __init__(
+        self, problem: Problem, parameters: Parameters, monitor: Monitor, *seeds: int
+    ) -> None:
         self.problem, self.parameters, self.monitor = problem, parameters, monitor
         self.x = x = X | eval(f"dict({parameters.x})")
         self.work, self.rng = new_workspace(problem, *seeds), np.random.default_rng(seeds)
@@ -45,8 +86,22 @@ class Worker:
         self.unit_penalty = self.arc * problem.n / max(1, problem.total_demand)
         moves = x["mv"] + REROOT * parameters.route_moves + SWAP_STAR * parameters.swap_star
         self.scope = Scope(moves, parameters.neighbours, x["sure"], x["nd"])
-        self.mending = Scope(x["rm"] + REROOT * parameters.route_moves, x["rn"], x["rn"], x["rd"], x["fp"] * self.unit_penalty, -1)
-        self.mating = Mating(self.scope, self.mending, parameters.children, x["blk"], int(x["m1"] * problem.vehicle_capacity), x["m2"] * self.arc)
+        self.mending = Scope(
+            x["rm"] + REROOT * parameters.route_moves,
+            x["rn"],
+            x["rn"],
+            x["rd"],
+            x["fp"] * self.unit_penalty,
+            -1,
+        )
+        self.mating = Mating(
+            self.scope,
+            self.mending,
+            parameters.children,
+            x["blk"],
+            int(x["m1"] * problem.vehicle_capacity),
+            x["m2"] * self.arc,
+        )
         self.memory = new_memory()
         self.options = Annealing(*[x[k] for k in Annealing._fields])
         if not parameters.route_moves:
@@ -69,7 +124,9 @@ class Worker:
         """A longer annealing can afford a hotter start."""
         if math.isinf(iterations):
             iterations = self.monitor.remaining_iterations()
-        return min(self.x["hot"] * (iterations / self.problem.n) ** self.x["hotx"], 3 * self.x["hot"])
+        return min(
+            self.x["hot"] * (iterations / self.problem.n) ** self.x["hotx"], 3 * self.x["hot"]
+        )
 
     def anneal(self, depots: Flags, iterations: float, heat: float) -> Individual | None:
         """Anneal the plan in hand, for these iterations or until the time limit."""
@@ -84,8 +141,13 @@ class Worker:
         while done < iterations and not monitor.out_of_time():
             count = int(min(_SLICE, iterations - done))
             by_clock = (monitor.seconds - began) / (monitor.time_limit - began)
-            start, end = (hot * (cold / hot) ** max(by_clock, at / iterations) for at in (done, done + count))
-            before, cost = cost, anneal(problem, plan, self.work.ruin, self.options, count, start, end, best, cost)
+            start, end = (
+                hot * (cold / hot) ** max(by_clock, at / iterations) for at in (done, done + count)
+            )
+            before, cost = (
+                cost,
+                anneal(problem, plan, self.work.ruin, self.options, count, start, end, best, cost),
+            )
             done += count
             monitor.count(count)
             if cost < min(before, monitor.best_cost) and done < iterations:
@@ -107,12 +169,6 @@ class Worker:
         save(problem, plan, individual.genome)
         self.monitor.offer(individual.genome, individual.cost)
         return individual
-
-
-def wake_all(problem, plan):
-    plan.nodes.awake[: problem.n] = True
-    plan.awake[:] = np.arange(problem.n)
-    plan.state.awake_count = problem.n
 
 
 def typical_arc(problem: Problem) -> float:

@@ -8,10 +8,21 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from clrp.model.errors import InputError
-from clrp.search.parameters import FILTERS, PRESETS, STAGE_OPTIONS, Parameters, default_budget, parameters_of
+from clrp.search.parameters import (
+    FILTERS,
+    PRESETS,
+    STAGE_OPTIONS,
+    Parameters,
+    default_budget,
+    parameters_of,
+)
 from clrp.study.cases import digest
 
-BUDGET_FLAGS = {"iterations": "--iterations", "seconds": "--time-limit", "seconds_per_customer": "--seconds-per-customer"}
+BUDGET_FLAGS = {
+    "iterations": "--iterations",
+    "seconds": "--time-limit",
+    "seconds_per_customer": "--seconds-per-customer",
+}
 
 
 class Budget(NamedTuple):
@@ -56,14 +67,18 @@ class Algorithm:
     @cached_property
     def ranking(self) -> Stage:
         def stage(name: str, earlier: tuple[Stage, ...] = ()) -> Stage:
-            return Stage(name, _differences(self.parameters, Parameters(), STAGE_OPTIONS[name]), earlier)
+            return Stage(
+                name, _differences(self.parameters, Parameters(), STAGE_OPTIONS[name]), earlier
+            )
 
         *proposers, ranker = FILTERS[self.parameters.filters]
         return stage(ranker, tuple(map(stage, proposers)))
 
     @cached_property
     def arguments(self) -> list[str]:
-        budget = [BUDGET_FLAGS[self.budget.unit], f"{self.budget.amount:.12g}"] if self.budget else []
+        budget = (
+            [BUDGET_FLAGS[self.budget.unit], f"{self.budget.amount:.12g}"] if self.budget else []
+        )
         return ["--preset", self.preset, *budget, *set_arguments(self.changes)]
 
     def limits(self, customers: int) -> tuple[float | None, float | None]:
@@ -77,7 +92,9 @@ class Algorithm:
 
 
 def set_arguments(changes: Mapping[str, Any]) -> list[str]:
-    return [word for name, value in changes.items() for word in ("--set", f"{name}={json.dumps(value)}")]
+    return [
+        word for name, value in changes.items() for word in ("--set", f"{name}={json.dumps(value)}")
+    ]
 
 
 def budget_in(section: Mapping[str, Any], where: str) -> Budget | None:
@@ -87,23 +104,33 @@ def budget_in(section: Mapping[str, Any], where: str) -> Budget | None:
     return budgets[0] if budgets else None
 
 
-def algorithms_of(study: Mapping[str, Any], variants: Mapping[str, Any], forced: Budget | None) -> Iterator[Algorithm]:
+def algorithms_of(
+    study: Mapping[str, Any], variants: Mapping[str, Any], forced: Budget | None
+) -> Iterator[Algorithm]:
     """`forced` is a budget from the command line, which outranks a variant's and the study's."""
     sweep = study.get("sweep", {})
     for name in dict.fromkeys(study["algorithms"]):
         if name not in variants and name not in PRESETS:
-            raise InputError(f"the algorithm {name!r} is none of {', '.join([*PRESETS, *variants])}")
+            raise InputError(
+                f"the algorithm {name!r} is none of {', '.join([*PRESETS, *variants])}"
+            )
         variant = variants.get(name, {"preset": name})
-        budget = forced or budget_in(variant, f"the variant {name!r}") or budget_in(study, "the study")
+        budget = (
+            forced or budget_in(variant, f"the variant {name!r}") or budget_in(study, "the study")
+        )
         if factor := variant.get("budget_factor"):
             if budget is None:
-                raise InputError(f"the variant {name!r} has a budget_factor, so the study needs a budget")
+                raise InputError(
+                    f"the variant {name!r} has a budget_factor, so the study needs a budget"
+                )
             amount = budget.amount * factor
             budget = Budget(budget.unit, round(amount) if budget.unit == "iterations" else amount)
         only = tuple(study.get("only", {}).get(name, ()))
         for values in product(*sweep.values()):
             swept = dict(zip(sweep, values, strict=True))
-            parameters = parameters_of(variant["preset"], {**variant.get("parameters", {}), **swept})
+            parameters = parameters_of(
+                variant["preset"], {**variant.get("parameters", {}), **swept}
+            )
             label = " ".join([name, *(f"{key}={value}" for key, value in swept.items())])
             yield Algorithm(label, variant["preset"], parameters, budget, only)
 

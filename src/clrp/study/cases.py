@@ -44,7 +44,14 @@ def known_cases(catalogue: Mapping[str, Entry], generated: Mapping[str, Any]) ->
         Case(e.name, e.name, e.set, f"{folder}/{e.path}", e.customers, e.depots, e.best_known)
         for e in catalogue.values()
     ] + [
-        Case(name, name, "generated", f"{folder}/demo/{name}.json", recipe["customers"], recipe["depots"])
+        Case(
+            name,
+            name,
+            "generated",
+            f"{folder}/demo/{name}.json",
+            recipe["customers"],
+            recipe["depots"],
+        )
         for name, recipe in generated.items()
     ]
 
@@ -59,7 +66,9 @@ def select_cases(patterns: Sequence[str], known: Sequence[Case]) -> list[Case]:
             paths = [literal] if literal.exists() else sorted(map(Path, glob.glob(str(literal))))  # noqa: PTH207
             matches = [_own_case(path) for path in paths]
         if not matches:
-            raise InputError(f"the instance {pattern!r} matches no benchmark, generated instance or file")
+            raise InputError(
+                f"the instance {pattern!r} matches no benchmark, generated instance or file"
+            )
         selected |= {case.key: case for case in matches}
     names = [case.name for case in selected.values()]
     return [

@@ -59,4 +59,7 @@ def _row(solution: Solution) -> dict[str, Any]:
     times = np.array([max(point.seconds, 1e-3) for point in trace])
     marks = np.geomspace(times[0], times[-1], _TRACE_POINTS) * (1 + 1e-9) if trace else []
     kept = np.unique(np.searchsorted(times, marks, side="right") - 1)
-    return asdict(solution.run) | {"cost": solution.cost, "trace": [(trace[i].seconds, trace[i].cost) for i in kept]}
+    return asdict(solution.run) | {
+        "cost": solution.cost,
+        "trace": [(trace[i].seconds, trace[i].cost) for i in kept],
+    }

@@ -19,8 +19,16 @@ def gather(study: Study) -> Results:
     checks = {(c.name, a.name): read_check(Path(study.check_file(c, a))) for c, a in study.pairs}
     rows = [
         run
-        | {"instance": case.name, "set": case.set, "customers": case.customers, "best_known": case.best_known}
-        | {"algorithm": algorithm.name, "compact_degree": checks[case.name, algorithm.name]["compact_degree"]}
+        | {
+            "instance": case.name,
+            "set": case.set,
+            "customers": case.customers,
+            "best_known": case.best_known,
+        }
+        | {
+            "algorithm": algorithm.name,
+            "compact_degree": checks[case.name, algorithm.name]["compact_degree"],
+        }
         for case, algorithm in study.pairs
         for run in checks[case.name, algorithm.name]["runs"]
     ]
@@ -28,8 +36,12 @@ def gather(study: Study) -> Results:
 
     def best_plan(name: str, algorithm: str) -> tuple[Instance, Solution]:
         check = checks[name, algorithm]
-        routes = tuple(Route(route["depot"], tuple(route["customers"])) for route in check["best_routes"])
-        return read_instance(paths[name]), Solution(routes, min(run["cost"] for run in check["runs"]))
+        routes = tuple(
+            Route(route["depot"], tuple(route["customers"])) for route in check["best_routes"]
+        )
+        return read_instance(paths[name]), Solution(
+            routes, min(run["cost"] for run in check["runs"])
+        )
 
     types = {"best_known": pl.Float64, "cost": pl.Float64, "trace": pl.List(pl.List(pl.Float64))}
     frame = pl.DataFrame(rows, schema_overrides=types)

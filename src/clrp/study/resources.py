@@ -28,4 +28,6 @@ def solve_seconds(case: Case, algorithm: Algorithm) -> float:
 
 def solve_minutes(case: Case, algorithm: Algorithm) -> int:
     timed = algorithm.limits(case.customers)[0] is not None
-    return _START_MINUTES + math.ceil((1.1 if timed else _SAFETY) * solve_seconds(case, algorithm) / 60)
+    return _START_MINUTES + math.ceil(
+        (1.1 if timed else _SAFETY) * solve_seconds(case, algorithm) / 60
+    )

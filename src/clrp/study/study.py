@@ -17,8 +17,13 @@ class Study:
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.name: str = config["study"]
         if self.name not in config["studies"]:
-            raise InputError(f"there is no study {self.name!r}; there are {', '.join(config['studies'])}")
-        study = {**config["studies"][self.name], **{key: config[key] for key in _OVERRIDES if key in config}}
+            raise InputError(
+                f"there is no study {self.name!r}; there are {', '.join(config['studies'])}"
+            )
+        study = {
+            **config["studies"][self.name],
+            **{key: config[key] for key in _OVERRIDES if key in config},
+        }
         for key in "instances", "algorithms":
             study[key] = [study[key]] if isinstance(study[key], str) else study[key]
         variants, forced = config.get("variants", {}), budget_in(config, "the command line")
@@ -52,4 +57,6 @@ class Study:
 
 def _applies(algorithm: Algorithm, case: Case) -> bool:
     patterns = algorithm.instances
-    return not patterns or any(case.set == p or fnmatchcase(case.name, p) or fnmatchcase(case.path, p) for p in patterns)
+    return not patterns or any(
+        case.set == p or fnmatchcase(case.name, p) or fnmatchcase(case.path, p) for p in patterns
+    )
