@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-_PARTS = "Snakefile", "config.yaml", "workflow/**/*", "envs/*", "instances/*.*", "examples/**/*"
+_PARTS = "Snakefile config.yaml workflow/**/* profiles/**/* envs/* instances/*.* examples/**/*"
 
 
 def template_root() -> Path:
@@ -16,7 +16,7 @@ def template_files() -> list[Path]:
     root = template_root()
     return [
         path.relative_to(root)
-        for part in _PARTS
+        for part in _PARTS.split()
         for path in sorted(root.glob(part))
         if path.is_file()
     ]

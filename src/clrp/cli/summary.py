@@ -28,7 +28,8 @@ def summary(instance: Instance, solution: Solution) -> str:
     ]
     if run := solution.run:
         lines.append(
-            f"Search    {run.preset}, seed {run.seed}, {run.iterations:,} iterations in {run.seconds:.1f} s, "
+            f"Search    {run.preset}, seed {run.seed}, {run.iterations:,} iterations in "
+            f"{run.seconds:.1f} s, "
             f"best after {run.seconds_to_best:.1f} s" + (", interrupted" if run.interrupted else "")
         )
     if solution.alternatives:

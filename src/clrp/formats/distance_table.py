@@ -1,4 +1,4 @@
-"""The `distances` table: a matrix with ids along its top and left, or rows of from, to, distance."""
+"""The `distances` table: a matrix with ids on its top and left, or rows of from, to, distance."""
 
 import math
 from collections.abc import Iterator, Sequence

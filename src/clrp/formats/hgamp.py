@@ -29,7 +29,7 @@ def parse_configurations(text: str) -> Candidates:
     tokens = [(token, at) for at, line in enumerate(text.split("\n"), 1) for token in line.split()]
     if not tokens:
         raise InputError("is empty")
-    configurations, depots = [], set()
+    configurations, depots = [], set[int]()
     for token, at in tokens[1:]:
         if token == "e":
             configurations.append(tuple(sorted(depots)))

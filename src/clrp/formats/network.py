@@ -32,7 +32,10 @@ _CUSTOMERS = _COORDINATES | {
     "demand": "demand demands quantity qty orderquantity load weight volume",
 }
 _DEPOTS = _COORDINATES | {
-    "id": "id depotid siteid warehouseid facilityid code depot site warehouse facility name depotname sitename",
+    "id": (
+        "id depotid siteid warehouseid facilityid code depot site warehouse facility name "
+        "depotname sitename"
+    ),
     "opening_cost": "openingcost openingcosts opencost fixedcost fixedcosts setupcost cost costs",
     "capacity": "capacity depotcapacity maxcapacity cap throughput",
     "max_vehicles": "maxvehicles maximumvehicles vehiclelimit maxroutes maxtrucks vehicles",
@@ -41,7 +44,9 @@ _DEPOTS = _COORDINATES | {
 _FLEET = {
     "capacity": "capacity vehiclecapacity maxcapacity cap payload maxload",
     "fixed_cost": "fixedcost fixedcosts vehiclefixedcost vehiclecost costpervehicle routecost cost",
-    "cost_per_distance": "costperdistance costperkm costpermile costperunitdistance distancecost variablecost perkm",
+    "cost_per_distance": (
+        "costperdistance costperkm costpermile costperunitdistance distancecost variablecost perkm"
+    ),
 }
 
 
@@ -61,7 +66,7 @@ def is_table_name(path: Path) -> bool:
 def from_frames(
     customers: Any, depots: Any, fleet: Any, distances: Any = None, *, name: str = ""
 ) -> Instance:
-    """Build an instance from polars or pandas frames, or dicts of columns, laid out as the files."""
+    """Build an instance from polars or pandas frames, or dicts of columns, laid out as files."""
 
     def sheet(title: str, frame: Any) -> Sheet:
         headers = list(getattr(frame, "columns", frame))

@@ -20,7 +20,8 @@ def parse_instance(text: str, name: str) -> Instance:
     counts = [2 * m, 2 * n, 1, m, n, m, 1, 1]
     if len(values) != sum(counts):
         raise InputError(
-            f"has {len(values) + 2} numbers, but {n} customers and {m} depots need {sum(counts) + 2}"
+            f"has {len(values) + 2} numbers, but {n} customers and {m} depots need "
+            f"{sum(counts) + 2}"
         )
     parts: list[Numbers] = np.split(np.array(values), np.cumsum(counts)[:-1])
     depots, customers, vehicle, capacities, demands, opening_costs, route_cost, flag = parts

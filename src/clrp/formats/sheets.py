@@ -93,7 +93,7 @@ def _csv_rows(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _fit(text: str, delimiter: str) -> int:
-    """How many of the first rows this delimiter splits. Tabs and semicolons win ties with commas."""
+    """How many of the first rows this delimiter splits. Tabs and semicolons win a tie."""
     try:
         widths = Counter(len(row) for row in islice(_csv_rows(text, delimiter), 50))
     except InputError:

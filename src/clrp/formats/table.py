@@ -42,7 +42,7 @@ class Notation:
         if isinstance(cell, str) and ("." in cell or "," in cell):
             marks = readings(cell)
             if len(marks) == 1:
-                self.evidence.setdefault(*marks, cell)
+                self.evidence.setdefault(next(iter(marks)), cell)
 
     def read(self, cell: Cell, delimiter: str = "") -> float:
         if not isinstance(cell, str):

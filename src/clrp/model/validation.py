@@ -32,7 +32,8 @@ def validate(instance: Instance, solution: Solution, *, tolerance: float = 1e-9)
     cost = price(instance, solution.routes).total
     if not math.isclose(cost, solution.cost, rel_tol=tolerance):
         raise InvalidSolutionError(
-            f"the solution states a cost of {plain(solution.cost)}, but its routes cost {plain(cost)}"
+            f"the solution states a cost of {plain(solution.cost)}, but its routes cost "
+            f"{plain(cost)}"
         )
     return cost
 

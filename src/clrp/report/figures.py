@@ -1,25 +1,20 @@
 """The figures of a study."""
 
-import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 import seaborn as sns
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from clrp.report.panels import PLAIN, add_legend, gap_axis, log_time_axis, look_of, new_panels
 from clrp.report.picture import plot
 from clrp.report.results import Omitted, Results, gap
-from clrp.report.style import COLOURS, DASHES, MARKERS, figure_style, literal
+from clrp.report.style import MARKERS, figure_style, literal
 
-_WIDTH = 7.2
 _MOST_PANELS = 6
 _MOST_MAPS = 6
-_PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
 class Chart(NamedTuple):
@@ -36,35 +31,34 @@ def all_figures(results: Results) -> list[Chart | Omitted]:
 
 def performance(results: Results) -> Chart:
     sets = results.summary.partition_by("set", maintain_order=True)
-    figure, panels = _panels(len(sets))
+    figure, panels = new_panels(len(sets))
     labels: dict[str, Line2D] = {}
+    published = results.published["algorithm"].unique(maintain_order=True).to_list()
     for ax, part in zip(panels, sets, strict=True):
         means = part.group_by("algorithm", maintain_order=True).agg(
             pl.col("seconds", "mean_gap").mean()
         )
         for algorithm, seconds, mean_gap in means.iter_rows():
-            ax.plot(
-                seconds, mean_gap, **_look(results, algorithm) | {"linestyle": ""}, markersize=6
-            )
+            ax.plot(seconds, mean_gap, **look_of(results, algorithm, linestyle=""), markersize=6)
         for algorithm, seconds, mean_gap, factor in _published_means(results, part).iter_rows():
-            marker = "osD^vP*X"[
-                results.published["algorithm"].unique(maintain_order=True).index_of(algorithm) % 8
-            ]  # type: ignore[operator]
+            marker = MARKERS[published.index(algorithm) % len(MARKERS)]
             label = f"{literal(algorithm)} (published, time ÷ {factor:g})"
             (labels[label],) = ax.plot(
                 seconds / factor, mean_gap, marker, color="#555555", fillstyle="none"
             )
         ax.set(title=part["set"][0], xlabel="Mean time (s)", ylabel="Mean gap (%)")
         ax.margins(0.12)
-        _log_time(ax)
+        log_time_axis(ax)
         if ax.get_ylim()[1] > 2:
-            _gap_scale(ax)
-    _legend(figure, results, labels, linestyle="")
+            gap_axis(ax)
+    add_legend(figure, results, labels, linestyle="")
     caption = f"Lower and further left is better. {results.gap_note}"
     if labels:
         caption += (
-            " Hollow marks are published results on the same instances, not runs of ours: their gaps are to"
-            " the best values known when they were tabulated, and their times are divided by the processor factor shown."
+            " Hollow marks are published results on the same instances, not runs of ours: "
+            "their gaps are to"
+            " the best values known when they were tabulated, and their times are divided by "
+            "the processor factor shown."
         )
     return Chart("performance", "Gap against time", caption, figure)
 
@@ -72,11 +66,11 @@ def performance(results: Results) -> Chart:
 def convergence(results: Results) -> Chart:
     key = "instance" if len(results.distinct("instance")) <= _MOST_PANELS else "set"
     parts = results.runs.partition_by(key, maintain_order=True)
-    figure, panels = _panels(len(parts))
+    figure, panels = new_panels(len(parts))
     for ax, part in zip(panels, parts, strict=True):
         for (algorithm,), runs in part.group_by("algorithm", maintain_order=True):
             times, curves = _gap_curves(runs)
-            look = _look(results, algorithm) | {"marker": ""}
+            look = look_of(results, algorithm, marker="")
             ax.plot(times, curves.mean(axis=0), **look, linewidth=1.3)
             ax.fill_between(
                 times,
@@ -87,10 +81,13 @@ def convergence(results: Results) -> Chart:
                 linewidth=0,
             )
         ax.set(title=literal(part[key][0]), xlabel="Time (s)", ylabel="Gap (%)")
-        _log_time(ax)
-        _gap_scale(ax)
-    _legend(figure, results, marker="")
-    caption = "The line is the mean over seeds, and the band runs from the best seed to the worst. The gap axis is linear below 0.1 % and logarithmic above."
+        log_time_axis(ax)
+        gap_axis(ax)
+    add_legend(figure, results, marker="")
+    caption = (
+        "The line is the mean over seeds, and the band runs from the best seed to the worst. "
+        "The gap axis is linear below 0.1 % and logarithmic above."
+    )
     return Chart("convergence", "Convergence", caption, figure)
 
 
@@ -100,7 +97,7 @@ def profile(results: Results) -> Chart:
         pl.min_horizontal("reference", "best") if alone else pl.col("mean").min().over("instance")
     )
     frame = results.summary.with_columns(excess=gap(pl.col("mean"), lowest))
-    figure, (ax,) = _panels(1)
+    figure, (ax,) = new_panels(1)
     right = max(0.1, 1.3 * frame["excess"].to_numpy().max())
     for (algorithm,), part in frame.group_by("algorithm", maintain_order=True):
         excess = np.sort(part["excess"].to_numpy())
@@ -109,10 +106,10 @@ def profile(results: Results) -> Chart:
             [0, *excess, right],
             [*shares, 100],
             where="post",
-            **_look(results, algorithm) | {"marker": ""},
+            **look_of(results, algorithm, marker=""),
         )
     ax.set_xscale("symlog", linthresh=0.01)
-    ax.xaxis.set_major_formatter(_PLAIN)
+    ax.xaxis.set_major_formatter(PLAIN)
     base = "the best known value or run" if alone else "the best algorithm's mean"
     ax.set(
         xlabel=f"Mean cost above {base} (%)",
@@ -120,8 +117,11 @@ def profile(results: Results) -> Chart:
         xlim=(-0.0005, right),
         ylim=(-2, 102),
     )
-    _legend(figure, results, marker="")
-    caption = "The share of its instances on which an algorithm comes within each margin. Higher is better."
+    add_legend(figure, results, marker="")
+    caption = (
+        "The share of its instances on which an algorithm comes within each margin. Higher "
+        "is better."
+    )
     return Chart("profile", "Performance profile", caption, figure)
 
 
@@ -133,8 +133,8 @@ def spread(results: Results) -> Chart | Omitted:
         spread=pl.col("worst_gap") - pl.col("best_gap"),
     ).to_dict(as_series=False)
     algorithms = results.distinct("algorithm")
-    figure, (ax,) = _panels(1, height=0.9 + 0.35 * len(algorithms))
-    palette = {literal(algorithm): _look(results, algorithm)["color"] for algorithm in algorithms}
+    figure, (ax,) = new_panels(1, height=0.9 + 0.35 * len(algorithms))
+    palette = {literal(algorithm): look_of(results, algorithm)["color"] for algorithm in algorithms}
     sns.boxplot(
         frame,
         x="spread",
@@ -171,18 +171,18 @@ def set_s(results: Results) -> Chart | Omitted:
     title = "Set S by geography and by type"
     if results.set_s.is_empty():
         return Omitted(title, "the study has no instance of set S")
-    figure, panels = _panels(2)
+    figure, panels = new_panels(2)
     for ax, group, symbol in zip(panels, ("geography", "type"), "tz", strict=True):
         levels = sorted(results.set_s[group].unique())
         for (algorithm,), part in results.set_s.group_by("algorithm", maintain_order=True):
             means = part.group_by(group).agg(pl.col("mean_gap").mean()).sort(group)
             places = [levels.index(level) for level in means[group]]
             ax.plot(
-                places, means["mean_gap"], **_look(results, algorithm), linewidth=1, markersize=4
+                places, means["mean_gap"], **look_of(results, algorithm), linewidth=1, markersize=4
             )
         ax.set_xticks(range(len(levels)), levels)
         ax.set(xlabel=f"{group.capitalize()} {symbol}", ylabel="Mean gap (%)")
-    _legend(figure, results, shown=results.set_s["algorithm"].to_list())
+    add_legend(figure, results, shown=results.set_s["algorithm"].to_list())
     return Chart("set-s", title, "Set S's instances are named n-m-tz.", figure)
 
 
@@ -197,14 +197,20 @@ def maps(results: Results) -> Chart | Omitted:
     plans = [(instance, solution) for instance, solution in plans if instance.points is not None]
     if not plans:
         return Omitted("Best solutions", "the instances have no coordinates")
-    figure, panels = _panels(len(plans), height=3.6)
+    figure, panels = new_panels(len(plans), height=3.6)
     for ax, (instance, solution) in zip(panels, plans, strict=True):
         plot(instance, solution, ax)
         ax.set_axis_off()
         ax.title.set_fontsize(8)
-    caption = "Filled squares are open depots, with their routes in their colour. Hollow squares are closed."
+    caption = (
+        "Filled squares are open depots, with their routes in their colour. Hollow squares "
+        "are closed."
+    )
     if len(plans) < len(winners):
-        caption += f" These are {len(plans)} of the {len(winners)} instances; `clrp export` draws any other."
+        caption += (
+            f" These are {len(plans)} of the {len(winners)} instances; `clrp export` draws "
+            "any other."
+        )
     return Chart("maps", "Best solutions", caption, figure)
 
 
@@ -236,55 +242,3 @@ def _gap_curves(runs: pl.DataFrame) -> tuple[np.ndarray, np.ndarray]:
         runs["seed"].to_numpy(),
     )
     return times, np.array([gaps[seeds == seed].mean(axis=0) for seed in np.unique(seeds)])
-
-
-def _panels(count: int, height: float = 2.8) -> tuple[Figure, list[Axes]]:
-    columns = min(count, 2 if height > 3 or count != 3 else 3)
-    rows = math.ceil(count / columns)
-    figure = Figure(figsize=(_WIDTH, height * rows), layout="constrained")
-    panels = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
-    for ax in panels:
-        ax.grid(True)
-        ax.set_axisbelow(True)
-    return figure, panels
-
-
-def _look(results: Results, algorithm: str) -> dict[str, Any]:
-    """An algorithm looks the same in every figure. Past the palette, dashes and markers differ."""
-    turn, index = divmod(results.distinct("algorithm").index(algorithm), len(COLOURS))
-    marker = MARKERS[(index + turn * len(COLOURS)) % len(MARKERS)]
-    return {"color": COLOURS[index], "linestyle": DASHES[turn % len(DASHES)], "marker": marker}
-
-
-def _legend(
-    figure: Figure,
-    results: Results,
-    extra: dict[str, Line2D] | None = None,
-    shown: Sequence[str] = (),
-    **changes: str,
-) -> None:
-    algorithms = [name for name in results.distinct("algorithm") if name in (shown or [name])]
-    entries = {
-        literal(name): Line2D([], [], **_look(results, name) | changes) for name in algorithms
-    } | (extra or {})
-    columns = max(1, min(len(entries), 110 // (8 + max(map(len, entries)))))
-    figure.set_figheight(figure.get_figheight() + 0.2 * math.ceil(len(entries) / columns))
-    figure.legend(
-        entries.values(), entries.keys(), loc="outside lower center", ncols=columns, fontsize=8
-    )
-
-
-def _log_time(ax: Axes) -> None:
-    ax.set_xscale("log")
-    low, high = ax.get_xlim()
-    if high < 10 * low:
-        ax.set_xlim(math.sqrt(low * high / 10), math.sqrt(low * high * 10))
-    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 50 * low else (1,), numticks=9))
-    ax.xaxis.set_major_formatter(_PLAIN)
-    ax.xaxis.set_minor_formatter(NullFormatter())
-
-
-def _gap_scale(ax: Axes) -> None:
-    ax.set_yscale("symlog", linthresh=0.1)
-    ax.yaxis.set_major_formatter(_PLAIN)
-    ax.set_ylim(bottom=min(0, 1.3 * ax.dataLim.y0) - 0.01)

@@ -34,14 +34,16 @@ def format_map(instance: Instance, solution: Solution) -> str:
         label = (
             f"Route {number} from {depot}\n{record['customers']} customers, "
             f"load {plain(record['load'])} of {plain(instance.vehicle_capacity)}\n"
-            f"{distance_unit(instance)}: {amount(record['distance'])}, cost: {amount(record['cost'])}"
+            f"{distance_unit(instance)}: {amount(record['distance'])}, cost: "
+            f"{amount(record['cost'])}"
         )
         shared = {"route": number, "colour": colours[route.depot]}
         path = " ".join(places[node] for node in tour_of(instance, route))
         routes.append(shared | {"path": path, "label": label})
         for stop, customer in enumerate(route.customers, 1):
             label = (
-                f"Customer {instance.customer_ids[customer]}\ndemand {plain(instance.demands[customer])}\n"
+                f"Customer {instance.customer_ids[customer]}\ndemand "
+                f"{plain(instance.demands[customer])}\n"
                 f"stop {stop} on route {number} from {depot}"
             )
             customers.append(shared | {"place": places[m + customer], "label": label})

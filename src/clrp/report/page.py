@@ -63,7 +63,8 @@ def _headline(results: Results) -> str:
     means = means.filter(pl.col("count") == pl.col("count").max()).sort("mean_gap", "seconds")
     (name, gap, seconds, count), *others = means.iter_rows()
     instances = f"{count} instance{'s' * (count > 1)}"
-    sentence = f"{name} has {'the lowest' if others else 'a'} mean gap{',' if others else ' of'} {gap:z.3f} % in {seconds:,.1f} s a run, over {instances}."
+    standing = "the lowest mean gap," if others else "a mean gap of"
+    sentence = f"{name} has {standing} {gap:z.3f} % in {seconds:,.1f} s a run, over {instances}."
     if others:
         sentence += " Next is {} with {:z.3f} % in {:,.1f} s.".format(*others[0])
     if below := summary.filter("new_best")["instance"].n_unique():
@@ -77,7 +78,9 @@ def _record(results: Results) -> dict[str, str]:
 
     hours = results.runs["cpu_seconds"].to_numpy().sum() / 3600
     return {
-        "Runs": f"{len(results.runs):,}, each validated; {hours:,.3f} core-hours with their filters",
+        "Runs": (
+            f"{len(results.runs):,}, each validated; {hours:,.3f} core-hours with their filters"
+        ),
         "Seeds": listed("seed"),
         "Processor": listed("processor"),
         "Solver": f"clrp {listed('version')}",

@@ -63,12 +63,19 @@ def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes
             LineCollection([t[1:-1] for t in tours], colors=shades, linewidths=0.4 + 0.8 * size)
         )
         axes.scatter(
-            *points[m:].T, s=7 * size, c="#333333", linewidths=0, zorder=2, label="customer"
+            points[m:, 0],
+            points[m:, 1],
+            s=7 * size,
+            c="#333333",
+            linewidths=0,
+            zorder=2,
+            label="customer",
         )
         closed, opened = [depot for depot in range(m) if depot not in colours], list(colours)
         if closed:
             axes.scatter(
-                *points[closed].T,
+                points[closed, 0],
+                points[closed, 1],
                 s=10 + 20 * size,
                 marker="s",
                 c="white",
@@ -77,7 +84,8 @@ def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes
                 label="closed depot",
             )
         axes.scatter(
-            *points[opened].T,
+            points[opened, 0],
+            points[opened, 1],
             s=25 + 45 * size,
             marker="s",
             c=list(colours.values()),
@@ -99,11 +107,8 @@ def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes
         if instance.metric == "great_circle":
             axes.set(xlabel="Longitude", ylabel="Latitude")
             axes.xaxis.set_major_formatter(lambda x, _: f"{(x + 180) % 360 - 180:.6g}")
-        axes.set_title(
-            f"{literal(instance.name)}: cost {amount(solution.cost)}, {len(tours)} routes".lstrip(
-                ": "
-            )
-        )
+        outcome = f"cost {amount(solution.cost)}, {len(tours)} routes"
+        axes.set_title(f"{literal(instance.name)}: {outcome}" if instance.name else outcome)
         if ax is None:
             axes.figure.legend(loc="outside lower center", ncols=3)
     return axes

@@ -93,7 +93,13 @@ class Results:
     def gap_note(self) -> str:
         unpublished = self.summary["best_known"].is_null()
         if unpublished.all():
-            return "No value is published for these instances, so gaps are to the best run of this study."
+            return (
+                "No value is published for these instances, so gaps are to the best run of "
+                "this study."
+            )
         if unpublished.any():
-            return "Gaps are to the best known value or, where none is published, to the best run of this study."
+            return (
+                "Gaps are to the best known value or, where none is published, to the best "
+                "run of this study."
+            )
         return "Gaps are to the best known values."

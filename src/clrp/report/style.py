@@ -32,7 +32,7 @@ def figure_style() -> Iterator[None]:
 
 
 def literal(text: str) -> str:
-    """A user's text, which matplotlib must neither typeset as mathematics nor hide from a legend."""
+    """A user's text, which matplotlib must not typeset as mathematics or hide from a legend."""
     return text.replace("$", r"\$").replace("_", "\u200b_", text.startswith("_"))
 
 

@@ -102,7 +102,7 @@ class Table:
 
 
 def latex_text(text: str) -> str:
-    """Text that pdfLaTeX prints as it stands. It has no font past Latin-1: those show as U+codes."""
+    """Text that pdfLaTeX prints as it stands. Past Latin-1 it has no font: U+codes show."""
     return "".join(
         _LATEX.get(char, char if char.isprintable() and ord(char) < 256 else f"(U+{ord(char):04X})")
         for char in text

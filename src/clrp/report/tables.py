@@ -14,7 +14,10 @@ _BEST_KNOWN = "best known"
 _MOST_FOR_ALL_PAIRS = 6
 _GAPS = Column("best_gap", "Best gap (%)", ".3f"), Column("mean_gap", "Mean gap (%)", ".3f")
 _SECONDS = Column("seconds", "Time (s)", ",.1f")
-_TEST = f"Wins are instances where the first costs less; p is from the two-sided Wilcoxon signed-rank test on relative differences. {TIE_RULE}"
+_TEST = (
+    "Wins are instances where the first costs less; p is from the two-sided Wilcoxon "
+    f"signed-rank test on relative differences. {TIE_RULE}"
+)
 
 
 def overview(results: Results) -> Table:
@@ -34,7 +37,10 @@ def overview(results: Results) -> Table:
     ]
     if results.summary["best_known"].is_not_null().any():
         columns.append(Column("new_best", "Below best known", "d"))
-    caption = f"Means over instances of the best and the mean run. Times include the filters. {results.gap_note}"
+    caption = (
+        "Means over instances of the best and the mean run. Times include the filters. "
+        f"{results.gap_note}"
+    )
     return Table("overview", "Overview", caption, frame, columns)
 
 
@@ -116,7 +122,10 @@ def set_s_by(results: Results, group: str) -> Table | Omitted:
         _SECONDS,
         Column("compact_degree", "Compact degree (%)", ".2f"),
     ]
-    caption = "The compact degree is the demand as a share of the open depots' capacity, in the study's best solution."
+    caption = (
+        "The compact degree is the demand as a share of the open depots' capacity, in the "
+        "study's best solution."
+    )
     return Table(f"set-s-{group}", title, caption, frame, columns)
 
 

@@ -19,7 +19,7 @@ _SPARE_CAPACITY = 1.1
 def first_solution(
     encoding: Encoding, start: Solution | None, monitor: Monitor, seed: int
 ) -> Individual | None:
-    """Mend the user's start, or else construct. A hard packing is annealed while the budget lasts."""
+    """Mend the user's start, or else construct. A hard packing is annealed while budget lasts."""
     problem = encoding.problem
     worker = Worker(problem, PRESETS[DEFAULT_PRESET], monitor, seed, 0, 1)
     plan, ruin, neighbours = worker.plan, worker.work.ruin, worker.scope.neighbours

@@ -57,7 +57,7 @@ def _row(solution: Solution) -> dict[str, Any]:
     trace = solution.run.trace
     # Improvements crowd the start of a run; points spread over log time keep the curve's shape.
     times = np.array([max(point.seconds, 1e-3) for point in trace])
-    marks = np.geomspace(times[0], times[-1], _TRACE_POINTS) * (1 + 1e-9) if trace else []
+    marks = np.geomspace(times[0], times[-1], _TRACE_POINTS) * (1 + 1e-9) if trace else times
     kept = np.unique(np.searchsorted(times, marks, side="right") - 1)
     return asdict(solution.run) | {
         "cost": solution.cost,

@@ -1,6 +1,7 @@
 """Collect a study's check files and the published results, for its report."""
 
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -43,7 +44,11 @@ def gather(study: Study) -> Results:
             routes, min(run["cost"] for run in check["runs"])
         )
 
-    types = {"best_known": pl.Float64, "cost": pl.Float64, "trace": pl.List(pl.List(pl.Float64))}
+    types: dict[str, Any] = {
+        "best_known": pl.Float64,
+        "cost": pl.Float64,
+        "trace": pl.List(pl.List(pl.Float64)),
+    }
     frame = pl.DataFrame(rows, schema_overrides=types)
     return Results(study.name, frame, _published(study), study.config, best_plan)
 
