@@ -12,7 +12,11 @@ dependencies:
 """
 
 pins = sorted(
-    {f"{d.name}=={d.version}" for d in distributions() if d.name not in ("clrp", "pip", "setuptools")},
+    {
+        f"{d.name}=={d.version}"
+        for d in distributions()
+        if d.name not in ("clrp", "pip", "setuptools")
+    },
     key=str.lower,
 )
 folder = Path(__file__).parent

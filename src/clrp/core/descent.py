@@ -30,11 +30,12 @@ from clrp.core.moves import (
     price_swap_star,
     price_two_opt,
 )
-from clrp.core.plan import UNROUTED, Plan, overload
+from clrp.core.plan import UNROUTED, Plan, arc_after, overload, start_of
 from clrp.core.problem import Problem
 from clrp.core.rng import below
 
 NEAR_DEPOTS = 4
+SURE_NEIGHBOURS = 4
 NO_KNOWN_COST = -1.0
 
 
@@ -87,12 +88,50 @@ def _try_exchange(
     return _better(scope, best, price, move, v)
 
 
+@inline
+def _try_depots(
+    problem: Problem, plan: Plan, scope: Scope, best: Choice, u: int, relief: int
+) -> Choice:
+    """Take u, or part or all of its route, to a near depot. `relief` bounds the fall in excess."""
+    nodes, start = plan.nodes, start_of(problem, plan.nodes[u].route)
+    at_end = max(nodes[u].pred, nodes[u].succ) >= problem.n
+    alone = plan.depots[plan.routes[nodes[u].route].depot].routes == 1
+    before, after = arc_after(plan, nodes[u].pred), arc_after(plan, u)
+    first, last = arc_after(plan, start), arc_after(plan, nodes[start + 1].pred)
+    # The most that a detachment can save, unless it takes the whole route.
+    saving = max(before + after, first + after, before + last) - problem.vehicle_cost
+    saving += scope.penalty * relief
+    open_left = closed_left = scope.depots
+    for rank in range(min(problem.m, 8 * scope.depots)):
+        depot = problem.depots_by_distance[u, rank]
+        site, is_open = problem.n + depot, plan.depots[depot].routes > 0
+        leg = min(problem.cost[u, site], problem.cost_to[u, site])
+        if open_left + closed_left == 0 or (not at_end and leg - saving >= best.value):
+            break
+        if not plan.allowed[depot] or (open_left if is_open else closed_left) == 0:
+            continue
+        open_left -= int(is_open)
+        closed_left -= int(not is_open)
+        opening = 0.0 if is_open or alone else problem.opening_cost[depot]
+        if opening - saving - problem.vehicle_cost >= best.value:
+            continue
+        for move in (DETACH_CUSTOMER, DETACH_HEAD, DETACH_TAIL):
+            if scope.moves & move:
+                best = _better(
+                    scope, best, price_detach(problem, plan, move, u, depot), move, depot
+                )
+        if scope.moves & REROOT and at_end:
+            price = price_reroot(problem, plan, u, depot, best.value, scope.most_excess)
+            best = _better(scope, best, price, REROOT, depot)
+    return best
+
+
 @kernel
 def best_move(
     problem: Problem, plan: Plan, scope: Scope, u: int, bound: float, tabu_route: int
 ) -> Choice:
     """The best move of u whose value is below `bound`; its `move` is 0 if there is none."""
-    nodes, n = plan.nodes, problem.n
+    nodes = plan.nodes
     u &= UNROUTED  # tells the compiler that no index is negative
     best = Choice(bound, 0, 0)
     route = nodes[u].route
@@ -139,24 +178,8 @@ def best_move(
             price = price_swap_star(problem, plan, u, v, scope.most_excess)
             best = _better(scope, best, price, SWAP_STAR, v)
 
-    if not scope.moves & (DETACHMENTS + REROOT):
-        return best
-    open_left = closed_left = scope.depots
-    for rank in range(min(problem.m, 8 * scope.depots)):
-        depot = problem.depots_by_distance[u, rank]
-        is_open = plan.depots[depot].routes > 0
-        if not plan.allowed[depot] or (open_left if is_open else closed_left) == 0:
-            continue
-        open_left -= int(is_open)
-        closed_left -= int(not is_open)
-        if scope.moves & DETACHMENTS:
-            for move in (DETACH_CUSTOMER, DETACH_HEAD, DETACH_TAIL):
-                if scope.moves & move:
-                    price = price_detach(problem, plan, move, u, depot)
-                    best = _better(scope, best, price, move, depot)
-        if scope.moves & REROOT and max(nodes[u].pred, nodes[u].succ) >= n:
-            price = price_reroot(problem, plan, u, depot, best.value, scope.most_excess)
-            best = _better(scope, best, price, REROOT, depot)
+    if scope.moves & (DETACHMENTS + REROOT):
+        best = _try_depots(problem, plan, scope, best, u, surplus + depot_surplus)
     return best
 
 

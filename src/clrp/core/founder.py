@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from clrp.core.construction import construct
 from clrp.core.cycles import Cycles, new_cycles
-from clrp.core.descent import NEAR_DEPOTS, NO_KNOWN_COST, Scope, descend
+from clrp.core.descent import NEAR_DEPOTS, NO_KNOWN_COST, SURE_NEIGHBOURS, Scope, descend
 from clrp.core.genome import Genome, blank_genomes
 from clrp.core.insertion import Ruin, new_ruin
 from clrp.core.jit import Flags, entry, inline
@@ -33,7 +33,7 @@ def new_workspace(problem: Problem, *seeds: int) -> Workspace:
 
 
 def paper_scope(neighbours: int) -> Scope:
-    return Scope(TEN_MOVES + DETACHMENTS, neighbours, neighbours, NEAR_DEPOTS)
+    return Scope(TEN_MOVES + DETACHMENTS, neighbours, SURE_NEIGHBOURS, NEAR_DEPOTS)
 
 
 @inline

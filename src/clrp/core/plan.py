@@ -38,7 +38,6 @@ _STATE = record(
     spare_count=np.int64,
     awake_count=np.int64,
     stamp=np.int64,
-    wake_routes=np.bool_,  # whether a change wakes its whole route, or only its own ends
 )
 Nodes = Annotated[Any, numba.from_dtype(_NODE)[::1]]
 Routes = Annotated[Any, numba.from_dtype(_ROUTE)[::1]]
@@ -73,7 +72,6 @@ def new_plan(problem: Problem, *seeds: int) -> Plan:
     )
     plan.nodes.site[:n] = np.arange(n)
     plan.nodes.route[n:] = np.arange(2 * slots) // 2
-    plan.state.wake_routes = True
     return plan
 
 
@@ -223,11 +221,11 @@ def clear(problem: Problem, plan: Plan) -> None:
 
 @inline
 def refresh(problem: Problem, plan: Plan, route: int) -> None:
-    """Recompute a relinked route's totals, and wake the customers that the change concerns."""
+    """Recompute a relinked route's totals, and wake the customers whose arcs changed."""
     nodes = plan.nodes
     before = nodes[start_of(problem, route)]
     customer, site = before.succ, before.site
-    load, size, skew, changed = 0, 0, 0.0, False
+    load, size, skew = 0, 0, 0.0
     while customer < problem.n:
         node = nodes[customer]
         load += problem.demand[customer]
@@ -237,15 +235,10 @@ def refresh(problem: Problem, plan: Plan, route: int) -> None:
         node.route, node.position, node.load, node.skew = route, size, load, skew
         company = company_of(site, nodes[node.succ].site)
         if company != node.company:
-            node.company, changed = company, True
+            node.company = company
             wake(plan, customer)
         customer, site = node.succ, customer
     book(problem, plan, route, load - plan.routes[route].load, size - plan.routes[route].size)
-    if changed and plan.state.wake_routes:
-        customer = before.succ
-        while customer < problem.n:
-            wake(plan, customer)
-            customer = nodes[customer].succ
 
 
 @kernel

@@ -15,6 +15,7 @@ from clrp.core.moves import (
 )
 from clrp.core.plan import UNROUTED, Plan, is_feasible, start_of
 from clrp.core.problem import Problem
+from clrp.core.rng import below
 
 REPAIR_MOVES = RELOCATE + SWAP + CROSS_TAILS + CROSS_HEADS + DETACHMENTS
 _SIDEWAYS_MOVES = 10
@@ -62,6 +63,26 @@ def sweep(problem: Problem, plan: Plan, scope: Scope, bound: float, ceiling: flo
 
 
 @inline
+def _shed(problem: Problem, plan: Plan, scope: Scope) -> bool:
+    """Visit each route that breaks a limit once, and make the moves that pay at this penalty."""
+    moved, routes = False, plan.state.slots
+    offset = below(plan.rng, routes)
+    for for_depots in range(2):
+        for index in range(routes):
+            route = (index + offset) % routes
+            totals = plan.routes[route]
+            while (
+                plan.depots[totals.depot].excess > 0
+                if for_depots
+                else totals.load > problem.vehicle_capacity
+            ):
+                if not _relieve(problem, plan, scope, route, -1, 0.0, UNROUTED):
+                    break
+                moved = True
+    return moved
+
+
+@inline
 def _open_enough(problem: Problem, plan: Plan) -> None:
     """While the open depots cannot hold the demand, send a customer to the nearest closed one."""
     while plan.state.depot_excess > 0:
@@ -93,16 +114,10 @@ def repair(problem: Problem, plan: Plan, neighbours: int, penalty: float) -> boo
     """Returns whether the plan ends feasible. `penalty` is the first one tried."""
     _open_enough(problem, plan)
     while not is_feasible(plan):
-        sweep(
-            problem,
-            plan,
-            Scope(REPAIR_MOVES, neighbours, neighbours, NEAR_DEPOTS, penalty, -1),
-            0.0,
-            math.inf,
-        )
-        if penalty >= problem.prohibitive:
+        scope = Scope(REPAIR_MOVES, neighbours, neighbours, NEAR_DEPOTS, penalty, -1)
+        if not _shed(problem, plan, scope) and penalty >= problem.prohibitive:
             break
-        penalty *= 10
+        penalty = min(10 * penalty, max(penalty, problem.prohibitive))
 
     # A repair that is stuck looks further afield, and passes excess along to other routes.
     # The route that has just shed its excess is tabu, so that the next move does not hand it back.

@@ -80,7 +80,6 @@ class Worker:
         self.x = x = X | eval(f"dict({parameters.x})")
         self.work, self.rng = new_workspace(problem, *seeds), np.random.default_rng(seeds)
         self.plan = self.work.plan
-        self.plan.state.wake_routes = bool(x["wr"])
         self.arc = typical_arc(problem)
         """The scale of temperatures and penalties."""
         self.unit_penalty = self.arc * problem.n / max(1, problem.total_demand)

@@ -1,0 +1,87 @@
+import csv
+import shutil
+import subprocess
+
+import numpy as np
+import polars as pl
+import pytest
+from helpers import random_instance
+
+from clrp import solve
+from clrp.report.page import write_report
+from clrp.report.results import Results
+
+HOSTILE = r"=1+1 <b>_$\x{%&#~^ é 東"
+ALGORITHMS = "hgamp-m", "hgamp-0", HOSTILE
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    """Made-up runs: each algorithm is 1 % worse than the one before, and seed 2 half a per cent."""
+    names = [f"{n}-10-{t}{z}" for n in (100, 200) for t in "1234" for z in "ae"]
+    rows = [
+        {"instance": name, "set": "schneider", "customers": 100, "best_known": 1000.0}
+        | {"algorithm": algorithm, "seed": seed, "cost": cost, "compact_degree": 90.0}
+        | dict.fromkeys(["seconds", "cpu_seconds", "seconds_to_best"], 2.0)
+        | {"trace": [[0.1, 2 * cost], [2.0, cost]], "processor": "A processor", "version": "1"}
+        for name in names
+        for rank, algorithm in enumerate(ALGORITHMS)
+        for seed, cost in enumerate(np.array([999.0, 1004.0]) + 10 * rank, 1)
+    ]
+    published = {
+        "instance": names,
+        "algorithm": "HGAMP",
+        "gap": 0.2,
+        "seconds": 99.0,
+        "factor": 3.8,
+    }
+    plan = (instance := random_instance(1)), solve(instance, iterations=10)
+    results = Results("made-up", pl.DataFrame(rows), pl.DataFrame(published), {}, lambda *_: plan)
+    return write_report(results, tmp_path_factory.mktemp("report")).parent
+
+
+def table(report, name):
+    with (report / f"tables/{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def test_the_tables_hold_the_gaps_and_the_comparisons(report):
+    first, second, third = table(report, "overview")
+    assert [float(first[key]) for key in ("best_gap", "mean_gap")] == pytest.approx([-0.1, 0.15])
+    assert (first["new_best"], second["new_best"]) == ("16", "0")
+    assert third["algorithm"] == f"'{HOSTILE}"
+    known = table(report, "best-known")[0]
+    assert (known["best_wins"], known["mean_losses"]) == ("16", "16")
+    (ablation,) = table(report, "ablation-subpopulations")
+    assert (ablation["algorithm"], ablation["mean_losses"]) == ("hgamp-0", "16")
+    assert [row["type"] for row in table(report, "set-s-type")] == [*"aaaeee"]
+
+
+def test_each_figure_comes_as_pdf_and_png(report):
+    names = "performance", "convergence", "profile", "spread", "set-s", "maps"
+    files = {file.name for file in (report / "figures").iterdir()}
+    assert files == {f"{name}.{suffix}" for name in names for suffix in ("pdf", "png")}
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_every_table_compiles(report, tmp_path):
+    inputs = "".join(rf"\input{{{file}}}\clearpage" for file in report.glob("tables/*.tex"))
+    (tmp_path / "paper.tex").write_text(
+        rf"\documentclass{{article}}\usepackage{{booktabs,longtable}}\begin{{document}}{inputs}\end{{document}}"
+    )
+    words = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"]
+    done = subprocess.run(words, cwd=tmp_path, capture_output=True, errors="replace", check=False)
+    assert done.returncode == 0, done.stdout
+    assert r"\textbf{999}" in (report / "tables/instances.tex").read_text(encoding="utf-8")
+
+
+def test_the_page_stands_alone_and_opens_with_the_result(report, tmp_path, page):
+    shutil.copy(report / "index.html", tmp_path)
+    page.goto((tmp_path / "index.html").as_uri())
+    assert page.inner_text("#headline").startswith("hgamp-m has the lowest mean gap, 0.150 %")
+    assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == 6
+    assert HOSTILE in page.inner_text("#table-overview")
+    assert "Ablation of the crossover” is left out" in page.inner_text("#omitted")
+    assert "A processor" in page.inner_text("#record")
+    page.fill("#filter", "200-10-4e hgamp-m")
+    assert page.locator("#table-instances tbody tr:visible strong").all_inner_texts() == ["999"]
