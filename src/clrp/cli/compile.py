@@ -4,7 +4,8 @@ import sys
 from argparse import ArgumentParser, Namespace
 from importlib import import_module
 
-from clrp.core.jit import cache_folder, is_compiled, load_entries
+from clrp.core.cache import cache_folder
+from clrp.core.jit import is_compiled, load_entries
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -45,7 +45,7 @@ class Scope(NamedTuple):
     moves: int
     neighbours: int
     sure_neighbours: int
-    """Past this many, only neighbours nearer than one of the customer's own arcs are tried."""
+    """Past this many, a neighbour is tried only if the arc to it could pay for itself."""
     depots: int
     """How many depots to try new routes at: this many open ones and this many closed ones."""
     penalty: float = 0.0
@@ -69,6 +69,38 @@ def _better(scope: Scope, best: Choice, price: Price, move: int, v: int) -> Choi
 
 
 @inline
+def _within(load: int, least: int, most: int) -> int:
+    return (least <= load) & (load <= most)
+
+
+@inline
+def _moves_that_shift(problem: Problem, plan: Plan, u: int, v: int, least: int, most: int) -> int:
+    """The moves that shift a load within these bounds from u's route to v's.
+
+    Where routes are nearly full this rules out most moves before any cost is looked up.
+    """
+    nodes, n = plan.nodes, problem.n
+    a, b = nodes[u], nodes[v]
+    u_one, v_one = problem.demand[u], problem.demand[v]
+    u_two, v_two = nodes[a.succ].load - a.load + u_one, nodes[b.succ].load - b.load + v_one
+    u_pair, v_pair = a.succ < n, b.succ < n
+    u_tail = plan.routes[a.route].load - a.load
+    v_tail = plan.routes[b.route].load - b.load + v_one
+    return (
+        _within(u_one, least, most) * RELOCATE
+        + _within(u_two, least, most) * u_pair * (RELOCATE_TWO + RELOCATE_TWO_REVERSED)
+        + _within(u_one - v_one, least, most) * (SWAP + SWAP_STAR)
+        + _within(u_two - v_one, least, most) * u_pair * SWAP_TWO_ONE
+        + _within(u_two - v_two, least, most)
+        * u_pair
+        * v_pair
+        * (SWAP_TWO_TWO + SWAP_TWO_TWO_REVERSED)
+        + _within(u_tail - v_tail, least, most) * CROSS_TAILS
+        + _within(u_tail - b.load, least, most) * CROSS_HEADS
+    )
+
+
+@inline
 def _try_exchange(
     problem: Problem,
     plan: Plan,
@@ -79,13 +111,50 @@ def _try_exchange(
     v: int,
     cutoff: float,
 ) -> Choice:
-    if not scope.moves & move:
-        return best
     taken = 1 if move & (RELOCATE + SWAP) else 2
     given = 0 if move < SWAP else 1 if move < SWAP_TWO_TWO else 2
     flip = move & (RELOCATE_TWO_REVERSED + SWAP_TWO_TWO_REVERSED) != 0
     price = price_exchange(problem, plan, u, v, taken, given, flip, cutoff)
     return _better(scope, best, price, move, v)
+
+
+@inline
+def _try_pair(
+    problem: Problem,
+    plan: Plan,
+    scope: Scope,
+    best: Choice,
+    moves: int,
+    u: int,
+    v: int,
+    cutoff: float,
+) -> Choice:
+    before_v = plan.nodes[v].pred
+    if moves & RELOCATE:
+        best = _try_exchange(problem, plan, scope, best, RELOCATE, u, v, cutoff)
+        best = _try_exchange(problem, plan, scope, best, RELOCATE, u, before_v, cutoff)
+    if moves & RELOCATE_TWO:
+        best = _try_exchange(problem, plan, scope, best, RELOCATE_TWO, u, v, cutoff)
+        best = _try_exchange(problem, plan, scope, best, RELOCATE_TWO_REVERSED, u, before_v, cutoff)
+    if moves & SWAP:
+        best = _try_exchange(problem, plan, scope, best, SWAP, u, v, cutoff)
+    if moves & SWAP_TWO_ONE:
+        best = _try_exchange(problem, plan, scope, best, SWAP_TWO_ONE, u, v, cutoff)
+    if moves & SWAP_TWO_TWO:
+        best = _try_exchange(problem, plan, scope, best, SWAP_TWO_TWO, u, v, cutoff)
+        best = _try_exchange(problem, plan, scope, best, SWAP_TWO_TWO_REVERSED, u, v, cutoff)
+    if plan.nodes[u].route == plan.nodes[v].route:
+        if moves & TWO_OPT:
+            best = _better(scope, best, price_two_opt(problem, plan, u, v), TWO_OPT, v)
+        return best
+    if moves & CROSS_TAILS:
+        best = _better(scope, best, price_cross_tails(problem, plan, u, v, cutoff), CROSS_TAILS, v)
+    if moves & CROSS_HEADS:
+        best = _better(scope, best, price_cross_heads(problem, plan, u, v, cutoff), CROSS_HEADS, v)
+    if moves & SWAP_STAR:
+        price = price_swap_star(problem, plan, u, v, scope.most_excess)
+        best = _better(scope, best, price, SWAP_STAR, v)
+    return best
 
 
 @inline
@@ -139,44 +208,34 @@ def best_move(
     repairing = scope.penalty > 0
     surplus, depot_surplus = overload(problem, plan.routes[route].load), plan.depots[home].excess
     crowded = plan.depots[home].routes > problem.max_routes[home]
+    least = min(0, plan.routes[route].load - problem.vehicle_capacity)
+    if repairing and not crowded:
+        least = 1
     longest = max(nodes[u].arc, nodes[nodes[u].pred].arc)
+    reward = scope.penalty * (surplus + depot_surplus)
 
     for rank in range(min(scope.neighbours, problem.neighbours.shape[1])):
         v = problem.neighbours[u, rank]
-        if rank >= scope.sure_neighbours and problem.cost[u, v] >= longest:
+        too_far = problem.cost[u, v] >= longest + max(0.0, best.value + reward)
+        if rank >= scope.sure_neighbours and too_far:
             break
         other, relief = nodes[v].route, 0
+        room = max(0, problem.vehicle_capacity - plan.routes[other].load)
         if repairing:
             # The excess can fall only by as much as the other route or its depot has room for.
             there = plan.routes[other].depot
-            relief = min(surplus, max(0, problem.vehicle_capacity - plan.routes[other].load))
-            room = max(0, problem.depot_capacity[there] - plan.depots[there].load)
-            relief += depot_surplus if crowded else min(depot_surplus, room)
+            depot_room = max(0, problem.depot_capacity[there] - plan.depots[there].load)
+            relief = min(surplus, room) + (
+                depot_surplus if crowded else min(depot_surplus, depot_room)
+            )
             if other == route or other == tabu_route or relief < -scope.most_excess:
                 continue
-        cutoff = best.value + scope.penalty * relief
-        before_v = nodes[v].pred
-        best = _try_exchange(problem, plan, scope, best, RELOCATE, u, v, cutoff)
-        best = _try_exchange(problem, plan, scope, best, RELOCATE, u, before_v, cutoff)
-        best = _try_exchange(problem, plan, scope, best, RELOCATE_TWO, u, v, cutoff)
-        best = _try_exchange(problem, plan, scope, best, RELOCATE_TWO_REVERSED, u, before_v, cutoff)
-        best = _try_exchange(problem, plan, scope, best, SWAP, u, v, cutoff)
-        best = _try_exchange(problem, plan, scope, best, SWAP_TWO_ONE, u, v, cutoff)
-        best = _try_exchange(problem, plan, scope, best, SWAP_TWO_TWO, u, v, cutoff)
-        best = _try_exchange(problem, plan, scope, best, SWAP_TWO_TWO_REVERSED, u, v, cutoff)
-        if other == route:
-            if scope.moves & TWO_OPT:
-                best = _better(scope, best, price_two_opt(problem, plan, u, v), TWO_OPT, v)
-            continue
-        if scope.moves & CROSS_TAILS:
-            price = price_cross_tails(problem, plan, u, v, cutoff)
-            best = _better(scope, best, price, CROSS_TAILS, v)
-        if scope.moves & CROSS_HEADS:
-            price = price_cross_heads(problem, plan, u, v, cutoff)
-            best = _better(scope, best, price, CROSS_HEADS, v)
-        if scope.moves & SWAP_STAR:
-            price = price_swap_star(problem, plan, u, v, scope.most_excess)
-            best = _better(scope, best, price, SWAP_STAR, v)
+        moves = scope.moves
+        if other != route:
+            moves &= _moves_that_shift(problem, plan, u, v, least, room + surplus + depot_surplus)
+        best = _try_pair(
+            problem, plan, scope, best, moves, u, v, best.value + scope.penalty * relief
+        )
 
     if scope.moves & (DETACHMENTS + REROOT):
         best = _try_depots(problem, plan, scope, best, u, surplus + depot_surplus)

@@ -5,8 +5,6 @@ reference counting (`_nrt=False`), which would cost several times the work itsel
 allocate: whatever it needs is passed in.
 """
 
-import os
-import tempfile
 from collections.abc import Callable
 from functools import cache, cached_property
 from pathlib import Path
@@ -14,12 +12,10 @@ from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type
 
 import numba
 import numpy as np
-from llvmlite.binding import get_host_cpu_name
 from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
-from platformdirs import user_cache_path
 
-from clrp.fingerprint import source_hash
+from clrp.core.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -76,18 +72,6 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
         return template, pysig, args, {}
 
 
-@cache
-def cache_folder() -> Path:
-    """Where compiled kernels are kept: `CLRP_CACHE`, or else the user's cache folder."""
-    folder = Path(os.environ.get("CLRP_CACHE") or user_cache_path("clrp"))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        folder = Path(tempfile.mkdtemp(prefix="clrp-"))
-    return folder.absolute() / f"numba-{numba.__version__}-{get_host_cpu_name()}"
-
-
 def _dispatcher(function: Callable[..., Any], **options: bool) -> _Kernel:
     shared = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
     return _Kernel(function, targetoptions=shared | options)
@@ -101,13 +85,7 @@ def inline(function: Function) -> Function:
 def kernel(function: Function) -> Function:
     """A compiled function that is cached on disk."""
     dispatcher = _dispatcher(function, nogil=True)
-    # numba's cache does not notice a changed callee in another file, so the folder's name does.
-    previous = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder() / source_hash(function.__module__))
-    try:
-        dispatcher.enable_caching()
-    finally:
-        numba.config.CACHE_DIR = previous
+    dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 
 

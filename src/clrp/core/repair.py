@@ -2,7 +2,7 @@
 
 import math
 
-from clrp.core.descent import NEAR_DEPOTS, Choice, Scope, best_move
+from clrp.core.descent import NEAR_DEPOTS, SURE_NEIGHBOURS, Choice, Scope, best_move
 from clrp.core.jit import entry, inline, kernel
 from clrp.core.moves import (
     CROSS_HEADS,
@@ -114,7 +114,7 @@ def repair(problem: Problem, plan: Plan, neighbours: int, penalty: float) -> boo
     """Returns whether the plan ends feasible. `penalty` is the first one tried."""
     _open_enough(problem, plan)
     while not is_feasible(plan):
-        scope = Scope(REPAIR_MOVES, neighbours, neighbours, NEAR_DEPOTS, penalty, -1)
+        scope = Scope(REPAIR_MOVES, neighbours, SURE_NEIGHBOURS, NEAR_DEPOTS, penalty, -1)
         if not _shed(problem, plan, scope) and penalty >= problem.prohibitive:
             break
         penalty = min(10 * penalty, max(penalty, problem.prohibitive))
@@ -126,7 +126,7 @@ def repair(problem: Problem, plan: Plan, neighbours: int, penalty: float) -> boo
         sweep(
             problem,
             plan,
-            Scope(REPAIR_MOVES, problem.n, problem.n, problem.m, penalty, -1),
+            Scope(REPAIR_MOVES, problem.n, neighbours, problem.m, penalty, -1),
             0.0,
             math.inf,
         )

@@ -76,7 +76,7 @@ def preliminary_filter(
     rng, share_rng = new_rng(FILTER_SEED), np.random.default_rng(FILTER_SEED)
     chosen = np.zeros(problem.m, np.bool_)
     found: dict[Configuration, None] = {}
-    # Each pass that finds nothing relaxes the threshold. Past 1 it admits every depot.
+    # Each pass that finds too few relaxes the threshold. Past 1 it admits every depot.
     for relaxed in np.arange(0, 1.2, 0.1):
         least, most = options.min_overlap + relaxed, options.max_overlap + relaxed
         failures = 0
@@ -93,7 +93,7 @@ def preliminary_filter(
                 configuration = encoding.configuration(chosen)
                 if configuration not in found:
                     found[configuration], failures = None, 0
-        if found:
+        if len(found) >= options.min_configurations:
             break
     return Candidates(tuple(found) or (tuple(encoding.depots.tolist()),))
 

@@ -13,6 +13,7 @@ def bounded(default: float, low: float, high: float = 1e12) -> Any:
 class PreliminaryOptions:
     min_overlap: float = bounded(0.1, 0, 1)
     max_overlap: float = bounded(0.6, 0, 1)
+    min_configurations: int = bounded(100, 1)
     max_configurations: int = bounded(1000, 1)
     max_failures: int = bounded(1000, 1)
     selection_bias: float = bounded(6.0, 1)

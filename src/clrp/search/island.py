@@ -15,7 +15,7 @@ _COUPLES_PER_CALL = 16
 
 def run_island(
     workers: Sequence[Worker],
-    depots: Flags,
+    configurations: Sequence[Flags],
     iterations: int,
     last: bool,
     elite: Sequence[Individual] = (),
@@ -34,14 +34,15 @@ def run_island(
     else:
         lengths = [each] * size
 
-    def found(worker: Worker, length: float) -> Individual | None:
+    def found(worker: Worker, index: int) -> Individual | None:
+        length, depots = lengths[index], configurations[index % len(configurations)]
         if worker.monitor.out_of_time():
             return None
         if elite and (size == 1 or x["warm"]) and last:
             return worker.mutate(elite[0], length, x["warm"] or 0.2)
         return worker.found(depots, length)
 
-    founders = [f for f in share_out(workers, found, lengths) if f is not None]
+    founders = [f for f in share_out(workers, found, range(len(lengths))) if f is not None]
     if len(founders) > 1 and size > 1:
         island = _Island(workers, founders, iterations - size * each, last)
         if x["v"]:

@@ -91,6 +91,7 @@ PRESETS = {
     "hgamp-plus": Parameters(
         filters="estimate",
         search="race",
+        min_configurations=1,
         max_configurations=200,
         max_failures=100,
         neighbours=12,

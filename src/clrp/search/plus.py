@@ -40,7 +40,11 @@ class HgampPlus:
         while not self.monitor.expired():
             spent = self.monitor.iterations
             elite = sorted(self.results, key=lambda result: result.cost)[:4]
-            depots = finalists[turn % len(finalists)]
+            depots = (
+                finalists[: self.x["mix"]]
+                if self.x["mix"] > 1
+                else [finalists[turn % len(finalists)]]
+            )
             best = run_island(
                 self.workers,
                 depots,
@@ -62,13 +66,13 @@ class HgampPlus:
         budget = share * self.monitor.remaining_iterations()
         count = int(min(len(entrants), x["entr"], budget / n / 10))
         entrants = entrants[: max(1, count)]
-        while len(entrants) > 1 and not self.monitor.out_of_time():
-            rounds = math.ceil(math.log(len(entrants), 2.5))
+        while len(entrants) > x["mix"] and not self.monitor.out_of_time():
+            rounds = math.ceil(math.log(len(entrants) / x["mix"], 2.5))
             each = int(budget / rounds / len(entrants))
             spent = self.monitor.iterations
             results = share_out(
                 self.workers,
-                lambda worker, depots: run_island([worker], depots, each, False),
+                lambda worker, depots: run_island([worker], [depots], each, False),
                 entrants,
             )
             budget -= self.monitor.iterations - spent
@@ -90,9 +94,11 @@ class HgampPlus:
                     round(ranked[0][0]),
                     round(self.monitor.seconds, 1),
                 )
+            if len(entrants) <= x["mix"]:
+                return entrants
             if rounds == 1:
                 return close
-            entrants = close[: math.ceil(len(entrants) / 2.5)]
+            entrants = close[: max(x["mix"], math.ceil(len(entrants) / 2.5))]
         return entrants
 
     def depots_of(self, genome: Genome) -> Flags:

@@ -36,6 +36,8 @@ X = dict(
     tighten=1.02,
     relax=0.992,
     hot=0.23,
+    mix=1,
+    rs=12,
     hotx=0.3,
     cold=0.03,
     rp=1.0,
@@ -88,7 +90,7 @@ class Worker:
         self.mending = Scope(
             x["rm"] + REROOT * parameters.route_moves,
             x["rn"],
-            x["rn"],
+            x["rs"],
             x["rd"],
             x["fp"] * self.unit_penalty,
             -1,
