@@ -21,7 +21,7 @@ studies:
     instances: [demo-*]
     algorithms: [hgamp-plus, hgamp-b]
     seeds: 3
-    iterations: 15000
+    seconds_per_customer: 0.025
 
   classic:
     instances: [barreto, prodhon, tuzun]
@@ -47,9 +47,10 @@ studies:
   # What each part of hgamp-plus is worth.
   parts:
     instances: *panel
-    algorithms: [hgamp-plus, no-estimate, no-race, no-annealing, no-recombination, no-route-moves]
+    algorithms: [hgamp-plus, no-estimate, no-race, no-territories, no-annealing, no-recombination,
+                 no-swap-star, no-route-moves]
     seeds: 1
-    seconds_per_customer: 0.01
+    seconds_per_customer: 0.015
 
   # Every experiment of the paper's sections 4 and 5. See docs/reproduction.md for what it costs.
   paper:
@@ -91,6 +92,8 @@ variants:
 
   no-estimate: {preset: hgamp-plus, parameters: {filters: coverage, trials: 1}}
   no-race: {preset: hgamp-plus, parameters: {race_share: 0}}
+  no-territories: {preset: hgamp-plus, parameters: {territories: false}}
+  no-swap-star: {preset: hgamp-plus, parameters: {swap_star: false}}
   no-annealing: {preset: hgamp-plus, parameters: {annealing: false}}
   no-recombination: {preset: hgamp-plus, parameters: {recombination: false}}
   no-route-moves: {preset: hgamp-plus, parameters: {route_moves: false}}

@@ -28,7 +28,6 @@ dependencies:
       - greenlet==3.5.6
       - grimp==3.21
       - hatchling==1.33.0
-      - highspy==1.16.1
       - humanfriendly==10.1
       - idna==3.22
       - immutables==0.21

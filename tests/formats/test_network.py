@@ -66,6 +66,7 @@ def assert_is_the_clean_network(instance):
         {"delimiter": ";", "number": lambda v: f"{v:,}".translate(str.maketrans(",.", ".,"))},
         {"number": lambda value: f"{value:,}"},
         {"number": lambda value: f" {value:,} ".replace(",", "\u202f")},
+        {"number": lambda value: "".join(chr(ord(char) + 0xFEE0) for char in str(value))},
         {"before": "Network 2026\n\n"},
         {"before": "sep=;\n", "delimiter": ";"},
         {"end": "\n,,,\n\n"},
@@ -120,6 +121,13 @@ def test_asymmetric_distances_replace_the_coordinates(tmp_path, rows):
     assert validate(instance, Solution((Route(1, (0, 1, 2)),), cost)) == cost
 
 
+def test_only_a_table_that_never_gives_both_directions_is_mirrored(tmp_path):
+    rows = [["from", "to", "km"], *([IDS[a], IDS[b], 1 + a] for a in range(5) for b in range(a))]
+    assert read_instance(save(tmp_path, TABLES | {"distances": rows})).distances[0, 4] == 5
+    with pytest.raises(InputError, match="no distance from 'North' to '007'"):
+        read_instance(save(tmp_path, {"distances": [*rows, ["North", "Crème", 9]]}))
+
+
 def test_a_route_across_the_date_line_takes_the_short_way():
     instance = from_frames(
         {"id": ["a"], "latitude": [0], "longitude": [179.5], "demand": [1]},
@@ -141,6 +149,10 @@ def test_a_route_across_the_date_line_takes_the_short_way():
         (changed("customers", 1, 1, ""), r"row 2, column 'x': the cell is empty"),
         (changed("customers", 3, 0, "007"), r"row 4, column 'id': the id '007' is used twice"),
         (changed("customers", 0, 3, "colour"), r"customers.csv: has no column 'demand'"),
+        (
+            TABLES | {"customers": [*TABLES["customers"], ["Total", 0, 0, 1207.5]]},
+            r"row 5, column 'demand': this is the total",
+        ),
         (changed("depots", 1, 6, "maybe"), r"depots.csv: row 2, column 'status'"),
         (changed("depots", 1, 5, 1.5), r"row 2, column 'max_vehicles': 1.5 is not a whole"),
         (changed("fleet", 1, 0, 0), r"fleet.csv: row 2, column 'capacity'"),
@@ -159,6 +171,13 @@ def test_a_route_across_the_date_line_takes_the_short_way():
 def test_a_fault_is_named_with_its_file_row_and_column(tmp_path, tables, cause):
     with pytest.raises(InputError, match=cause):
         read_instance(save(tmp_path, tables))
+
+
+def test_a_stray_byte_in_utf_8_does_not_garble_the_other_accents(tmp_path):
+    file = save(tmp_path) / "customers.csv"
+    file.write_bytes(file.read_bytes().replace(b"007", b"007\xe9"))
+    with pytest.raises(InputError, match="UTF-8 except in line 2"):
+        read_instance(tmp_path)
 
 
 def test_a_latitude_out_of_range_is_named(network):

@@ -65,11 +65,12 @@ for _ in $(seq 30); do
 done
 [ "$(sinfo --noheader --format %t)" = idle ] || { tail "$work"/*.log >&2; exit 1; }
 
+demo=(study=demo iterations=2000 "$@")  # a time limit would not give equal routes
 clrp init "$work/cluster"
 clrp init "$work/local"
 (cd "$work/cluster" && snakemake --profile workflow/profiles/slurm --slurm-no-account \
-    --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 --config study=demo "$@")
-(cd "$work/local" && snakemake --cores all --quiet all --config study=demo "$@")
+    --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 --config "${demo[@]}")
+(cd "$work/local" && snakemake --cores all --quiet all --config "${demo[@]}")
 
 python - "$work" <<'PYTHON'
 import json, sys

@@ -25,6 +25,8 @@ from clrp.core.rng import Rng, below, biased_below, uniform
 
 _SEARCH_ROUNDS = 25
 _MEMORY = 2**16
+_SCANS_PER_STEP = 100
+"""Where estimates are dear, so many scans of a depot's row count as one step of the search."""
 
 
 class Transport(NamedTuple):
@@ -50,6 +52,7 @@ class Ascent(NamedTuple):
     surplus: Floats
     cheapest: Singles
     server: Indices
+    scans: Integers
     known_keys: Integers
     known_bounds: Floats
     known_exactly: Flags
@@ -65,6 +68,7 @@ def new_ascent(transport: Transport) -> Ascent:
         surplus=np.zeros(m),
         cheapest=np.zeros(clusters, np.float32),
         server=np.zeros(clusters, np.uint32),
+        scans=np.zeros(1, np.int64),
         known_keys=np.zeros(_MEMORY, np.int64),
         known_bounds=np.zeros(_MEMORY),
         known_exactly=np.zeros(_MEMORY, np.bool_),
@@ -84,6 +88,7 @@ def estimate(transport: Transport, ascent: Ascent, mask: Flags, rounds: int, bou
             price[depot], ascent.step[depot] = ascent.kept_price[depot], transport.price_step
     members, best = ascent.members[:count], -math.inf
     for _ in range(rounds):
+        ascent.scans[0] += count
         cheapest[:] = math.inf
         value = opening
         for depot in members:
@@ -184,7 +189,11 @@ def search_configurations(
     total = sum(transport.demand)
     value = estimate(transport, ascent, current, _SEARCH_ROUNDS, math.inf)
     worst_kept = max(best_values)
+    ascent.scans[0] = 0
     for step in range(steps):
+        progress = max(step, ascent.scans[0] / _SCANS_PER_STEP) / steps
+        if progress >= 1:
+            break
         for depot in range(len(current)):
             trial[depot] = current[depot]
         if step > 0:
@@ -195,7 +204,7 @@ def search_configurations(
             supply += transport.capacity[depot] * trial[depot]
         if supply < total or key == 0:
             continue
-        limit = value - hot * (cold / hot) ** (step / steps) * math.log(1 - uniform(rng))
+        limit = value - hot * (cold / hot) ** progress * math.log(1 - uniform(rng))
         bound, slot = max(limit, worst_kept), key % _MEMORY
         known = ascent.known_keys[slot] == key
         if known and (ascent.known_exactly[slot] or ascent.known_bounds[slot] > bound):

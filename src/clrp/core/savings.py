@@ -1,11 +1,13 @@
-"""Price a configuration quickly: assign customers by regret, then join them by savings."""
+"""Quick routes for a configuration: assign customers to depots, then join them by savings."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
+from clrp.core.insertion import put_in
 from clrp.core.jit import Flags, Floats, Integers, SiteTable, entry, inline
+from clrp.core.plan import UNROUTED, Plan, clear, open_route, refresh_all, start_of
 from clrp.core.problem import Problem
 
 
@@ -20,6 +22,8 @@ class Savings(NamedTuple):
     regret: Floats
     gains: Floats
     pairs: SiteTable
+    partners: SiteTable
+    """For each customer, the `degree` others that it has been joined to."""
 
 
 def new_savings(problem: Problem, neighbours: int) -> Savings:
@@ -37,6 +41,7 @@ def new_savings(problem: Problem, neighbours: int) -> Savings:
         np.zeros(n),
         np.zeros(most),
         np.zeros((most, 2), np.uint16),
+        np.zeros((n, 2), np.uint16),
     )
 
 
@@ -60,8 +65,8 @@ def measure_regrets(problem: Problem, work: Savings, mask: Flags) -> None:
 
 
 @entry
-def assign(problem: Problem, work: Savings, mask: Flags, order: Integers, neighbours: int) -> int:
-    """Give each customer in turn its nearest depot with room, and list the savings to be had."""
+def assign(problem: Problem, work: Savings, mask: Flags, order: Integers) -> None:
+    """Give each customer in turn its nearest depot with room."""
     for depot in range(problem.m):
         work.room[depot] = problem.depot_capacity[depot]
     for customer in order:
@@ -73,13 +78,18 @@ def assign(problem: Problem, work: Savings, mask: Flags, order: Integers, neighb
                     break
         work.depot[customer] = choice
         work.room[choice] -= problem.demand[customer]
+
+
+@entry
+def list_savings(problem: Problem, work: Savings, neighbours: int, arc_weight: float) -> int:
+    """List what joining two customers of a depot saves. Returns the number of such pairs."""
     count = 0
     for a in range(problem.n):
         depot = work.depot[a]
         for b in problem.neighbours[a, :neighbours]:
             if work.depot[b] == depot and a < b:
                 trips = _round_trip(problem, a, depot) + _round_trip(problem, b, depot)
-                gain = (trips - problem.cost[a, b] - problem.cost_to[a, b]) / 2
+                gain = (trips - arc_weight * (problem.cost[a, b] + problem.cost_to[a, b])) / 2
                 work.gains[count] = gain + problem.vehicle_cost
                 work.pairs[count, 0], work.pairs[count, 1] = a, b
                 count += 1
@@ -102,7 +112,25 @@ def join(problem: Problem, work: Savings, order: Integers) -> float:
             first, last = work.other_end[a], work.other_end[b]
             work.other_end[first], work.other_end[last] = last, first
             work.load[first] = work.load[last] = load
+            work.partners[a, work.degree[a]], work.partners[b, work.degree[b]] = b, a
             work.degree[a] += 1
             work.degree[b] += 1
             cost -= work.gains[index]
     return cost
+
+
+@entry
+def lay_routes(problem: Problem, work: Savings, plan: Plan) -> None:
+    """Put the joined routes in `plan`. They may break the depots' limits."""
+    clear(problem, plan)
+    for first in range(problem.n):
+        if work.degree[first] == 2 or plan.nodes[first].route != UNROUTED:
+            continue
+        last, customer = start_of(problem, open_route(problem, plan, work.depot[first])), first
+        while customer >= 0:
+            put_in(problem, plan, customer, last)
+            last, customer = customer, -1
+            for partner in work.partners[last, : work.degree[last]]:
+                if plan.nodes[partner].route == UNROUTED:
+                    customer = partner
+    refresh_all(problem, plan)

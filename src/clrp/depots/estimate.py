@@ -13,15 +13,19 @@ from clrp.core.problem import Problem
 from clrp.core.rng import new_rng
 from clrp.depots.coverage import FILTER_SEED, Expired
 from clrp.depots.options import EstimateOptions
+from clrp.depots.territories import first_price_step
 from clrp.model.candidates import Candidates
 from clrp.model.solution import Configuration
 
 # The radial term misjudges long routes, which pass by a depot, and loosely filled ones.
 _SCALES = 1.0, 1.4, 0.7
+_SPARE_CAPACITY = 1.1
 _KEPT = 48
 _RESTARTS = 8
 _FINAL_ROUNDS = 150
-_SLICE = 2000
+_SLICE = 1000
+_MOST_FOR_FRESH_STARTS = 60
+"""With more depots than this, a restart goes on from the best so far: afresh it would lag."""
 
 
 def estimate_filter(
@@ -32,7 +36,7 @@ def estimate_filter(
 ) -> Candidates:
     """Anneal over configurations from the best of `proposals`, and interleave the scales' lists."""
     base = _transport(encoding.problem)
-    starts = [encoding.mask(proposal) for proposal in proposals]
+    starts = [cheapest_depots(encoding.problem), *map(encoding.mask, proposals)]
     rankings = []
     for scale in _SCALES:
         transport = base._replace(unit_cost=base.unit_cost * np.float32(scale))
@@ -45,6 +49,15 @@ def estimate_filter(
     return Candidates(ranking, tuple(cost + encoding.sunk_cost for cost in costs))
 
 
+def cheapest_depots(problem: Problem) -> Flags:
+    """Those that cost least for their capacity, until they hold the demand with room to spare."""
+    order = np.argsort(problem.opening_cost / np.maximum(problem.depot_capacity, 1), kind="stable")
+    enough = np.searchsorted(
+        problem.depot_capacity[order].cumsum(), _SPARE_CAPACITY * problem.total_demand
+    )
+    return np.isin(np.arange(problem.m), order[: enough + 1])
+
+
 def _search(transport: Transport, starts: list[Flags], steps: int, expired: Expired) -> list[Flags]:
     m = len(transport.capacity)
     total = transport.demand.sum()
@@ -52,16 +65,19 @@ def _search(transport: Transport, starts: list[Flags], steps: int, expired: Expi
     starts = _ranked(transport, starts, 3, expired)[:_RESTARTS] or [np.ones(m, np.bool_)]
     ascent, rng = new_ascent(transport), new_rng(FILTER_SEED)
     best = np.zeros((_KEPT, m), np.bool_), np.full(_KEPT, math.inf), np.zeros(_KEPT, np.int64)
-    slices = max(1, steps // _SLICE)
-    for restart in range(_RESTARTS):
-        start = starts[restart % len(starts)]
+    # Each restart is longer than the last, so a time limit cuts the search short gracefully.
+    shares = 1.5 ** np.arange(_RESTARTS)
+    for restart, length in enumerate((steps * shares / shares.sum()).astype(int).tolist()):
+        start, slices = starts[restart % len(starts)], max(1, length // _SLICE)
+        if m > _MOST_FOR_FRESH_STARTS and np.isfinite(best[1]).any():
+            start = best[0][best[1].argmin()].copy()
         masks = np.array([start, start])
         per_depot = estimate(transport, ascent, start, 3, math.inf) / start.sum()
         heat = np.geomspace(0.04, 0.002, slices + 1) * (per_depot or 1.0)
         for hot, cold in pairwise(heat):
             if not expired():
                 search_configurations(
-                    transport, ascent, rng, masks, steps // slices, hot, cold, *best
+                    transport, ascent, rng, masks, length // slices, hot, cold, *best
                 )
     found = list(best[0][np.argsort(best[1], kind="stable")][: np.isfinite(best[1]).sum()])
     return _ranked(transport, found or starts, _FINAL_ROUNDS, expired)
@@ -100,7 +116,7 @@ def _transport(problem: Problem) -> Transport:
         capacity=problem.depot_capacity + (demand.sum() - problem.total_demand),
         opening_cost=problem.opening_cost,
         similar=np.argsort(between, kind="stable").astype(np.uint16),
-        price_step=0.2 * float(np.median(unit_cost)) / math.sqrt(m),
+        price_step=first_price_step(unit_cost),
         keys=np.random.default_rng(FILTER_SEED).integers(1, 2**62, m),
     )
 

@@ -9,7 +9,7 @@ import numpy as np
 from clrp.core.encoding import Encoding, round_trips
 from clrp.core.jit import Flags
 from clrp.core.problem import Problem
-from clrp.core.savings import Savings, assign, join, measure_regrets, new_savings
+from clrp.core.savings import Savings, assign, join, list_savings, measure_regrets, new_savings
 from clrp.depots.coverage import FILTER_SEED, Expired
 from clrp.depots.options import ProgressiveOptions
 from clrp.model.candidates import Candidates
@@ -42,7 +42,8 @@ def progressive_filter(
 
 def _routing_cost(problem: Problem, work: Savings, mask: Flags) -> float:
     measure_regrets(problem, work, mask)
-    count = assign(problem, work, mask, np.argsort(-work.regret, kind="stable"), _NEIGHBOURS)
+    assign(problem, work, mask, np.argsort(-work.regret, kind="stable"))
+    count = list_savings(problem, work, _NEIGHBOURS, 1.0)
     return join(problem, work, np.argsort(-work.gains[:count], kind="stable"))
 
 

@@ -21,7 +21,7 @@ Entry = tuple[int, str, int, int, Cell]
 
 
 def read_distances(sheet: Sheet, ids: Sequence[str], notation: Notation) -> Numbers:
-    """The matrix over `ids`. A pair given in one direction only holds in both.
+    """The matrix over `ids`. If no pair is given in both directions, each holds in both.
 
     Rows and columns of other ids are skipped, so one table can serve several networks.
     """
@@ -60,8 +60,9 @@ def read_distances(sheet: Sheet, ids: Sequence[str], notation: Notation) -> Numb
         store(entry)
     for entry in undecided:
         store(entry)
+    given = ~np.isnan(matrix)
     np.fill_diagonal(matrix, 0)
-    return np.where(np.isnan(matrix), matrix.T, matrix)
+    return matrix if (given & given.T).any() else np.where(given, matrix, matrix.T)
 
 
 def _listed(

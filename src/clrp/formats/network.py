@@ -218,7 +218,7 @@ def _distances(
     ids, m = depot_ids + customer_ids, len(depot_ids)
     matrix = read_distances(sheet, ids, Notation(decimal))
     matrix[:m, :m] = np.nan_to_num(matrix[:m, :m])  # no route drives from depot to depot
-    if missing := int(np.isnan(matrix).sum()) // 2:
+    if missing := int(np.isnan(matrix).sum()):
         origin, destination = divmod(int(np.isnan(matrix).argmax()), len(ids))
         others = f" (nor for {missing - 1:,} other pairs)" if missing > 1 else ""
         raise InputError(f"has no distance from {ids[origin]!r} to {ids[destination]!r}{others}")

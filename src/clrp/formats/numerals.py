@@ -3,6 +3,7 @@
 import re
 
 _CURRENCY = re.compile(r"^(?:[$€£¥₹]|EUR|USD|GBP|CHF)\s*|\s*(?:[$€£¥₹]|EUR|USD|GBP|CHF)$")
+_AS_ASCII = str.maketrans("−－０１２３４５６７８９．，", "--0123456789.,")  # noqa: RUF001
 _SPACING = "[ \u00a0\u202f\u2009'’]"
 
 
@@ -20,7 +21,7 @@ _PATTERNS = {".": _pattern(r"\.", ","), ",": _pattern(",", r"\.")}
 
 def readings(text: str) -> dict[str, float]:
     """The value of the text under each decimal mark that makes a number of it."""
-    text = _CURRENCY.sub("", text.replace("−", "-").removeprefix("'"))
+    text = _CURRENCY.sub("", text.translate(_AS_ASCII).removeprefix("'"))
     return {
         mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
         for mark, pattern in _PATTERNS.items()

@@ -17,6 +17,7 @@ Names = Mapping[str, str]
 """For each column, its usual headers, best first, without case, spaces or punctuation."""
 
 HEADER_WITHIN = 30
+_TOTALS = {"total", "totals", "sum", "grandtotal"}
 _UNLIMITED = {"", "-", "inf", "infinity", "∞", "unlimited", "none", "no limit"}
 
 
@@ -158,7 +159,15 @@ class Table:
                     values.append(in_range(self.notation.read(cell, self.delimiter), low, high))
             except InputError as fault:
                 raise self.fault(number, column, fault) from None
+        self._refuse_totals(column, values)
         return values
+
+    def _refuse_totals(self, column: str, values: list[float]) -> None:
+        number, cells = self.rows[-1]
+        *others, last = values
+        labelled = any(key_of(cell) in _TOTALS for cell in cells)
+        if labelled and len(others) > 1 and 0 < last < math.inf and math.isclose(last, sum(others)):
+            raise self.fault(number, column, "this is the total of the rows above: remove the row")
 
 
 def in_range(value: float, low: float = 0, high: float = MAX_MAGNITUDE) -> float:

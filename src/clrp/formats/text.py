@@ -50,7 +50,14 @@ def _detect(data: bytes) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         data.decode("utf-8")
-    except UnicodeError:
+    except UnicodeDecodeError as fault:
+        # A code page would garble every accent of a file that is UTF-8 but for a stray byte.
+        text = data.decode("utf-8", errors="replace")
+        if len(text) - len(text.encode("ascii", errors="ignore")) > 2 * text.count("\ufffd"):
+            line = data.count(b"\n", 0, fault.start) + 1
+            raise InputError(
+                f"is UTF-8 except in line {line}: mend that, or give --encoding"
+            ) from None
         return _code_page(data)
     return "utf-8"
 

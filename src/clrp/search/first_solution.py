@@ -6,14 +6,11 @@ from clrp.core.construction import construct
 from clrp.core.encoding import Encoding
 from clrp.core.genome import load
 from clrp.core.insertion import insert_missing
-from clrp.core.jit import Flags
-from clrp.core.problem import Problem
+from clrp.depots.estimate import cheapest_depots
 from clrp.model.solution import Solution
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import DEFAULT_PRESET, PRESETS
 from clrp.search.worker import Individual, Worker
-
-_SPARE_CAPACITY = 1.1
 
 
 def first_solution(
@@ -24,7 +21,7 @@ def first_solution(
     worker = Worker(problem, PRESETS[DEFAULT_PRESET], monitor, seed, 0, 1)
     plan, ruin, neighbours = worker.plan, worker.work.ruin, worker.scope.neighbours
     if start is None:
-        plan.allowed[:] = _cheap_depots(problem)
+        plan.allowed[:] = cheapest_depots(problem)
         construct(problem, plan, ruin, neighbours)
     else:
         load(problem, plan, encoding.genome(start.routes))
@@ -34,11 +31,3 @@ def first_solution(
         iterations = min(2 * iterations, monitor.remaining_iterations())
         first = worker.anneal(np.ones(problem.m, np.bool_), iterations, heat=1.0)
     return first
-
-
-def _cheap_depots(problem: Problem) -> Flags:
-    order = np.argsort(problem.opening_cost / np.maximum(problem.depot_capacity, 1), kind="stable")
-    enough = np.searchsorted(
-        problem.depot_capacity[order].cumsum(), _SPARE_CAPACITY * problem.total_demand
-    )
-    return np.isin(np.arange(problem.m), order[: enough + 1])

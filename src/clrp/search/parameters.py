@@ -30,6 +30,12 @@ STAGE_OPTIONS = {
     "secondary": SecondaryOptions,
     "estimate": EstimateOptions,
 }
+_KINDS: dict[object, str] = {
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    str: "text",
+}
 
 
 def _one_of(*choices: str) -> Any:
@@ -56,23 +62,17 @@ class Parameters(PreliminaryOptions, SecondaryOptions, ProgressiveOptions, Estim
     race_share: float = bounded(0.15, 0, 0.9)
     annealing: bool = True
     recombination: bool = True
-    swap_star: bool = False
+    territories: bool = True
+    swap_star: bool = True
     route_moves: bool = True
-    x: str = ""
 
     def __post_init__(self) -> None:
         for item in fields(self):
             value, kind = getattr(self, item.name), item.type
             if type(value) is not kind and (kind, type(value)) != (float, int):
-                wanted = {
-                    int: "a whole number",
-                    float: "a number",
-                    bool: "true or false",
-                    str: "text",
-                }
                 raise InputError(
-                    f"the parameter {item.name} is {value!r}, but must be {wanted[kind]}"
-                )  # type: ignore[index]
+                    f"the parameter {item.name} is {value!r}, but must be {_KINDS[kind]}"
+                )
             if kind is float:
                 object.__setattr__(self, item.name, float(value))
             low, high = item.metadata.get("range", (value, value))
@@ -95,7 +95,7 @@ PRESETS = {
         max_configurations=200,
         max_failures=100,
         neighbours=12,
-        children=20,
+        children=12,
     ),
     "hgamp-b": Parameters(),
     "hgamp-p": Parameters(filters="progressive"),

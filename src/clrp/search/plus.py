@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import cycle
 
 import numpy as np
 
@@ -11,7 +12,13 @@ from clrp.core.problem import Problem
 from clrp.search.island import run_island
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import Parameters
-from clrp.search.worker import Individual, Worker, share_out
+from clrp.search.team import share_out
+from clrp.search.worker import Individual, Worker
+
+_MOST_ENTRANTS = 32
+_EFFORT_PER_ENTRANT = 7  # iterations for each customer, over all rounds
+_THINNING = 2.5
+_ELITE = 4
 
 
 class HgampPlus:
@@ -22,84 +29,58 @@ class HgampPlus:
         self.workers = [
             Worker(problem, parameters, monitor, seed, index) for index in range(threads)
         ]
-        self.x = self.workers[0].x
         self.results: list[Individual] = []
 
     def run(self, configurations: Sequence[Flags], first: Individual, warm: bool) -> None:
-        self.monitor.start_search(len(self.workers))
-        cheap = self.workers[0].cheap
-        entrants = [self.depots_of(first.genome)] * warm + list(configurations)
-        # The annealing decides on cheap depots by itself, so they make no difference to the race.
-        distinct: dict[bytes, Flags] = {}
-        for depots in entrants:
-            distinct.setdefault((depots | cheap).tobytes(), depots)
+        """`first` takes part only if it is `warm`: the user's own."""
+        monitor = self.monitor
+        monitor.start_search(len(self.workers))
         if warm:
             self.results.append(first)
-        finalists = self.race(list(distinct.values()))
-        turn = 0
-        while not self.monitor.expired():
-            spent = self.monitor.iterations
-            elite = sorted(self.results, key=lambda result: result.cost)[:4]
-            depots = (
-                finalists[: self.x["mix"]]
-                if self.x["mix"] > 1
-                else [finalists[turn % len(finalists)]]
-            )
-            best = run_island(
-                self.workers,
-                depots,
-                self.monitor.remaining_iterations(),
-                True,
-                elite
-                if turn or warm or self.monitor.remaining_iterations() > 40 * self.problem.n
-                else (),
-            )
+            configurations = [self.depots_of(first.genome), *configurations]
+        # The annealing decides on cheap depots by itself, so they make no difference to the race.
+        distinct: dict[bytes, Flags] = {}
+        for depots in configurations:
+            distinct.setdefault((depots | self.workers[0].cheap).tobytes(), depots)
+        for depots in cycle(self.race(list(distinct.values()))):
+            if monitor.expired():
+                break
+            spent = monitor.iterations
+            elite = self.results = sorted(self.results, key=lambda result: result.cost)[:_ELITE]
+            best = run_island(self.workers, depots, monitor.remaining_iterations(), True, elite)
             self.results += filter(None, [best])
-            turn += 1
-            if self.monitor.iterations == spent:
-                self.monitor.count(1)
+            if monitor.iterations == spent:  # founders that are all alike have no children
+                monitor.count(1)
 
     def race(self, entrants: list[Flags]) -> list[Flags]:
-        """Successive halving: each round has fewer configurations, and gives each more."""
-        n, x = self.problem.n, self.x
-        share = self.parameters.race_share
-        budget = share * self.monitor.remaining_iterations()
-        count = int(min(len(entrants), x["entr"], budget / n / 10))
-        entrants = entrants[: max(1, count)]
-        while len(entrants) > x["mix"] and not self.monitor.out_of_time():
-            rounds = math.ceil(math.log(len(entrants) / x["mix"], 2.5))
-            each = int(budget / rounds / len(entrants))
-            spent = self.monitor.iterations
-            results = share_out(
-                self.workers,
-                lambda worker, depots: run_island([worker], [depots], each, False),
-                entrants,
-            )
-            budget -= self.monitor.iterations - spent
-            self.results += filter(None, results)
-            ranked = sorted(((r.cost, i) for i, r in enumerate(results) if r is not None)) or [
-                (0.0, 0)
-            ]
-            # A short run is a noisy judge: the margin allows for that.
-            margin = (
-                x["margin"] * self.workers[0].arc * math.sqrt(n) * 2 / (1 + each / n / 2) ** 0.35
-            )
-            close = [entrants[i] for cost, i in ranked if cost <= ranked[0][0] + margin]
-            if x["v"]:
-                print(
-                    "race",
-                    each / n,
-                    round(margin),
-                    [(i, round(c - ranked[0][0])) for c, i in ranked[:8]],
-                    round(ranked[0][0]),
-                    round(self.monitor.seconds, 1),
-                )
-            if len(entrants) <= x["mix"]:
-                return entrants
+        """Successive halving. Returns the winner, and those too close behind it to tell."""
+        budget = self.parameters.race_share * self.monitor.remaining_iterations()
+        affordable = int(budget / self.problem.n / _EFFORT_PER_ENTRANT)
+        entrants = entrants[: max(1, min(_MOST_ENTRANTS, affordable))]
+        while len(entrants) > 1 and not self.monitor.out_of_time():
+            rounds, spent = math.ceil(math.log(len(entrants), _THINNING)), self.monitor.iterations
+            leaders = self.heat(entrants, int(budget / rounds / len(entrants)))
             if rounds == 1:
-                return close
-            entrants = close[: max(x["mix"], math.ceil(len(entrants) / 2.5))]
+                return leaders
+            budget -= self.monitor.iterations - spent
+            entrants = leaders[: math.ceil(len(entrants) / _THINNING)]
         return entrants
+
+    def heat(self, entrants: list[Flags], iterations: int) -> list[Flags]:
+        """One round of the race. Returns those still in contention, best first."""
+        results = share_out(
+            self.workers,
+            lambda worker, depots: run_island([worker], depots, iterations, False),
+            entrants,
+        )
+        self.results += filter(None, results)
+        ranking = sorted((result.cost, index) for index, result in enumerate(results) if result)
+        if not ranking:
+            return entrants
+        # A short run is a noisy judge: the margin allows for that.
+        n = self.problem.n
+        margin = 2 * self.workers[0].arc * math.sqrt(n) / (1 + iterations / n / 2) ** 0.35
+        return [entrants[index] for cost, index in ranking if cost <= ranking[0][0] + margin]
 
     def depots_of(self, genome: Genome) -> Flags:
         return np.isin(self.problem.n + np.arange(self.problem.m), genome[0])

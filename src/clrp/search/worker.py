@@ -1,31 +1,48 @@
 """One thread's share of `hgamp-plus`: it builds solutions and anneals them."""
 
 import math
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from clrp.core.annealing import Annealing, anneal
 from clrp.core.construction import construct
-from clrp.core.descent import NO_KNOWN_COST, Scope, descend
+from clrp.core.descent import NO_KNOWN_COST, SURE_NEIGHBOURS, Scope, descend
 from clrp.core.founder import new_workspace
 from clrp.core.genome import Genome, load, save
-from clrp.core.jit import Flags
-from clrp.core.moves import DETACHMENTS, REROOT, SWAP_STAR, TEN_MOVES
+from clrp.core.jit import Flags, Floats
+from clrp.core.moves import (
+    CROSS_HEADS,
+    CROSS_TAILS,
+    DETACHMENTS,
+    RELOCATE,
+    REROOT,
+    SWAP,
+    SWAP_STAR,
+    SWAP_TWO_ONE,
+    TEN_MOVES,
+)
 from clrp.core.plan import wake_all
 from clrp.core.problem import Problem
 from clrp.core.recombination import Mating, new_memory
 from clrp.core.repair import repair
+from clrp.core.savings import join, lay_routes, list_savings, new_savings
+from clrp.depots.territories import Territories, territories
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import Parameters
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
+# Temperatures and detours are in typical arcs, and penalties in typical arcs for a mean demand.
+_HEAT, _COLD = 0.14, 0.03
+_ROUTE_PENALTY, _DEPOT_PENALTY, _MENDING_PENALTY = 1.0, 0.3, 0.6
+_MOST_DETOUR = 25.0
+_MOST_OVERLOAD = 3  # vehicles
+_BLOCK_RATE = 0.5
+_MENDING_MOVES = RELOCATE + SWAP + SWAP_TWO_ONE + CROSS_TAILS + CROSS_HEADS
+_NEAR_DEPOTS = 2
+_SAVINGS_NEIGHBOURS = 20
+_SAVINGS_NOISE = 0.3
 _SLICE = 500
-X = dict(
+_ANNEALING = Annealing(
     mean_removed=10.0,
     longest_string=10.0,
     reach=60,
@@ -35,37 +52,6 @@ X = dict(
     new_route_rate=0.02,
     tighten=1.02,
     relax=0.992,
-    hot=0.23,
-    mix=1,
-    rs=12,
-    hotx=0.3,
-    cold=0.03,
-    rp=1.0,
-    dp=0.3,
-    fp=0.3,
-    blk=0.5,
-    m1=0.8,
-    m2=8.0,
-    sure=4,
-    nd=2,
-    rm=1817,
-    fe=3.75,
-    ge=6.0,
-    pmin=8,
-    shrink=0.5,
-    margin=1.0,
-    warm=0.0,
-    wr=0,
-    v=0,
-    entr=32,
-    cheap=1.0,
-    stall=5.0,
-    lowp=12,
-    mvd=0.02,
-    q=0,
-    rd=2,
-    rn=12,
-    mv=TEN_MOVES + DETACHMENTS,
 )
 
 
@@ -79,64 +65,55 @@ class Worker:
         self, problem: Problem, parameters: Parameters, monitor: Monitor, *seeds: int
     ) -> None:
         self.problem, self.parameters, self.monitor = problem, parameters, monitor
-        self.x = x = X | eval(f"dict({parameters.x})")
         self.work, self.rng = new_workspace(problem, *seeds), np.random.default_rng(seeds)
-        self.plan = self.work.plan
+        self.plan, self.memory = self.work.plan, new_memory()
+        self.savings = new_savings(problem, _SAVINGS_NEIGHBOURS)
+        self.territories: Territories | None = None
         self.arc = typical_arc(problem)
-        """The scale of temperatures and penalties."""
         self.unit_penalty = self.arc * problem.n / max(1, problem.total_demand)
-        moves = x["mv"] + REROOT * parameters.route_moves + SWAP_STAR * parameters.swap_star
-        self.scope = Scope(moves, parameters.neighbours, x["sure"], x["nd"])
-        self.mending = Scope(
-            x["rm"] + REROOT * parameters.route_moves,
-            x["rn"],
-            x["rs"],
-            x["rd"],
-            x["fp"] * self.unit_penalty,
-            -1,
-        )
-        self.mating = Mating(
-            self.scope,
-            self.mending,
-            parameters.children,
-            x["blk"],
-            int(x["m1"] * problem.vehicle_capacity),
-            x["m2"] * self.arc,
-        )
-        self.memory = new_memory()
-        self.options = Annealing(*[x[k] for k in Annealing._fields])
-        if not parameters.route_moves:
-            self.options = self.options._replace(reroot_rate=0.0)
-        self.cheap = problem.opening_cost <= x["cheap"] * (problem.vehicle_cost + 2 * self.arc)
+        self.cheap = problem.opening_cost <= problem.vehicle_cost + 2 * self.arc
         """Depots that the annealing may open as it likes, since one route can pay for them."""
+
+        reroot = REROOT * parameters.route_moves
+        mending = _MENDING_MOVES + reroot + SWAP_STAR * parameters.swap_star
+        near = parameters.neighbours
+        self.scope = Scope(TEN_MOVES + DETACHMENTS + reroot, near, SURE_NEIGHBOURS, _NEAR_DEPOTS)
+        penalty = _MENDING_PENALTY * self.unit_penalty
+        self.mating = Mating(
+            scope=self.scope,
+            mending=Scope(mending, near, near, _NEAR_DEPOTS, penalty, -1),
+            children=parameters.children,
+            block_rate=_BLOCK_RATE,
+            most_overload=_MOST_OVERLOAD * problem.vehicle_capacity,
+            most_detour=_MOST_DETOUR * self.arc,
+        )
+        self.options = (
+            _ANNEALING if parameters.route_moves else _ANNEALING._replace(reroot_rate=0.0)
+        )
 
     def found(self, depots: Flags, iterations: float) -> Individual | None:
         """A new solution on these depots, or None if it could not be made feasible."""
         self.plan.allowed[:] = depots
-        construct(self.problem, self.plan, self.work.ruin, self.scope.neighbours)
+        if self.parameters.territories:
+            self._join_by_savings(self._territories(depots))
+        else:
+            construct(self.problem, self.plan, self.work.ruin, self.scope.neighbours)
         descend(self.problem, self.plan, self.scope, NO_KNOWN_COST)
-        return self.anneal(depots, iterations, self.heat(iterations))
+        # A longer annealing can afford a hotter start.
+        effort = self.monitor.remaining_iterations() if math.isinf(iterations) else iterations
+        return self.anneal(depots, iterations, _HEAT * min(3, (effort / self.problem.n) ** 0.3))
 
-    def mutate(self, individual: Individual, iterations: float, heat: float) -> Individual | None:
+    def mutate(self, individual: Individual, iterations: float) -> Individual | None:
         load(self.problem, self.plan, individual.genome)
-        return self.anneal(self.plan.depots.routes > 0, iterations, heat)
-
-    def heat(self, iterations: float) -> float:
-        """A longer annealing can afford a hotter start."""
-        if math.isinf(iterations):
-            iterations = self.monitor.remaining_iterations()
-        return min(
-            self.x["hot"] * (iterations / self.problem.n) ** self.x["hotx"], 3 * self.x["hot"]
-        )
+        return self.anneal(self.plan.depots.routes > 0, iterations, 1.5 * _HEAT)
 
     def anneal(self, depots: Flags, iterations: float, heat: float) -> Individual | None:
         """Anneal the plan in hand, for these iterations or until the time limit."""
         problem, plan, monitor = self.problem, self.plan, self.monitor
         plan.allowed[:] = depots | self.cheap
-        plan.state.route_penalty = self.x["rp"] * self.unit_penalty
-        plan.depots.penalty[:] = self.x["dp"] * self.unit_penalty
-        cold = self.x["cold"] * self.arc
-        hot = max(cold, heat * self.arc)
+        plan.state.route_penalty = _ROUTE_PENALTY * self.unit_penalty
+        plan.depots.penalty[:] = _DEPOT_PENALTY * self.unit_penalty + self._prices(depots)
+        hot, cold = max(_COLD, heat) * self.arc, _COLD * self.arc
         best, cost = self.work.genome.copy(), math.inf
         began, done = monitor.seconds, 0
         while done < iterations and not monitor.out_of_time():
@@ -145,24 +122,27 @@ class Worker:
             start, end = (
                 hot * (cold / hot) ** max(by_clock, at / iterations) for at in (done, done + count)
             )
-            before, cost = (
-                cost,
-                anneal(problem, plan, self.work.ruin, self.options, count, start, end, best, cost),
+            before = cost
+            cost = anneal(
+                problem, plan, self.work.ruin, self.options, count, start, end, best, cost
             )
             done += count
             monitor.count(count)
-            if cost < min(before, monitor.best_cost) and done < iterations:
+            if cost < before:
                 monitor.offer(best, cost)
-        if math.isfinite(cost):
+        # With many full depots the plan is seldom feasible, so the last one may mend to less.
+        last = self.finish()
+        if cost < (last.cost if last else math.inf):
             load(problem, plan, best)
-        return self.finish()
+            return self.finish()
+        return last
 
     def finish(self) -> Individual | None:
         """Make the plan in hand feasible, on other depots if it must be, and descend."""
-        problem, plan = self.problem, self.plan
-        feasible = repair(problem, plan, self.scope.neighbours, self.mending.penalty)
+        problem, plan, penalty = self.problem, self.plan, self.mating.mending.penalty
+        feasible = repair(problem, plan, self.scope.neighbours, penalty)
         plan.allowed[:] = True
-        if not (feasible or repair(problem, plan, self.scope.neighbours, self.mending.penalty)):
+        if not (feasible or repair(problem, plan, self.scope.neighbours, penalty)):
             return None
         wake_all(problem, plan)
         descend(problem, plan, self.scope, NO_KNOWN_COST)
@@ -170,6 +150,24 @@ class Worker:
         save(problem, plan, individual.genome)
         self.monitor.offer(individual.genome, individual.cost)
         return individual
+
+    def _territories(self, depots: Flags) -> Territories:
+        if self.territories is None or not np.array_equal(self.territories.depots, depots):
+            self.territories = territories(self.problem, depots)
+        return self.territories
+
+    def _prices(self, depots: Flags) -> Floats | float:
+        return self._territories(depots).price if self.parameters.territories else 0.0
+
+    def _join_by_savings(self, territories: Territories) -> None:
+        """Clarke and Wright within each territory, at random enough for founders to differ."""
+        self.savings.depot[:] = territories.home
+        count = list_savings(
+            self.problem, self.savings, _SAVINGS_NEIGHBOURS, self.rng.uniform(0.7, 1.6)
+        )
+        noise = _SAVINGS_NOISE * self.arc * self.rng.random(count)
+        join(self.problem, self.savings, np.argsort(noise - self.savings.gains[:count]))
+        lay_routes(self.problem, self.savings, self.plan)
 
 
 def typical_arc(problem: Problem) -> float:
@@ -182,27 +180,3 @@ def typical_arc(problem: Problem) -> float:
     # A few forbidden arcs, priced in the billions, must not set the scale.
     typical = np.minimum(arcs, 3 * np.quantile(arcs, 0.95)).mean()
     return float(typical or arcs.mean() or problem.prohibitive / 100)
-
-
-def share_out(
-    workers: Sequence[Worker], task: Callable[[Worker, Item], Result], items: Sequence[Item]
-) -> list[Result]:
-    """Run a task for each item. Who gets which is fixed, so timing never changes the results."""
-    count = min(len(workers), len(items))
-    if count <= 1:
-        return [task(workers[0], item) for item in items]
-
-    def work(index: int) -> list[Result]:
-        return [task(workers[index], item) for item in items[index::count]]
-
-    monitor = workers[0].monitor
-    with ThreadPoolExecutor(count) as pool:
-        futures = [pool.submit(work, index) for index in range(count)]
-        try:
-            while wait(futures, timeout=0.05).not_done:
-                monitor.out_of_time()  # lets the progress and stop callbacks run
-        except BaseException:
-            monitor.interrupted = True
-            raise
-    shares = [future.result() for future in futures]
-    return [shares[index % count][index // count] for index in range(len(items))]
