@@ -38,8 +38,8 @@ def test_a_later_format_is_refused(tmp_path):
 
 def test_a_configuration_file_opens_and_starts_a_search():
     candidates = read_candidates(STORED / "configurations.json", INSTANCE)
-    assert candidates.configurations[0] == (1,)
-    assert len(candidates.costs) == len(candidates.configurations)
+    assert candidates.configurations == ((0, 1), (1,))
+    assert candidates.costs == (55.08, 76.2)
     assert solve(INSTANCE, configurations=candidates, iterations=200).cost == pytest.approx(90.3)
 
 

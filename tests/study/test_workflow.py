@@ -124,7 +124,9 @@ def test_one_more_instance_runs_its_own_jobs(study):
 
 def test_one_more_algorithm_runs_its_own_jobs(study):
     planned = study.planned("--config", "algorithms=[hgamp-plus,mine,hgamp-m]")
-    assert planned == {"progressive": 1, "crh_secondary": 1, "solve": 1} | AFTER_SOLVING
+    assert (
+        planned == {"compile": 1, "progressive": 1, "crh_secondary": 1, "solve": 1} | AFTER_SOLVING
+    )
 
 
 def test_a_search_parameter_runs_the_solves_that_it_affects(study):
@@ -144,14 +146,14 @@ def test_a_filter_parameter_runs_that_filter_and_what_follows(study):
 @pytest.mark.parametrize(
     ("module", "filters"),
     [
-        ("search/plus.py", {}),
-        ("core/estimate.py", {"estimate": 1}),
-        ("core/plan.py", {"crh_preliminary": 2, "crh_secondary": 1, "estimate": 1}),
+        ("search/plus.py", {"compile": 1}),
+        ("core/estimate.py", {"compile": 2, "estimate": 1}),
+        ("core/plan.py", {"compile": 4, "crh_preliminary": 2, "crh_secondary": 1, "estimate": 1}),
     ],
 )
 def test_solver_source_runs_the_stages_that_use_it_and_no_download(study, module, filters):
     study.append(f"src/clrp/{module}", "# changed\n")
-    assert study.planned() == filters | {"compile": 1, "solve": 2, "validate": 2, "report": 1}
+    assert study.planned() == filters | {"solve": 2, "validate": 2, "report": 1}
 
 
 def test_a_killed_run_redoes_its_unfinished_jobs_and_trusts_no_half_file(study):
@@ -196,7 +198,7 @@ def test_a_users_folder_is_swept_by_time_and_its_name_stays_text(study):
 
 
 def test_a_misspelt_key_is_named(study):
-    assert "'seed' was unexpected" in study.snakemake("--config", "seed=3", status=1)
+    assert "'seed' was unexpected" in study.snakemake("--config", "seed=3", status=2)
 
 
 def test_the_lint_is_clean(study):

@@ -25,11 +25,10 @@ ALGORITHMS = {algorithm.key: algorithm for algorithm in STUDY.algorithms}
 RANKINGS = [algorithm.ranking for algorithm in STUDY.algorithms]
 STAGES = {stage.key: stage for last in RANKINGS for stage in (*last.earlier, last)}
 DOWNLOADS = {entry.path: entry for entry in STUDY.catalogue.values()}
-COMPILED = "results/compiled.txt"
 
 # Jobs use the clrp that Snakemake imported, whether or not its environment is activated.
 if not workflow.deployment_settings.deployment_method:
-    os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    os.environ.update(PATH=os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()]))
 
 # Snakemake does not limit the libraries' own threads, and each job has one core.
 shell.prefix("set -euo pipefail; export NUMBA_NUM_THREADS=1 POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1; ")

@@ -1,12 +1,12 @@
-# numba's cache has no lock, so it is filled before the parallel jobs start. They name this output
-# as `ancient`: whether they run again depends on their own stamps alone.
+# The first of these jobs fills numba's cache before any clock starts. There is one for each stage,
+# so that a change to one stage's source leaves the results of the others alone.
 rule compile:
     output:
-        COMPILED,
+        "results/compiled/{stage}.txt",
     params:
-        stamp=stamp("compile"),
+        stamp=lambda wildcards: stamp(wildcards.stage),
     log:
-        "results/logs/compile.log",
+        "results/logs/compile/{stage}.log",
     resources:
         mem_mb=2000,
         runtime=20,
@@ -20,7 +20,7 @@ rule crh_preliminary:
     input:
         instance=instance_files,
         earlier=earlier_stages,
-        compiled=ancient(COMPILED),
+        compiled=lambda wildcards: f"results/compiled/{STAGES[wildcards.stage].name}.txt",
     output:
         "results/configurations/{case}/{stage}.json",
     wildcard_constraints:

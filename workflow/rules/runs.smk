@@ -2,7 +2,7 @@ rule solve:
     input:
         instance=instance_files,
         configurations=ranking_file,
-        compiled=ancient(COMPILED),
+        compiled="results/compiled/solve.txt",
     output:
         "results/runs/{case}/{algorithm}/seed-{seed}.json",
     params:

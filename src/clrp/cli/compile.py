@@ -2,6 +2,7 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from importlib import import_module
 
 from clrp.core.cache import cache_folder
@@ -19,6 +20,15 @@ def run(_: Namespace) -> None:
 
 def load_solver() -> None:
     import_module("clrp.search.solver")
-    if not is_compiled():
-        print("clrp: compiling the solver, once; this takes about a minute", file=sys.stderr)
-    load_entries()
+    if is_compiled():
+        load_entries()
+        return
+    print("clrp: compiling the solver, once; this takes about a minute", file=sys.stderr)
+    cache_folder().mkdir(parents=True, exist_ok=True)
+    with (cache_folder() / "lock").open("w") as lock:
+        # numba's cache has no lock of its own. Others that start now wait, and then load.
+        with suppress(ImportError, OSError):
+            import fcntl
+
+            fcntl.flock(lock, fcntl.LOCK_EX)
+        load_entries()

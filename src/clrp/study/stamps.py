@@ -12,7 +12,6 @@ from clrp.fingerprint import source_hash
 _FILTER_IO = "clrp.formats.instances", "clrp.formats.configurations"
 _MODULES = {
     "generate": ("clrp.cli.generate",),
-    "compile": ("clrp.search.solver",),
     "preliminary": ("clrp.depots.coverage", *_FILTER_IO),
     "secondary": ("clrp.depots.coverage", *_FILTER_IO),
     "progressive": ("clrp.depots.progressive", *_FILTER_IO),
