@@ -77,7 +77,7 @@ studies:
   paper-small:
     instances: ["coord100-5-?", "coordP11?112", "100-10-[12]?"]
     algorithms: *paper
-    seeds: 2
+    seeds: 1
     iterations: 20000
     only: *as-in-the-paper
 
