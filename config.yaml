@@ -44,6 +44,13 @@ studies:
     seeds: 3
     seconds_per_customer: 0.1
 
+  # All 281 instances, once. Its report is committed.
+  benchmark:
+    instances: [barreto, prodhon, tuzun, schneider]
+    algorithms: [hgamp-plus]
+    seeds: 1
+    seconds_per_customer: 0.1
+
   # What each part of hgamp-plus is worth.
   parts:
     instances: *panel

@@ -24,7 +24,11 @@ def blocks(file, language):
 @each_page
 def test_the_examples_run(file, clrp, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    shutil.copytree(ROOT / "instances", tmp_path / "instances", ignore=lambda _, names: set(names) - {"catalogue.csv"})
+    shutil.copytree(
+        ROOT / "instances",
+        tmp_path / "instances",
+        ignore=lambda _, names: set(names) - {"catalogue.csv"},
+    )
     for line in "".join(blocks(file, "sh")).splitlines():
         program, command, *words = shlex.split(line, comments=True)
         if program == "clrp":

@@ -38,7 +38,8 @@ def excess_of(instance, routes):
 @symmetric_and_not
 @pytest.mark.parametrize("name", MOVES)
 def test_a_move_changes_cost_and_excess_by_what_it_was_priced_at(name, directed):
-    made = 0
+    # A reversed move is only ever tried beside its plain one.
+    made, tried = 0, MOVES[name] | MOVES[name.removesuffix("_REVERSED")]
     for seed in range(12):
         instance = random_instance(seed, n=14, directed=directed, max_vehicles=[2, 1, 9, 9])
         encoding, rng = Encoding(instance), np.random.default_rng(seed)
@@ -48,7 +49,7 @@ def test_a_move_changes_cost_and_excess_by_what_it_was_priced_at(name, directed)
             load(problem, work.plan, encoding.genome(before))
             reach, u = int(rng.integers(1, 6)), int(rng.integers(problem.n))
             # A penalty too small to steer the choice shows the excess in the value's last digits.
-            scope = Scope(MOVES[name], reach, reach, reach, -(2.0**-12), 10**9)
+            scope = Scope(tried, reach, reach, reach, -(2.0**-12), 10**9)
             choice = best_move(problem, work.plan, scope, u, math.inf, UNROUTED)
             if choice.move:
                 moves.make_move(problem, work.plan, choice.move, u, choice.v)
@@ -58,7 +59,7 @@ def test_a_move_changes_cost_and_excess_by_what_it_was_priced_at(name, directed)
                 assert choice.value == change + scope.penalty * excess
                 assert work.plan.state.cost == price(instance, after).total
                 assert sorted(stop for route in after for stop in route.customers) == [*range(14)]
-                made += 1
+                made += choice.move == MOVES[name]
     assert made > 40
 
 

@@ -1,6 +1,8 @@
 """Parse the command line, run the subcommand, and turn failures into messages and exit statuses."""
 
 import argparse
+import atexit
+import gc
 import io
 import signal
 import sys
@@ -27,9 +29,11 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(
-            errors="backslashreplace"
-        )  # ids may be outside the console's charset
+        # Ids may be outside the console's character set.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # Collecting garbage among numba's many objects, on import and at exit, takes 0.3 s.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     parser = argparse.ArgumentParser(
         prog="clrp", description="Capacitated location routing: choose depots and route vehicles."
     )

@@ -14,6 +14,7 @@ from typing import Any, Self
 import numba
 from llvmlite.binding import get_host_cpu_name
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 from clrp.fingerprint import source_hash
@@ -60,3 +61,9 @@ class _Implementation(CompileResultCacheImpl):  # type: ignore[misc]
 
 class KernelCache(FunctionCache):  # type: ignore[misc]
     _impl_class = _Implementation
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba would first import all that compiling needs, scipy too: half of our start-up.
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
