@@ -57,7 +57,7 @@ studies:
     algorithms: [hgamp-plus, no-estimate, no-race, no-territories, no-annealing, no-recombination,
                  no-swap-star, no-route-moves]
     seeds: 1
-    seconds_per_customer: 0.015
+    seconds_per_customer: 0.01
 
   # Every experiment of the paper's sections 4 and 5. See docs/reproduction.md for what it costs.
   paper:
@@ -82,7 +82,10 @@ studies:
 
   # The same experiments at a size that two cores finish in minutes.
   paper-small:
-    instances: ["coord100-5-?", "coordP11?112", "100-10-[12]?"]
+    instances: [
+      coordChrist100, coord100-5-1, coord100-5-2, coord100-5-3, coordP111112, coordP112112,
+      100-10-1a, 100-10-1c, 100-10-1e, 100-10-2b, 100-10-2e, 100-10-3c, 100-10-3d, 100-10-4a,
+      100-10-4b, 100-10-4d]
     algorithms: *paper
     seeds: 1
     iterations: 20000

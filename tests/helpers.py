@@ -31,9 +31,8 @@ def catalogue():
 def benchmark_files(name):
     """The instance and its published solution."""
     row = catalogue()[name]
-    return BENCHMARKS / "instances" / row["path"], BENCHMARKS / "solutions" / row[
-        "set"
-    ] / f"{name}.txt"
+    solution = BENCHMARKS / "solutions" / row["set"] / f"{name}.txt"
+    return BENCHMARKS / "instances" / row["path"], solution
 
 
 def random_instance(seed, n=30, m=4, directed=False, **changes):

@@ -50,6 +50,9 @@ def test_the_tables_hold_the_gaps_and_the_comparisons(report):
     assert [float(first[key]) for key in ("best_gap", "mean_gap")] == pytest.approx([-0.1, 0.15])
     assert (first["new_best"], second["new_best"]) == ("16", "0")
     assert third["algorithm"] == f"'{HOSTILE}"
+    *_, published = table(report, "published")
+    assert published["algorithm"] == "HGAMP (published)"
+    assert float(published["seconds"]) == pytest.approx(99 / 3.8)
     known = table(report, "best-known")[0]
     assert (known["best_wins"], known["mean_losses"]) == ("16", "16")
     (ablation,) = table(report, "ablation-subpopulations")

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from clrp.report.panels import PLAIN, add_legend, gap_axis, log_time_axis, look_of, new_panels
 from clrp.report.picture import plot
-from clrp.report.results import Omitted, Results, gap
+from clrp.report.results import PUBLISHED_NOTE, Omitted, Results, gap
 from clrp.report.style import MARKERS, figure_style, literal
 
 _MOST_PANELS = 6
@@ -40,7 +40,7 @@ def performance(results: Results) -> Chart:
         )
         for algorithm, seconds, mean_gap in means.iter_rows():
             ax.plot(seconds, mean_gap, **look_of(results, algorithm, linestyle=""), markersize=6)
-        for algorithm, seconds, mean_gap, factor in _published_means(results, part).iter_rows():
+        for algorithm, seconds, mean_gap, factor in results.published_means(part).iter_rows():
             marker = MARKERS[published.index(algorithm) % len(MARKERS)]
             label = f"{literal(algorithm)} (published, time ÷ {factor:g})"
             (labels[label],) = ax.plot(
@@ -54,12 +54,7 @@ def performance(results: Results) -> Chart:
     add_legend(figure, results, labels, linestyle="")
     caption = f"Lower and further left is better. {results.gap_note}"
     if labels:
-        caption += (
-            " Hollow marks are published results on the same instances, not runs of ours: "
-            "their gaps are to"
-            " the best values known when they were tabulated, and their times are divided by "
-            "the processor factor shown."
-        )
+        caption += f" Hollow marks are published results on the same instances. {PUBLISHED_NOTE}"
     return Chart("performance", "Gap against time", caption, figure)
 
 
@@ -212,17 +207,6 @@ def maps(results: Results) -> Chart | Omitted:
             "any other."
         )
     return Chart("maps", "Best solutions", caption, figure)
-
-
-def _published_means(results: Results, part: pl.DataFrame) -> pl.DataFrame:
-    """Of the published algorithms that have a result for every one of these instances."""
-    instances = part["instance"].unique().to_list()
-    return (
-        results.published.filter(pl.col("instance").is_in(instances))
-        .filter(pl.len().over("algorithm") == len(instances))
-        .group_by("algorithm", maintain_order=True)
-        .agg(pl.col("seconds", "gap", "factor").mean())
-    )
 
 
 def _gap_curves(runs: pl.DataFrame) -> tuple[np.ndarray, np.ndarray]:

@@ -22,6 +22,10 @@ TIE_RULE = (
     "Two costs tie if they differ by at most 0.005 and by at most 0.001 %, "
     "since published values have two decimals."
 )
+PUBLISHED_NOTE = (
+    "They are not runs of ours: their gaps are to the best values known when they were "
+    "tabulated, and their times are divided by the processor factor shown."
+)
 
 
 class Omitted(NamedTuple):
@@ -84,6 +88,16 @@ class Results:
         """The summary of set S, with the geography t and the type z from each name `n-m-tz`."""
         return self.summary.filter(pl.col("set") == SET_NAMES["schneider"]).with_columns(
             geography=pl.col("instance").str.slice(-2, 1), type=pl.col("instance").str.slice(-1)
+        )
+
+    def published_means(self, part: pl.DataFrame) -> pl.DataFrame:
+        """Of the published algorithms that have a result for every instance of this part."""
+        instances = part["instance"].unique().to_list()
+        return (
+            self.published.filter(pl.col("instance").is_in(instances))
+            .filter(pl.len().over("algorithm") == len(instances))
+            .group_by("algorithm", maintain_order=True)
+            .agg(pl.col("seconds", "gap").mean(), pl.col("factor").first())
         )
 
     def distinct(self, column: str) -> Sequence[Any]:

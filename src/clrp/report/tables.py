@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from clrp.report.results import TIE_RULE, Omitted, Results, is_lower
+from clrp.report.results import PUBLISHED_NOTE, TIE_RULE, Omitted, Results, is_lower
 from clrp.report.statistics import Comparison, compare
 from clrp.report.table import Column, Table
 
@@ -42,6 +42,35 @@ def overview(results: Results) -> Table:
         f"{results.gap_note}"
     )
     return Table("overview", "Overview", caption, frame, columns)
+
+
+def beside_published(results: Results) -> Table | Omitted:
+    title = "Beside published results"
+    rows: list[tuple[str, str, float, float, float | None]] = []
+    for (name,), part in results.summary.group_by("set", maintain_order=True):
+        if (published := results.published_means(part)).is_empty():
+            continue
+        ours = part.group_by("algorithm", maintain_order=True).agg(
+            pl.col("mean_gap", "seconds").mean()
+        )
+        rows += [(name, *row, None) for row in ours.iter_rows()]
+        rows += [
+            (name, f"{algorithm} (published)", gap, seconds / factor, factor)
+            for algorithm, seconds, gap, factor in published.iter_rows()
+        ]
+    if not rows:
+        return Omitted(title, "no algorithm has published results for this study's instances")
+    columns = [
+        Column("set", "Set"),
+        Column("algorithm", "Algorithm"),
+        _GAPS[1],
+        _SECONDS,
+        Column("factor", "Processor factor", "g"),
+    ]
+    names = [column.name for column in columns]
+    frame = pl.DataFrame(rows, names, orient="row", infer_schema_length=None)
+    caption = f"Published results are means over the same instances. {PUBLISHED_NOTE}"
+    return Table("published", title, caption, frame, columns)
 
 
 def per_instance(results: Results) -> Table:
@@ -132,6 +161,7 @@ def set_s_by(results: Results, group: str) -> Table | Omitted:
 def all_tables(results: Results) -> list[Table | Omitted]:
     return [
         overview(results),
+        beside_published(results),
         against_best_known(results),
         between_algorithms(results),
         set_s_by(results, "geography"),
