@@ -84,8 +84,8 @@ studies:
   paper-small:
     instances: [
       coordChrist100, coord100-5-1, coord100-5-2, coord100-5-3, coordP111112, coordP112112,
-      100-10-1a, 100-10-1c, 100-10-1e, 100-10-2b, 100-10-2e, 100-10-3c, 100-10-3d, 100-10-4a,
-      100-10-4b, 100-10-4d]
+      100-10-1c, 100-10-1d, 100-10-1e, 100-10-2c, 100-10-2e, 100-10-3d, 100-10-3e, 100-10-4a,
+      100-10-4b, 100-10-4c]
     algorithms: *paper
     seeds: 1
     iterations: 20000

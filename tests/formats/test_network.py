@@ -1,9 +1,11 @@
 import math
+import zipfile
 
 import numpy as np
 import openpyxl
 import polars as pl
 import pytest
+import xlsxwriter
 
 from clrp import InputError, Route, Solution, from_frames, read_instance, solve, validate
 
@@ -93,6 +95,32 @@ def test_a_workbook_reads_as_the_folder_does(tmp_path):
     book["Customers"]["A4"], book["Customers"]["A4"].number_format = 7, "000"
     book.save(tmp_path / "network.xlsx")
     assert_is_the_clean_network(read_instance(tmp_path / "network.xlsx"))
+
+
+def save_as_excel_does(file, tables):
+    """With all text in one shared table, which openpyxl does not write."""
+    with xlsxwriter.Workbook(file) as book:
+        for name, rows in tables.items():
+            sheet = book.add_worksheet(name)
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+            sheet.autofilter(0, 0, len(rows), 1)
+    return file
+
+
+def test_a_workbook_with_shared_text_and_filters_reads_as_the_folder_does(tmp_path):
+    assert_is_the_clean_network(read_instance(save_as_excel_does(tmp_path / "a.xlsx", TABLES)))
+
+
+def test_a_workbook_past_the_limit_is_refused_without_reading_it_to_its_end(tmp_path):
+    rows = [["id"], *([f"customer {number}"] for number in range(23_000))]
+    whole = save_as_excel_does(tmp_path / "whole.xlsx", TABLES | {"customers": rows})
+    with zipfile.ZipFile(whole) as source, zipfile.ZipFile(tmp_path / "cut.xlsx", "w") as cut:
+        for name in source.namelist():
+            data = source.read(name).replace(b"<dimension", b"<unstated")
+            cut.writestr(name, data[:-500] if len(data) > 100_000 else data)
+    with pytest.raises(InputError, match="limit of 20,000"):
+        read_instance(tmp_path / "cut.xlsx")
 
 
 def test_frames_read_as_the_folder_does(tmp_path):

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -44,16 +43,13 @@ def open_sheets(path: Path, encoding: str | None) -> Iterator[Sheets]:
         yield [(file.name.split(".")[0], partial(_csv_sheet, file, encoding)) for file in tables]
         return
 
-    from openpyxl import load_workbook
+    from clrp.formats.xlsx import open_worksheets  # openpyxl is slow to import
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        with about(path), _workbook_faults():
-            book = load_workbook(path, read_only=True, data_only=True)
-        try:
-            yield [(sheet.title, partial(_worksheet, path, sheet)) for sheet in book.worksheets]
-        finally:
-            book.close()
+    def opened(sheet: Any) -> Sheet:
+        return Sheet(f"{path}, sheet {sheet.title!r}", filled_rows(sheet.shown_rows()))
+
+    with open_worksheets(path) as worksheets:
+        yield [(sheet.title, partial(opened, sheet)) for sheet in worksheets]
 
 
 def filled_rows(rows: Iterable[Iterable[Any]]) -> Iterator[Row]:
@@ -99,29 +95,3 @@ def _fit(text: str, delimiter: str) -> int:
     except InputError:
         return 0
     return sum(count for width, count in widths.items() if width > 1)
-
-
-def _worksheet(path: Path, sheet: Any) -> Sheet:
-    def shown(cell: Any) -> Any:
-        # An id such as 007 is often the number 7 in the format 000.
-        if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
-            return str(cell.value).zfill(len(cell.number_format))
-        return cell.value
-
-    def rows() -> Iterator[list[Any]]:
-        with _workbook_faults():
-            sheet.reset_dimensions()  # some programs store wrong ones
-            for row in sheet.iter_rows():
-                yield [shown(cell) for cell in row]
-
-    return Sheet(f"{path}, sheet {sheet.title!r}", filled_rows(rows()))
-
-
-@contextmanager
-def _workbook_faults() -> Iterator[None]:
-    try:
-        yield
-    except (FileNotFoundError, PermissionError):
-        raise
-    except Exception as fault:  # openpyxl passes on whatever zip, zlib and XML parsing raise
-        raise InputError(f"is not a readable .xlsx workbook ({fault})") from None

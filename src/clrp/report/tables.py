@@ -46,7 +46,7 @@ def overview(results: Results) -> Table:
 
 def beside_published(results: Results) -> Table | Omitted:
     title = "Beside published results"
-    rows: list[tuple[str, str, float, float, float | None]] = []
+    rows: list[tuple[Any, ...]] = []
     for (name,), part in results.summary.group_by("set", maintain_order=True):
         if (published := results.published_means(part)).is_empty():
             continue
