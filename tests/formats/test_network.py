@@ -105,6 +105,7 @@ def save_as_excel_does(file, tables):
             for number, row in enumerate(rows):
                 sheet.write_row(number, 0, row)
             sheet.autofilter(0, 0, len(rows), 1)
+        book.worksheets()[1].write_rich_string("A2", "No", book.add_format({"bold": True}), "rth")
     return file
 
 

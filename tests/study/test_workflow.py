@@ -203,3 +203,8 @@ def test_a_misspelt_key_is_named(study):
 
 def test_the_lint_is_clean(study):
     assert "Congratulations" in study.snakemake("--lint")
+
+
+def test_the_scheduler_sleeps_while_jobs_run(study):
+    log = study.snakemake("--cores=1", "--verbose", "--config", "seeds=2")
+    assert 0 < log.count("Resources before job selection") <= log.count("Finished job")

@@ -10,6 +10,7 @@ from clrp.study.algorithms import set_arguments
 from clrp.study.config import check_config
 from clrp.study.lock import hold_lock
 from clrp.study.resources import filter_minutes, memory_mb, solve_minutes
+from clrp.study.scheduler import drop_default_rate_limit
 from clrp.study.stamps import stamp
 from clrp.study.study import Study
 
@@ -43,6 +44,7 @@ wildcard_constraints:
 
 onstart:
     hold_lock(Path(".snakemake/clrp.lock"))
+    drop_default_rate_limit(workflow.scheduler)
 
 
 def instance_files(wildcards):

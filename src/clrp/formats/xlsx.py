@@ -12,13 +12,14 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import iterparse
 
-from openpyxl.cell.text import Text
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from clrp.formats.text import about
 from clrp.model.errors import InputError
+
+_SPACE = f"{{{SHEET_MAIN_NS}}}"
 
 
 @contextmanager
@@ -45,13 +46,15 @@ class Worksheet(ReadOnlyWorksheet):
 
 class _SharedText:
     def __init__(self, events: Iterator[tuple[str, Any]]) -> None:
-        self.nodes = (node for _, node in events if node.tag == f"{{{SHEET_MAIN_NS}}}si")
+        self.nodes = (node for _, node in events if node.tag == f"{_SPACE}si")
         self.parsed: list[str] = []
 
     def __getitem__(self, index: int) -> str:
         while len(self.parsed) <= index and (node := next(self.nodes, None)) is not None:
-            text: Any = Text.from_tree(node)
-            self.parsed.append(text.content.replace("x005F_", ""))
+            # Text that is formatted in parts comes in runs. Phonetic guides are left out.
+            parts = [node, *node.findall(f"{_SPACE}r")]
+            text = "".join(part.findtext(f"{_SPACE}t", "") for part in parts)
+            self.parsed.append(text.replace("_x005F_", "_"))
             node.clear()
         return self.parsed[index]
 
