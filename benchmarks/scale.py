@@ -5,6 +5,16 @@ from pathlib import Path
 
 from common import CLRP, WORK, print_header, print_row, solved, timed
 
+# The paper's search with one population, which is founded once, and with the briefest filter.
+OPTIONS = {
+    "hgamp-plus": [],
+    "hgamp-0": [
+        "--set=filters=coverage",
+        "--set=min_configurations=1",
+        "--set=max_configurations=1",
+    ],
+}
+
 
 def generated(customers: int) -> Path:
     file = WORK / f"scale-{customers}.instance.json"
@@ -20,7 +30,7 @@ def main() -> None:
 
     # Equal time for each customer, so that both sizes make the same mix of iterations.
     runs = [("hgamp-plus", 600, 6), *(("hgamp-plus", 6000, limit) for limit in arguments.seconds)]
-    runs += [("hgamp-b", 600, 6), ("hgamp-b", 6000, 60)]
+    runs += [("hgamp-0", 600, 6), ("hgamp-0", 6000, 60)]
     print_header(
         "preset",
         "customers",
@@ -32,14 +42,12 @@ def main() -> None:
         "peak MB",
     )
     for preset, customers, limit in runs:
-        options = "--preset", preset, "--time-limit", limit
+        options = "--preset", preset, "--time-limit", limit, *OPTIONS[preset]
         result = solved(f"scale-{customers}.{preset}.{limit:g}", generated(customers), *options)
         run = result["run"]
         # The filters and the paper's founders come before the first iteration.
-        began = max(
-            (point["seconds"] for point in run["trace"] if point["iteration"] == 0), default=0
-        )
-        pace = 1e6 * (run["seconds"] - began) / max(1, run["iterations"])
+        began = next(point for point in run["trace"] if point["iteration"] > 0)
+        pace = 1e6 * (run["seconds"] - began["seconds"]) / (run["iterations"] - began["iteration"])
         print_row(
             preset,
             customers,

@@ -48,11 +48,10 @@ def ranked_configurations(
     # The estimate is quick, and more of it is worth less than the search's time.
     share = 0.25 if ranker == "estimate" else 0.5
     earlier = [] if given is None else [given]
+    half_over, over = monitor.deadline(share / 2), monitor.deadline(share)
     for stage in proposers if given is None else proposers[:-1]:
-        earlier.append(
-            run_stage(stage, encoding, parameters, [], lambda: monitor.out_of_time(share / 2))
-        )
-    ranking = run_stage(ranker, encoding, parameters, earlier, lambda: monitor.out_of_time(share))
+        earlier.append(run_stage(stage, encoding, parameters, [], half_over))
+    ranking = run_stage(ranker, encoding, parameters, earlier, over)
     return list(ranking.configurations)
 
 

@@ -73,6 +73,11 @@ class Monitor:
             self.interrupted |= self._tick()
         return self.interrupted or seconds >= share * self.time_limit
 
+    def deadline(self, share: float) -> Callable[[], bool]:
+        """A test of whether that share of the time that is left now has passed."""
+        spent = min(1.0, self.seconds / self.time_limit)
+        return lambda: self.out_of_time(spent + share * (1 - spent))
+
     def expired(self) -> bool:
         return self.out_of_time() or self.iterations >= self.iteration_limit
 

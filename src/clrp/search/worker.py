@@ -42,6 +42,7 @@ _NEAR_DEPOTS = 2
 _SAVINGS_NEIGHBOURS = 20
 _SAVINGS_NOISE = 0.3
 _SLICE = 500
+_FULL_PACE_CUSTOMERS, _SLOWEST_PACE = 600, 0.02
 _ANNEALING = Annealing(
     mean_removed=10.0,
     longest_string=10.0,
@@ -87,8 +88,13 @@ class Worker:
             most_overload=_MOST_OVERLOAD * problem.vehicle_capacity,
             most_detour=_MOST_DETOUR * self.arc,
         )
-        self.options = (
-            _ANNEALING if parameters.route_moves else _ANNEALING._replace(reroot_rate=0.0)
+        # In a large instance a step seldom comes by any one depot. Penalties that adapted at the
+        # usual pace would overshoot meanwhile, and then be worth wrecking routes for.
+        pace = min(1.0, max(_SLOWEST_PACE, (_FULL_PACE_CUSTOMERS / problem.n) ** 2))
+        self.options = _ANNEALING._replace(
+            tighten=_ANNEALING.tighten**pace,
+            relax=_ANNEALING.relax**pace,
+            reroot_rate=_ANNEALING.reroot_rate * parameters.route_moves,
         )
 
     def found(self, depots: Flags, iterations: float) -> Individual | None:
