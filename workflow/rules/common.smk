@@ -1,5 +1,6 @@
 """The study that this run is about, checked against the schema, and look-ups for the rules."""
 
+import gc
 import os
 import re
 import sys
@@ -13,6 +14,9 @@ from clrp.study.resources import filter_minutes, memory_mb, solve_minutes
 from clrp.study.scheduler import drop_default_rate_limit
 from clrp.study.stamps import stamp
 from clrp.study.study import Study
+
+# Planning a large study makes millions of objects, and the collector would keep going over them.
+gc.set_threshold(100_000)
 
 try:
     check_config(config)
