@@ -20,10 +20,11 @@ def main() -> None:
     parser.add_argument(
         "lists", type=Path, help="the folder of the paper's progressive-filtering lists"
     )
+    parser.add_argument("--every", type=int, default=1, help="take only every so many instances")
     arguments = parser.parse_args()
 
     ranks = defaultdict(list)
-    for name, entry in catalogue().items():
+    for name, entry in list(catalogue().items())[:: arguments.every]:
         instance = clrp.read_instance(instance_file(name))
         encoding, plus = Encoding(instance), PRESETS["hgamp-plus"]
         depots = clrp.read_solution(next(arguments.solutions.rglob(f"{name}.txt")), instance).depots

@@ -46,7 +46,8 @@ def main() -> None:
         result = solved(f"scale-{customers}.{preset}.{limit:g}", generated(customers), *options)
         run = result["run"]
         # The filters and the paper's founders come before the first iteration.
-        began = next(point for point in run["trace"] if point["iteration"] > 0)
+        midway = [point for point in run["trace"] if 0 < point["iteration"] < run["iterations"]]
+        began = (midway or run["trace"])[0]
         pace = 1e6 * (run["seconds"] - began["seconds"]) / (run["iterations"] - began["iteration"])
         print_row(
             preset,

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from helpers import random_instance
+from helpers import benchmark_files, needs_benchmarks, random_instance
 from scipy.optimize import linprog
 
-from clrp import Instance
+from clrp import Instance, read_instance, read_solution
 from clrp.core.encoding import Encoding
 from clrp.search.filters import run_stage
-from clrp.search.parameters import Parameters
+from clrp.search.parameters import PRESETS, Parameters
 
 
 def run(stage, instance, earlier=(), **changes):
@@ -76,3 +76,12 @@ def test_the_estimate_is_close_below_the_exact_transportation_cost():
             + instance.opening_costs[list(depots)].sum()
         )
         assert 0.99 * exact <= estimate <= exact * (1 + 1e-6)
+
+
+@needs_benchmarks
+@pytest.mark.parametrize("name", ["500-25-1e", "500-25-2e"])
+def test_the_estimate_trades_many_small_depots_for_a_large_one(name):
+    instance_file, solution_file = benchmark_files(name)
+    instance = read_instance(instance_file)
+    ranking = run_stage("estimate", Encoding(instance), PRESETS["hgamp-plus"], [], lambda: False)
+    assert ranking.configurations[0] == read_solution(solution_file, instance).depots

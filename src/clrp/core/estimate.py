@@ -25,6 +25,8 @@ from clrp.core.rng import Rng, below, biased_below, uniform
 
 _SEARCH_ROUNDS = 25
 _MEMORY = 2**16
+_UNEVEN, _TRADE_RATE = 3.0, 0.2
+"""Where one depot holds so many times what another does, this share of the steps are trades."""
 _SCANS_PER_STEP = 100
 """Where estimates are dear, so many scans of a depot's row count as one step of the search."""
 
@@ -150,6 +152,32 @@ def _propose(transport: Transport, rng: Rng, mask: Flags) -> None:
 
 
 @inline
+def _trade(transport: Transport, rng: Rng, mask: Flags, total: float) -> None:
+    """Trade one depot for about its capacity in smaller ones, or the other way round.
+
+    Where large and small depots must just hold the demand, every way there by small steps is dear.
+    """
+    capacity, m = transport.capacity, len(mask)
+    spare = -total
+    for depot in range(m):
+        spare += capacity[depot] * mask[depot]
+    opening = below(rng, 3) > 0
+    traded = _random_depot(rng, mask, not opening)
+    mask[traded] = opening
+    spare += capacity[traded] if opening else -capacity[traded]
+    left = 1.5 * capacity[traded]
+    for _ in range(4 * m):
+        other = below(rng, m)
+        size = capacity[other]
+        if mask[other] != opening or size >= capacity[traded] or size > left:
+            continue
+        if size <= spare if opening else spare < 0:
+            mask[other] = not opening
+            spare += -size if opening else size
+            left -= size
+
+
+@inline
 def _remember(
     best_masks: FlagTable,
     best_values: Floats,
@@ -187,6 +215,7 @@ def search_configurations(
     """Anneal from the configuration `masks[0]`, and keep the best that it meets."""
     current, trial = masks[0], masks[1]
     total = sum(transport.demand)
+    uneven = max(transport.capacity) >= _UNEVEN * min(transport.capacity)
     value = estimate(transport, ascent, current, _SEARCH_ROUNDS, math.inf)
     worst_kept = max(best_values)
     ascent.scans[0] = 0
@@ -196,7 +225,9 @@ def search_configurations(
             break
         for depot in range(len(current)):
             trial[depot] = current[depot]
-        if step > 0:
+        if step > 0 and uneven and uniform(rng) < _TRADE_RATE:
+            _trade(transport, rng, trial, total)
+        elif step > 0:
             _propose(transport, rng, trial)
         key, supply = 0, 0.0
         for depot in range(len(trial)):

@@ -5,7 +5,7 @@ import math
 from clrp.study.algorithms import Algorithm
 from clrp.study.cases import Case
 
-_SAFETY = 5
+_SAFETY = 3
 """Cluster nodes can be several times slower than the machine that the rates below come from."""
 _START_MINUTES = 5
 """Covers compiling for a processor that the cache has not seen."""
@@ -21,9 +21,9 @@ def filter_minutes(case: Case) -> int:
 
 
 def solve_seconds(case: Case, algorithm: Algorithm) -> float:
-    """How long a run is expected to take."""
+    """How long a run is expected to take, fitted to `hgamp-b` in docs/performance.md."""
     seconds, iterations = algorithm.limits(case.customers)
-    return seconds or (iterations or 0) * 1e-6 * (50 + case.customers)
+    return seconds or (iterations or 0) * 3e-6 * (20 + case.customers)
 
 
 def solve_minutes(case: Case, algorithm: Algorithm) -> int:
