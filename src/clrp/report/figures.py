@@ -177,6 +177,8 @@ def set_s(results: Results) -> Chart | Omitted:
             )
         ax.set_xticks(range(len(levels)), levels)
         ax.set(xlabel=f"{group.capitalize()} {symbol}", ylabel="Mean gap (%)")
+        if ax.get_ylim()[1] > 2:
+            gap_axis(ax)
     add_legend(figure, results, shown=results.set_s["algorithm"].to_list())
     return Chart("set-s", title, "Set S's instances are named n-m-tz.", figure)
 

@@ -66,4 +66,4 @@ def log_time_axis(ax: Axes) -> None:
 def gap_axis(ax: Axes) -> None:
     ax.set_yscale("symlog", linthresh=0.1)
     ax.yaxis.set_major_formatter(PLAIN)
-    ax.set_ylim(bottom=min(0, 1.3 * ax.dataLim.y0) - 0.01)
+    ax.set_ylim(min(0, 1.3 * ax.dataLim.y0) - 0.01, max(0.01, 1.5 * ax.dataLim.y1))
