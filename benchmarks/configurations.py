@@ -20,11 +20,13 @@ def main() -> None:
     parser.add_argument(
         "lists", type=Path, help="the folder of the paper's progressive-filtering lists"
     )
-    parser.add_argument("--every", type=int, default=1, help="take only every so many instances")
+    parser.add_argument("--most-depots", type=int, default=30, help="larger instances take long")
     arguments = parser.parse_args()
 
     ranks = defaultdict(list)
-    for name, entry in list(catalogue().items())[:: arguments.every]:
+    for name, entry in catalogue().items():
+        if entry.depots > arguments.most_depots:
+            continue
         instance = clrp.read_instance(instance_file(name))
         encoding, plus = Encoding(instance), PRESETS["hgamp-plus"]
         depots = clrp.read_solution(next(arguments.solutions.rglob(f"{name}.txt")), instance).depots
