@@ -1,7 +1,8 @@
 """String removal and reinsertion under simulated annealing (SISR).
 
 After Christiaens and Vanden Berghe (2020), with whole-route moves between depots, and with
-capacities as penalties that adapt, each depot's on its own.
+capacities as penalties that adapt, each depot's on its own. No step closes a depot that the demand
+needs: its opening cost would outweigh the penalties, and no later step could pay to reopen it.
 """
 
 import math
@@ -127,7 +128,7 @@ def _string_step(
 ) -> None:
     """Ruin and recreate, and undo it unless the penalised cost rises by less than `slack`."""
     state = plan.state
-    cost_before = state.cost
+    cost_before, needed = state.cost, min(state.open_capacity, problem.total_demand)
     removed, candidates, penalties = _ruin(problem, plan, ruin, options, seed)
     _order(problem, plan, ruin, removed)
     # A greedy insertion never pays for a vehicle or a depot of its own accord.
@@ -154,7 +155,8 @@ def _string_step(
         penalties += put_in(problem, plan, customer, place)
         placed += 1
 
-    if placed < removed or state.cost - cost_before + penalties >= slack:
+    too_dear = state.cost - cost_before + penalties >= slack
+    if placed < removed or too_dear or state.open_capacity < needed:
         for index in range(placed):
             take_out(problem, plan, ruin.queue[index])
         for index in range(removed - 1, -1, -1):
@@ -177,6 +179,10 @@ def _reroot_step(problem: Problem, plan: Plan, seed: int, slack: float) -> None:
             skipped -= 1
     change, head = best_rotation(problem, plan, route, target)
     if target != own:
+        left = plan.state.open_capacity - problem.depot_capacity[own]
+        left += problem.depot_capacity[target] * (plan.depots[target].routes == 0)
+        if plan.depots[own].routes == 1 and left < problem.total_demand:
+            return
         for depot, sign in (int(own), -1), (int(target), 1):
             fixed, excess = depot_change(problem, plan, depot, sign * load, sign)
             change += fixed + plan.depots[depot].penalty * excess

@@ -33,6 +33,7 @@ _STATE = record(
     cost=np.float64,
     route_excess=np.int64,
     depot_excess=np.int64,
+    open_capacity=np.int64,  # of the depots that have a route
     route_penalty=np.float64,
     slots=np.int64,  # routes below this number are in use, or empty and listed in `spare`
     spare_count=np.int64,
@@ -140,7 +141,10 @@ def book(problem: Problem, plan: Plan, route: int, load: int, size: int) -> floa
     totals.load += load
     totals.size += size
     depot.load += load
-    depot.routes += routes
+    if routes:
+        opened = int(depot.routes + routes > 0) - int(depot.routes > 0)
+        state.open_capacity += opened * problem.depot_capacity[totals.depot]
+        depot.routes += routes
     depot.excess += depot_excess
     state.cost += fixed
     state.depot_excess += depot_excess
@@ -215,7 +219,7 @@ def clear(problem: Problem, plan: Plan) -> None:
         totals.load = totals.routes = totals.excess = 0
     state = plan.state
     state.cost = 0.0
-    state.route_excess = state.depot_excess = 0
+    state.route_excess = state.depot_excess = state.open_capacity = 0
     state.slots = state.spare_count = state.awake_count = 0
 
 

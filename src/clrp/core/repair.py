@@ -85,13 +85,7 @@ def _shed(problem: Problem, plan: Plan, scope: Scope) -> bool:
 @inline
 def _open_enough(problem: Problem, plan: Plan) -> None:
     """While the open depots cannot hold the demand, send a customer to the nearest closed one."""
-    while plan.state.depot_excess > 0:
-        room = 0
-        for depot in range(problem.m):
-            if plan.depots[depot].routes > 0:
-                room += problem.depot_capacity[depot] - plan.depots[depot].load
-        if room >= 0:
-            return
+    while plan.state.open_capacity < problem.total_demand:
         nearest, mover, target = math.inf, -1, -1
         for u in range(problem.n):
             home = plan.depots[plan.routes[plan.nodes[u].route].depot]

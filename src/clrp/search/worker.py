@@ -51,8 +51,8 @@ _ANNEALING = Annealing(
     split_rate=0.5,
     reroot_rate=0.02,
     new_route_rate=0.02,
-    tighten=1.02,
-    relax=0.992,
+    tighten=1.04,
+    relax=0.996,
 )
 
 
