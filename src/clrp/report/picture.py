@@ -90,7 +90,7 @@ def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes
             marker="s",
             c=list(colours.values()),
             edgecolors="black",
-            zorder=4,
+            zorder=5,  # above the labels, which could hide a depot close by
             label="open depot",
         )
         for depot in opened if len(opened) <= _MOST_LABELS else []:
@@ -101,7 +101,7 @@ def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes
                 (6, 6),
                 textcoords="offset points",
                 bbox=box,
-                zorder=5,
+                zorder=4,
             )
         axes.set_aspect(aspect, adjustable="datalim")
         if instance.metric == "great_circle":
