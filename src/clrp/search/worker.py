@@ -42,6 +42,7 @@ _NEAR_DEPOTS = 2
 _SAVINGS_NEIGHBOURS = 20
 _SAVINGS_NOISE = 0.3
 _SLICE = 500
+_SQUEEZES, _SQUEEZE_SLICE = 12, 50
 _FULL_PACE_CUSTOMERS, _SLOWEST_PACE = 600, 0.02
 _ANNEALING = Annealing(
     mean_removed=10.0,
@@ -137,16 +138,17 @@ class Worker:
             if cost < before:
                 monitor.offer(best, cost)
         # With many full depots the plan is seldom feasible, so the last one may mend to less.
-        last = self.finish()
+        last = self.finish(annealed=True)
         if cost < (last.cost if last else math.inf):
             load(problem, plan, best)
             return self.finish()
         return last
 
-    def finish(self) -> Individual | None:
+    def finish(self, annealed: bool = False) -> Individual | None:
         """Make the plan in hand feasible, on other depots if it must be, and descend."""
         problem, plan, penalty = self.problem, self.plan, self.mating.mending.penalty
         feasible = repair(problem, plan, self.scope.neighbours, penalty)
+        feasible = feasible or (annealed and self._squeeze())
         plan.allowed[:] = True
         if not (feasible or repair(problem, plan, self.scope.neighbours, penalty)):
             return None
@@ -156,6 +158,25 @@ class Worker:
         save(problem, plan, individual.genome)
         self.monitor.offer(individual.genome, individual.cost)
         return individual
+
+    def _squeeze(self) -> bool:
+        """Anneal on, under penalties that only rise. Returns whether the plan ends feasible.
+
+        In depots that the demand just fills, excess has to pass through several to find room. The
+        repair cannot see so far, and one more depot would make a good configuration look bad.
+        """
+        problem, plan, cold = self.problem, self.plan, _COLD * self.arc
+        options, best = self.options._replace(relax=1.0), self.work.genome
+        for _ in range(_SQUEEZES):
+            if self.monitor.out_of_time():
+                break
+            cost = anneal(
+                problem, plan, self.work.ruin, options, _SQUEEZE_SLICE, cold, cold, best, math.inf
+            )
+            if cost < math.inf:
+                load(problem, plan, best)
+                return True
+        return False
 
     def _territories(self, depots: Flags) -> Territories:
         if self.territories is None or not np.array_equal(self.territories.depots, depots):
