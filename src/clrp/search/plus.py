@@ -57,6 +57,7 @@ class HgampPlus:
         budget = self.parameters.race_share * self.monitor.remaining_iterations()
         affordable = int(budget / self.problem.n / _EFFORT_PER_ENTRANT)
         entrants = entrants[: max(1, min(_MOST_ENTRANTS, affordable))]
+        favourites = entrants[:1]
         while len(entrants) > 1 and not self.monitor.out_of_time():
             rounds, spent = math.ceil(math.log(len(entrants), _THINNING)), self.monitor.iterations
             leaders = self.heat(entrants, int(budget / rounds / len(entrants)))
@@ -64,6 +65,9 @@ class HgampPlus:
                 return leaders
             budget -= self.monitor.iterations - spent
             entrants = leaders[: math.ceil(len(entrants) / _THINNING)]
+            # The first round is too noisy, above all on full depots, to drop the first-ranked.
+            entrants += [f for f in favourites if not any(f is depots for depots in entrants)]
+            favourites = []
         return entrants
 
     def heat(self, entrants: list[Flags], iterations: int) -> list[Flags]:
