@@ -57,17 +57,18 @@ class HgampPlus:
         budget = self.parameters.race_share * self.monitor.remaining_iterations()
         affordable = int(budget / self.problem.n / _EFFORT_PER_ENTRANT)
         entrants = entrants[: max(1, min(_MOST_ENTRANTS, affordable))]
-        favourites = entrants[:1]
+        first_round = True
         while len(entrants) > 1 and not self.monitor.out_of_time():
             rounds, spent = math.ceil(math.log(len(entrants), _THINNING)), self.monitor.iterations
             leaders = self.heat(entrants, int(budget / rounds / len(entrants)))
             if rounds == 1:
                 return leaders
             budget -= self.monitor.iterations - spent
-            entrants = leaders[: math.ceil(len(entrants) / _THINNING)]
+            survivors = leaders[: math.ceil(len(entrants) / _THINNING)]
             # The first round is too noisy, above all on full depots, to drop the first-ranked.
-            entrants += [f for f in favourites if not any(f is depots for depots in entrants)]
-            favourites = []
+            if first_round and not any(depots is entrants[0] for depots in survivors):
+                survivors.append(entrants[0])
+            entrants, first_round = survivors, False
         return entrants
 
     def heat(self, entrants: list[Flags], iterations: int) -> list[Flags]:
