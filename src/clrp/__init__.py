@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from clrp.formats.instances import read_instance
-    from clrp.formats.network import from_frames
     from clrp.formats.solutions import read_solution
+    from clrp.formats.tables.network import from_frames
     from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
     from clrp.model.instance import Instance
     from clrp.model.solution import Route, Solution
     from clrp.model.validation import validate
-    from clrp.report.export import export
-    from clrp.report.picture import plot
+    from clrp.outputs.export import export
+    from clrp.outputs.picture import plot
     from clrp.search.monitor import Status
     from clrp.search.solver import solve
 
@@ -39,14 +39,14 @@ __all__ = [
 # Imported on first use: numba and matplotlib take seconds, and most commands need neither.
 _HOMES = {
     "formats.instances": "read_instance",
-    "formats.network": "from_frames",
+    "formats.tables.network": "from_frames",
     "formats.solutions": "read_solution",
     "model.errors": "InputError InvalidSolutionError NoSolutionError",
     "model.instance": "Instance",
     "model.solution": "Route Solution",
     "model.validation": "validate",
-    "report.export": "export",
-    "report.picture": "plot",
+    "outputs.export": "export",
+    "outputs.picture": "plot",
     "search.monitor": "Status",
     "search.solver": "solve",
 }

@@ -4,7 +4,7 @@ from helpers import benchmark_files, needs_benchmarks, random_instance
 from scipy.optimize import linprog
 
 from clrp import Instance, read_instance, read_solution
-from clrp.core.encoding import Encoding
+from clrp.core.state.encoding import Encoding
 from clrp.search.filters import run_stage
 from clrp.search.parameters import PRESETS, Parameters
 

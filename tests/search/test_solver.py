@@ -21,7 +21,7 @@ from clrp import (
     solve,
     validate,
 )
-from clrp.search import hgamp
+from clrp.search.paper import hgamp
 from clrp.search.parameters import PRESETS
 
 both_engines = pytest.mark.parametrize("preset", ["hgamp-b", "hgamp-plus"])

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from importlib import import_module
 
-from clrp.core.cache import cache_folder
-from clrp.core.jit import is_compiled, load_entries
+from clrp.core.compiled.cache import cache_folder
+from clrp.core.compiled.jit import is_compiled, load_entries
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from clrp.cli.options import add_instance, instance_from, refuse_to_overwrite
 from clrp.formats.solutions import read_valid_solution
 from clrp.formats.text import check_writable
-from clrp.report.export import SUFFIXES, check_suffix, export
+from clrp.outputs.export import SUFFIXES, check_suffix, export
 
 
 def add_arguments(parser: ArgumentParser) -> None:

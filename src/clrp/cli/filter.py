@@ -40,8 +40,8 @@ def run(arguments: Namespace) -> None:
     refuse_to_overwrite(arguments.out, arguments.instance)
     check_writable(arguments.out)
 
-    from clrp.core.encoding import Encoding
-    from clrp.core.jit import load_entries
+    from clrp.core.compiled.jit import load_entries
+    from clrp.core.state.encoding import Encoding
     from clrp.search.filters import run_stage
 
     load_entries()

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from clrp.formats.instances import read_instance
-from clrp.formats.network import is_table_name
+from clrp.formats.tables.network import is_table_name
 from clrp.formats.text import about
 from clrp.model.errors import InputError
 from clrp.model.feasibility import check_feasible

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from clrp.core.coverage import Coverage, draw_configuration, grow_tree
-from clrp.core.encoding import Encoding
-from clrp.core.founder import make_founder, new_workspace, paper_scope
-from clrp.core.jit import Flags, FlagTable, Floats
-from clrp.core.problem import Problem
-from clrp.core.rng import new_rng
+from clrp.core.compiled.jit import Flags, FlagTable, Floats
+from clrp.core.compiled.rng import new_rng
+from clrp.core.genetic.founder import make_founder, new_workspace, paper_scope
+from clrp.core.location.coverage import Coverage, draw_configuration, grow_tree
+from clrp.core.state.encoding import Encoding
+from clrp.core.state.problem import Problem
 from clrp.depots.options import PreliminaryOptions, SecondaryOptions
 from clrp.model.candidates import Candidates
 from clrp.model.solution import Configuration

@@ -6,11 +6,11 @@ from itertools import chain, pairwise, zip_longest
 
 import numpy as np
 
-from clrp.core.encoding import Encoding, round_trips
-from clrp.core.estimate import Transport, estimate, new_ascent, search_configurations
-from clrp.core.jit import Flags, Integers
-from clrp.core.problem import Problem
-from clrp.core.rng import new_rng
+from clrp.core.compiled.jit import Flags, Integers
+from clrp.core.compiled.rng import new_rng
+from clrp.core.location.estimate import Transport, estimate, new_ascent, search_configurations
+from clrp.core.state.encoding import Encoding, round_trips
+from clrp.core.state.problem import Problem
 from clrp.depots.coverage import FILTER_SEED, Expired
 from clrp.depots.options import EstimateOptions
 from clrp.depots.territories import first_price_step

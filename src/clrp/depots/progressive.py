@@ -6,10 +6,17 @@ from itertools import chain, combinations, islice, product
 
 import numpy as np
 
-from clrp.core.encoding import Encoding, round_trips
-from clrp.core.jit import Flags
-from clrp.core.problem import Problem
-from clrp.core.savings import Savings, assign, join, list_savings, measure_regrets, new_savings
+from clrp.core.compiled.jit import Flags
+from clrp.core.routing.savings import (
+    Savings,
+    assign,
+    join,
+    list_savings,
+    measure_regrets,
+    new_savings,
+)
+from clrp.core.state.encoding import Encoding, round_trips
+from clrp.core.state.problem import Problem
 from clrp.depots.coverage import FILTER_SEED, Expired
 from clrp.depots.options import ProgressiveOptions
 from clrp.model.candidates import Candidates

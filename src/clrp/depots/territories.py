@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clrp.core.estimate import Transport, estimate, new_ascent
-from clrp.core.jit import Flags, Floats, Integers, SingleTable
-from clrp.core.problem import Problem
+from clrp.core.compiled.jit import Flags, Floats, Integers, SingleTable
+from clrp.core.location.estimate import Transport, estimate, new_ascent
+from clrp.core.state.problem import Problem
 
 _ROUNDS = 150
 

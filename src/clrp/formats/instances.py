@@ -4,10 +4,10 @@ import os
 import re
 from pathlib import Path
 
-from clrp.formats.network import read_network
 from clrp.formats.prodhon import parse_instance as parse_prodhon
 from clrp.formats.schneider import parse_instance as parse_schneider
 from clrp.formats.smio import parse_instance as parse_smio
+from clrp.formats.tables.network import read_network
 from clrp.formats.text import about, read_text
 from clrp.model.errors import InputError
 from clrp.model.instance import Instance

@@ -1,1 +1,1 @@
-"""Tables, figures and pages, for studies and for single plans."""
+"""A study's tables, figures and page."""

@@ -8,10 +8,10 @@ import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from clrp.outputs.picture import plot
+from clrp.outputs.style import MARKERS, figure_style, literal
 from clrp.report.panels import PLAIN, add_legend, gap_axis, log_time_axis, look_of, new_panels
-from clrp.report.picture import plot
 from clrp.report.results import PUBLISHED_NOTE, Omitted, Results, gap
-from clrp.report.style import MARKERS, figure_style, literal
 
 _MOST_PANELS = 6
 _MOST_MAPS = 6

@@ -9,10 +9,10 @@ import polars as pl
 import yaml
 
 from clrp.formats.text import write_text
+from clrp.outputs.html import render
+from clrp.outputs.style import save_figure
 from clrp.report.figures import Chart, all_figures
-from clrp.report.html import render
 from clrp.report.results import Omitted, Results
-from clrp.report.style import save_figure
 from clrp.report.table import Table
 from clrp.report.tables import all_tables
 
@@ -37,7 +37,7 @@ def write_report(results: Results, folder: Path) -> Path:
         save_figure(chart.figure, picture)
         images[chart.name] = base64.b64encode(picture.read_bytes()).decode()
     page = render(
-        "page.jinja",
+        "report/page.jinja",
         name=results.name,
         headline=_headline(results),
         tables=tables,

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from clrp.outputs.style import COLOURS, DASHES, MARKERS, literal
 from clrp.report.results import Results
-from clrp.report.style import COLOURS, DASHES, MARKERS, literal
 
 _WIDTH = 7.2
 PLAIN = FuncFormatter(lambda value, _: f"{value:,.10g}")

@@ -1,7 +1,5 @@
 """A table, and its forms as CSV, LaTeX and cells for a page."""
 
-import csv
-import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,6 +8,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from clrp.model.quantities import amount
+from clrp.outputs.csv_text import csv_text
 
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -107,21 +106,6 @@ def latex_text(text: str) -> str:
         _LATEX.get(char, char if char.isprintable() and ord(char) < 256 else f"(U+{ord(char):04X})")
         for char in text
     )
-
-
-def csv_text(rows: Iterable[Iterable[Any]]) -> str:
-    """CSV in which an apostrophe guards any text that a spreadsheet would run as a formula."""
-
-    def guarded(value: Any) -> Any:
-        return (
-            f"'{value}"
-            if isinstance(value, str) and re.match(r"\s*[=+@-]|[\t\r]", value)
-            else value
-        )
-
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(guarded, row) for row in rows)
-    return text.getvalue()
 
 
 def _formatted(value: Any, specification: str) -> str:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
-from clrp.core.encoding import Encoding
+from clrp.core.state.encoding import Encoding
 from clrp.depots.coverage import Expired, preliminary_filter, secondary_filter
 from clrp.depots.estimate import estimate_filter
 from clrp.depots.progressive import progressive_filter

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from clrp.core.construction import construct
-from clrp.core.encoding import Encoding
-from clrp.core.genome import load
-from clrp.core.insertion import insert_missing
+from clrp.core.routing.construction import construct
+from clrp.core.routing.insertion import insert_missing
+from clrp.core.state.encoding import Encoding
+from clrp.core.state.genome import load
 from clrp.depots.estimate import cheapest_depots
 from clrp.model.solution import Solution
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import DEFAULT_PRESET, PRESETS
-from clrp.search.worker import Individual, Worker
+from clrp.search.plus.worker import Individual, Worker
 
 
 def first_solution(

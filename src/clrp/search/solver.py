@@ -11,8 +11,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from clrp.core.encoding import Encoding
-from clrp.core.jit import load_entries
+from clrp.core.compiled.jit import load_entries
+from clrp.core.state.encoding import Encoding
 from clrp.model.candidates import Candidates
 from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
 from clrp.model.feasibility import check_feasible
@@ -21,10 +21,10 @@ from clrp.model.solution import Alternative, Progress, Route, Run, Solution
 from clrp.model.validation import check_routes, paid_depots, price
 from clrp.search.filters import ranked_configurations
 from clrp.search.first_solution import first_solution
-from clrp.search.hgamp import Hgamp
 from clrp.search.monitor import Monitor, Status
+from clrp.search.paper.hgamp import Hgamp
 from clrp.search.parameters import DEFAULT_PRESET, default_budget, parameters_of
-from clrp.search.plus import HgampPlus
+from clrp.search.plus.race import HgampPlus
 
 _ALTERNATIVES = 5
 _MOST_TRACE_POINTS = 200

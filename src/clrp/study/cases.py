@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from clrp.catalogue.entries import CATALOGUE, Entry
 from clrp.formats.instances import read_instance
-from clrp.formats.network import is_table_name
+from clrp.formats.tables.network import is_table_name
 from clrp.model.errors import InputError
 
 

@@ -1,0 +1,1 @@
+"""How kernels are compiled and cached, and their random numbers: all of numba's private API."""

@@ -1,0 +1,1 @@
+"""Kernels that breed plans, and keep a population of them."""

@@ -1,0 +1,254 @@
+"""The transportation estimate of a configuration's cost, and a search for the cheapest ones.
+
+Customers, merged into clusters, are served from the open depots at a radial cost per unit of
+demand. Depot capacities are priced out, and ascent on those prices gives a lower bound.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from clrp.core.compiled.jit import (
+    Flags,
+    FlagTable,
+    Floats,
+    Indices,
+    Integers,
+    Singles,
+    SingleTable,
+    SiteTable,
+    entry,
+    inline,
+)
+from clrp.core.compiled.rng import Rng, below, biased_below, uniform
+
+_SEARCH_ROUNDS = 25
+_MEMORY = 2**16
+_UNEVEN, _TRADE_RATE = 3.0, 0.2
+"""Where one depot holds so many times what another does, this share of the steps are trades."""
+_SCANS_PER_STEP = 100
+"""Where estimates are dear, so many scans of a depot's row count as one step of the search."""
+
+
+class Transport(NamedTuple):
+    unit_cost: SingleTable
+    """From each depot (rows) to each cluster."""
+    demand: Floats
+    capacity: Floats
+    opening_cost: Floats
+    similar: SiteTable
+    """For each depot, all depots by distance."""
+    price_step: float
+    keys: Integers
+    """A random number for each depot. A configuration's key is their exclusive or."""
+
+
+class Ascent(NamedTuple):
+    """Working space, and the depot prices that one estimate hands on to the next."""
+
+    members: Indices
+    price: Floats
+    kept_price: Floats
+    step: Floats
+    surplus: Floats
+    cheapest: Singles
+    server: Indices
+    scans: Integers
+    known_keys: Integers
+    known_bounds: Floats
+    known_exactly: Flags
+
+
+def new_ascent(transport: Transport) -> Ascent:
+    m, clusters = transport.unit_cost.shape
+    return Ascent(
+        members=np.zeros(m, np.uint32),
+        price=np.zeros(m),
+        kept_price=np.zeros(m),
+        step=np.zeros(m),
+        surplus=np.zeros(m),
+        cheapest=np.zeros(clusters, np.float32),
+        server=np.zeros(clusters, np.uint32),
+        scans=np.zeros(1, np.int64),
+        known_keys=np.zeros(_MEMORY, np.int64),
+        known_bounds=np.zeros(_MEMORY),
+        known_exactly=np.zeros(_MEMORY, np.bool_),
+    )
+
+
+@entry
+def estimate(transport: Transport, ascent: Ascent, mask: Flags, rounds: int, bound: float) -> float:
+    """The estimate, or any value above `bound` as soon as it is known to lie there."""
+    count, opening = 0, 0.0
+    cheapest, server, price = ascent.cheapest, ascent.server, ascent.price
+    for depot in range(len(mask)):
+        if mask[depot]:
+            ascent.members[count] = depot
+            count += 1
+            opening += transport.opening_cost[depot]
+            price[depot], ascent.step[depot] = ascent.kept_price[depot], transport.price_step
+    members, best = ascent.members[:count], -math.inf
+    for _ in range(rounds):
+        ascent.scans[0] += count
+        cheapest[:] = math.inf
+        value = opening
+        for depot in members:
+            row, toll = transport.unit_cost[depot], np.float32(price[depot])
+            for cluster in range(len(row)):
+                offer = row[cluster] + toll
+                server[cluster] = depot if offer < cheapest[cluster] else server[cluster]
+                cheapest[cluster] = min(offer, cheapest[cluster])
+            ascent.surplus[depot] = -transport.capacity[depot]
+            value -= toll * transport.capacity[depot]
+        for cluster in range(len(cheapest)):
+            value += cheapest[cluster] * transport.demand[cluster]
+            ascent.surplus[server[cluster]] += transport.demand[cluster]
+        best = max(best, value)
+        if best > bound:
+            break
+        # Each price moves by its own step, which grows until the surplus changes sign.
+        settled, lowest = True, math.inf
+        for depot in members:
+            surplus, step = ascent.surplus[depot], ascent.step[depot]
+            if surplus > 0 or (surplus < 0 and price[depot] > 0):
+                settled = False
+                ascent.step[depot] = step * (1.2 if surplus * step > 0 else -0.6)
+                price[depot] = max(0.0, price[depot] + ascent.step[depot])
+            lowest = min(lowest, price[depot])
+        if settled:
+            break
+        for depot in members:
+            price[depot] -= lowest
+    return best
+
+
+@inline
+def _random_depot(rng: Rng, mask: Flags, wanted: bool) -> int:
+    depot = below(rng, len(mask))
+    for _ in range(4 * len(mask)):
+        if mask[depot] == wanted:
+            break
+        depot = below(rng, len(mask))
+    return depot
+
+
+@inline
+def _propose(transport: Transport, rng: Rng, mask: Flags) -> None:
+    """Drop up to two depots and add up to two, mostly near those dropped."""
+    shape = below(rng, 12)
+    drops = (1, 1, 1, 1, 1, 0, 1, 2, 1, 2, 2, 3)[shape]
+    adds = (1, 1, 1, 1, 1, 1, 0, 1, 2, 2, 2, 3)[shape]
+    for turn in range(max(drops, adds)):
+        dropped = _random_depot(rng, mask, True)
+        if turn < adds:
+            for _ in range(8):
+                added = transport.similar[dropped, biased_below(rng, len(mask), 3.0)]
+                if not mask[added]:
+                    mask[added] = True
+                    break
+        if turn < drops:
+            mask[dropped] = False
+
+
+@inline
+def _trade(transport: Transport, rng: Rng, mask: Flags, total: float) -> None:
+    """Trade one depot for about its capacity in smaller ones, or the other way round.
+
+    Where large and small depots must just hold the demand, every way there by small steps is dear.
+    """
+    capacity, m = transport.capacity, len(mask)
+    spare = -total
+    for depot in range(m):
+        spare += capacity[depot] * mask[depot]
+    opening = below(rng, 3) > 0
+    traded = _random_depot(rng, mask, not opening)
+    mask[traded] = opening
+    spare += capacity[traded] if opening else -capacity[traded]
+    left = 1.5 * capacity[traded]
+    for _ in range(4 * m):
+        other = below(rng, m)
+        size = capacity[other]
+        if mask[other] != opening or size >= capacity[traded] or size > left:
+            continue
+        if size <= spare if opening else spare < 0:
+            mask[other] = not opening
+            spare += -size if opening else size
+            left -= size
+
+
+@inline
+def _remember(
+    best_masks: FlagTable,
+    best_values: Floats,
+    best_keys: Integers,
+    mask: Flags,
+    value: float,
+    key: int,
+) -> float:
+    """Keep a configuration if it is among the best. Returns the value of the worst one kept."""
+    slot = 0
+    for index in range(len(best_values)):
+        if best_keys[index] == key:
+            return max(best_values)
+        if best_values[index] > best_values[slot]:
+            slot = index
+    best_values[slot], best_keys[slot] = value, key
+    for depot in range(len(mask)):
+        best_masks[slot, depot] = mask[depot]
+    return max(best_values)
+
+
+@entry
+def search_configurations(
+    transport: Transport,
+    ascent: Ascent,
+    rng: Rng,
+    masks: FlagTable,
+    steps: int,
+    hot: float,
+    cold: float,
+    best_masks: FlagTable,
+    best_values: Floats,
+    best_keys: Integers,
+) -> None:
+    """Anneal from the configuration `masks[0]`, and keep the best that it meets."""
+    current, trial = masks[0], masks[1]
+    total = sum(transport.demand)
+    uneven = max(transport.capacity) >= _UNEVEN * min(transport.capacity)
+    value = estimate(transport, ascent, current, _SEARCH_ROUNDS, math.inf)
+    worst_kept = max(best_values)
+    ascent.scans[0] = 0
+    for step in range(steps):
+        progress = max(step, ascent.scans[0] / _SCANS_PER_STEP) / steps
+        if progress >= 1:
+            break
+        for depot in range(len(current)):
+            trial[depot] = current[depot]
+        if step > 0 and uneven and uniform(rng) < _TRADE_RATE:
+            _trade(transport, rng, trial, total)
+        elif step > 0:
+            _propose(transport, rng, trial)
+        key, supply = 0, 0.0
+        for depot in range(len(trial)):
+            key ^= transport.keys[depot] * trial[depot]
+            supply += transport.capacity[depot] * trial[depot]
+        if supply < total or key == 0:
+            continue
+        limit = value - hot * (cold / hot) ** progress * math.log(1 - uniform(rng))
+        bound, slot = max(limit, worst_kept), key % _MEMORY
+        known = ascent.known_keys[slot] == key
+        if known and (ascent.known_exactly[slot] or ascent.known_bounds[slot] > bound):
+            found, fresh = ascent.known_bounds[slot], False
+        else:
+            found, fresh = estimate(transport, ascent, trial, _SEARCH_ROUNDS, bound), True
+            ascent.known_keys[slot], ascent.known_bounds[slot] = key, found
+            ascent.known_exactly[slot] = found <= bound
+            if found < worst_kept:
+                worst_kept = _remember(best_masks, best_values, best_keys, trial, found, key)
+        if found <= limit:
+            value = found
+            for depot in range(len(trial)):
+                current[depot] = trial[depot]
+                if fresh and trial[depot]:
+                    ascent.kept_price[depot] = ascent.price[depot]

@@ -1,0 +1,136 @@
+"""Quick routes for a configuration: assign customers to depots, then join them by savings."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from clrp.core.compiled.jit import Flags, Floats, Integers, SiteTable, entry, inline
+from clrp.core.routing.insertion import put_in
+from clrp.core.state.plan import UNROUTED, Plan, clear, open_route, refresh_all, start_of
+from clrp.core.state.problem import Problem
+
+
+class Savings(NamedTuple):
+    """Working space. A route is known by its two end customers, which point at each other."""
+
+    depot: Integers
+    room: Integers
+    other_end: Integers
+    load: Integers
+    degree: Integers
+    regret: Floats
+    gains: Floats
+    pairs: SiteTable
+    partners: SiteTable
+    """For each customer, the `degree` others that it has been joined to."""
+
+
+def new_savings(problem: Problem, neighbours: int) -> Savings:
+    n, most = problem.n, problem.n * neighbours
+
+    def integers(count: int) -> Integers:
+        return np.zeros(count, np.int64)
+
+    return Savings(
+        integers(n),
+        integers(problem.m),
+        integers(n),
+        integers(n),
+        integers(n),
+        np.zeros(n),
+        np.zeros(most),
+        np.zeros((most, 2), np.uint16),
+        np.zeros((n, 2), np.uint16),
+    )
+
+
+@inline
+def _round_trip(problem: Problem, customer: int, depot: int) -> float:
+    site = problem.n + depot
+    return problem.cost[customer, site] + problem.cost_to[customer, site]
+
+
+@entry
+def measure_regrets(problem: Problem, work: Savings, mask: Flags) -> None:
+    """What each customer would lose by going to its second nearest depot."""
+    for customer in range(problem.n):
+        nearest, work.regret[customer] = math.nan, 0.0
+        for depot in problem.depots_by_distance[customer]:
+            if mask[depot] and math.isnan(nearest):
+                nearest = _round_trip(problem, customer, depot)
+            elif mask[depot]:
+                work.regret[customer] = _round_trip(problem, customer, depot) - nearest
+                break
+
+
+@entry
+def assign(problem: Problem, work: Savings, mask: Flags, order: Integers) -> None:
+    """Give each customer in turn its nearest depot with room."""
+    for depot in range(problem.m):
+        work.room[depot] = problem.depot_capacity[depot]
+    for customer in order:
+        choice = -1
+        for depot in problem.depots_by_distance[customer]:
+            if mask[depot] and (choice < 0 or work.room[depot] > work.room[choice]):
+                choice = depot
+                if work.room[depot] >= problem.demand[customer]:
+                    break
+        work.depot[customer] = choice
+        work.room[choice] -= problem.demand[customer]
+
+
+@entry
+def list_savings(problem: Problem, work: Savings, neighbours: int, arc_weight: float) -> int:
+    """List what joining two customers of a depot saves. Returns the number of such pairs."""
+    count = 0
+    for a in range(problem.n):
+        depot = work.depot[a]
+        for b in problem.neighbours[a, :neighbours]:
+            if work.depot[b] == depot and a < b:
+                trips = _round_trip(problem, a, depot) + _round_trip(problem, b, depot)
+                gain = (trips - arc_weight * (problem.cost[a, b] + problem.cost_to[a, b])) / 2
+                work.gains[count] = gain + problem.vehicle_cost
+                work.pairs[count, 0], work.pairs[count, 1] = a, b
+                count += 1
+    return count
+
+
+@entry
+def join(problem: Problem, work: Savings, order: Integers) -> float:
+    """Clarke and Wright's merges, in order. Returns the routes' cost, both ways averaged."""
+    cost = 0.0
+    for customer in range(problem.n):
+        cost += _round_trip(problem, customer, work.depot[customer]) + problem.vehicle_cost
+        work.other_end[customer], work.degree[customer] = customer, 0
+        work.load[customer] = problem.demand[customer]
+    for index in order:
+        a, b = work.pairs[index, 0], work.pairs[index, 1]
+        load = work.load[a] + work.load[b]
+        at_ends = work.degree[a] < 2 and work.degree[b] < 2 and work.other_end[a] != b
+        if at_ends and load <= problem.vehicle_capacity and work.gains[index] > 0:
+            first, last = work.other_end[a], work.other_end[b]
+            work.other_end[first], work.other_end[last] = last, first
+            work.load[first] = work.load[last] = load
+            work.partners[a, work.degree[a]], work.partners[b, work.degree[b]] = b, a
+            work.degree[a] += 1
+            work.degree[b] += 1
+            cost -= work.gains[index]
+    return cost
+
+
+@entry
+def lay_routes(problem: Problem, work: Savings, plan: Plan) -> None:
+    """Put the joined routes in `plan`. They may break the depots' limits."""
+    clear(problem, plan)
+    for first in range(problem.n):
+        if work.degree[first] == 2 or plan.nodes[first].route != UNROUTED:
+            continue
+        last, customer = start_of(problem, open_route(problem, plan, work.depot[first])), first
+        while customer >= 0:
+            put_in(problem, plan, customer, last)
+            last, customer = customer, -1
+            for partner in work.partners[last, : work.degree[last]]:
+                if plan.nodes[partner].route == UNROUTED:
+                    customer = partner
+    refresh_all(problem, plan)

@@ -1,0 +1,76 @@
+"""A stored solution: for each customer, the site before it (row 0) and after it (row 1)."""
+
+from typing import Annotated
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from clrp.core.compiled.jit import SiteTable, entry, inline
+from clrp.core.state.plan import (
+    Plan,
+    clear,
+    company_of,
+    end_of,
+    link,
+    open_route,
+    refresh_all,
+    start_of,
+)
+from clrp.core.state.problem import Problem
+
+Genome = SiteTable
+Genomes = Annotated[NDArray[np.uint16], numba.uint16[:, :, ::1]]
+NOWHERE = 2**16 - 1
+
+
+def blank_genomes(count: int, n: int) -> Genomes:
+    return np.full((count, 2, n), NOWHERE, np.uint16)
+
+
+@entry
+def save(problem: Problem, plan: Plan, genome: Genome) -> None:
+    nodes = plan.nodes
+    for customer in range(problem.n):
+        genome[0, customer] = nodes[nodes[customer].pred].site
+        genome[1, customer] = nodes[nodes[customer].succ].site
+
+
+@inline
+def start_from(problem: Problem, plan: Plan, genome: Genome) -> None:
+    """Empty the plan. Only customers that end up placed otherwise than in `genome` will wake."""
+    clear(problem, plan)
+    for customer in range(problem.n):
+        plan.nodes[customer].company = company_of(genome[0, customer], genome[1, customer])
+
+
+@entry
+def load(problem: Problem, plan: Plan, genome: Genome) -> None:
+    start_from(problem, plan, genome)
+    for first in range(problem.n):
+        if problem.n <= genome[0, first] < NOWHERE:
+            route = open_route(problem, plan, genome[0, first] - problem.n)
+            last, customer = start_of(problem, route), first
+            while customer < problem.n:
+                link(problem, plan, last, customer)
+                last, customer = customer, genome[1, customer]
+            link(problem, plan, last, end_of(problem, route))
+    refresh_all(problem, plan)
+
+
+@inline
+def copy_genome(source: Genome, target: Genome) -> None:
+    for side in range(2):
+        for customer in range(source.shape[1]):
+            target[side, customer] = source[side, customer]
+
+
+@inline
+def broken_pairs(problem: Problem, a: Genome, b: Genome) -> int:
+    """How many of the customers' adjacencies differ. Zero means clones."""
+    broken = 0
+    for c in range(problem.n):
+        straight = np.int32(a[0, c] != b[0, c]) + np.int32(a[1, c] != b[1, c])
+        reverse = np.int32(a[0, c] != b[1, c]) + np.int32(a[1, c] != b[0, c])
+        broken += straight if problem.directed else min(straight, reverse)  # type: ignore[assignment]
+    return broken

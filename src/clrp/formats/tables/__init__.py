@@ -1,0 +1,1 @@
+"""A planner's tables: CSV files, workbooks and data frames."""

@@ -1,0 +1,1 @@
+"""One plan as a table, a workbook, a map, GeoJSON or a picture."""

@@ -1,0 +1,54 @@
+"""Write a plan in the format that a file's name asks for."""
+
+import os
+from pathlib import Path
+
+from clrp.formats.solutions import write_solution
+from clrp.formats.text import write_text
+from clrp.model.errors import InputError
+from clrp.model.instance import Instance
+from clrp.model.solution import Solution
+from clrp.model.validation import check_routes
+
+SUFFIXES = ".csv", ".xlsx", ".geojson", ".png", ".pdf", ".svg", ".html", ".json", ".sol", ".txt"
+
+
+def check_suffix(path: Path) -> None:
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"cannot write {path}: its name must end in one of {', '.join(SUFFIXES)}")
+
+
+def export(path: str | os.PathLike[str], instance: Instance, solution: Solution) -> None:
+    """Write the stops (.csv), a workbook (.xlsx), GeoJSON, a picture (.png, .pdf, .svg), a map
+    (.html) or the solution itself (.json; .sol or .txt for SMIO). The write is atomic."""
+    file = Path(path)
+    check_suffix(file)
+    check_routes(instance, solution.routes)
+    # Each format imports its own libraries, which are slow to load.
+    match file.suffix.lower():
+        case ".csv":
+            from clrp.outputs.csv_text import csv_text
+            from clrp.outputs.itinerary import stop_records
+
+            stops = stop_records(instance, solution)
+            # Without the byte-order mark, Excel would misread accented ids.
+            write_text(file, "\ufeff" + csv_text([stops[0], *(stop.values() for stop in stops)]))
+        case ".xlsx":
+            from clrp.outputs.workbook import write_workbook
+
+            write_workbook(file, instance, solution)
+        case ".geojson":
+            from clrp.outputs.geojson import format_geojson
+
+            write_text(file, format_geojson(instance, solution))
+        case ".png" | ".pdf" | ".svg":
+            from clrp.outputs.picture import plot
+            from clrp.outputs.style import save_figure
+
+            save_figure(plot(instance, solution).figure, file)  # type: ignore[arg-type]
+        case ".html":
+            from clrp.outputs.map_page import format_map
+
+            write_text(file, format_map(instance, solution))
+        case _:
+            write_solution(file, instance, solution)

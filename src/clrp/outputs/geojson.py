@@ -1,0 +1,59 @@
+"""A plan as GeoJSON (RFC 7946): a point for each depot and customer, and a line for each route."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+from clrp.formats.documents import dumps
+from clrp.model.errors import InputError
+from clrp.model.instance import Instance
+from clrp.model.solution import Solution
+from clrp.model.validation import tour_of
+from clrp.outputs.itinerary import Record, depot_records, route_records, stop_records
+
+Line = list[list[float]]
+
+
+def format_geojson(instance: Instance, solution: Solution) -> str:
+    if instance.points is None:
+        raise InputError("GeoJSON needs coordinates, but the instance has only distances")
+    on_earth = instance.metric == "great_circle"
+    points = [[math.remainder(x, 360) if on_earth else x, y] for x, y in instance.points.tolist()]
+    features = [
+        _feature("Point", point, {"kind": "depot", "id": record["depot"], **record})
+        for point, record in zip(points, depot_records(instance, solution), strict=False)
+    ]
+    tours = [[points[node] for node in tour_of(instance, route)] for route in solution.routes]
+    visited = (point for tour in tours for point in tour)
+    for point, record in zip(visited, stop_records(instance, solution), strict=True):
+        if record["kind"] == "customer":
+            keys = "kind", "id", "demand", "depot", "route", "stop"
+            features.append(_feature("Point", point, {key: record[key] for key in keys}))
+    for tour, record in zip(tours, route_records(instance, solution), strict=True):
+        lines = _cut_at_date_line(tour) if on_earth else [tour]
+        shape, coordinates = (
+            ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
+        )
+        features.append(_feature(shape, coordinates, {"kind": "route", **record}))
+    return dumps({"type": "FeatureCollection", "features": features})
+
+
+def _feature(shape: str, coordinates: Any, properties: Record) -> Record:
+    return {
+        "type": "Feature",
+        "geometry": {"type": shape, "coordinates": coordinates},
+        "properties": properties,
+    }
+
+
+def _cut_at_date_line(tour: Line) -> list[Line]:
+    """Without the cut, a map would draw a short crossing all the way round the world."""
+    lines = [[tour[0]]]
+    for (ax, ay), (bx, by) in pairwise(tour):
+        if abs(bx - ax) > 180:
+            edge, span = math.copysign(180, ax), 360 - abs(bx - ax)
+            latitude = ay + (by - ay) * (abs(edge - ax) / span if span else 0)
+            lines[-1].append([edge, latitude])
+            lines.append([[-edge, latitude]])
+        lines[-1].append([bx, by])
+    return lines

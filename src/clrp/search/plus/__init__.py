@@ -1,0 +1,1 @@
+"""The search of `hgamp-plus`."""

@@ -1,0 +1,152 @@
+"""An island: annealed founders on one configuration, recombined by mdEAX until they converge."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from clrp.core.compiled.jit import Flags
+from clrp.core.genetic.recombination import recombine
+from clrp.search.plus.threads import share_out
+from clrp.search.plus.worker import Individual, Worker
+
+# Efforts are in iterations for each customer and member.
+_FOUNDING_EFFORT, _MOST_FOUNDING_EFFORT = 1.5, 40
+_CONVERGING_EFFORT = 6.0
+_FEWEST_MEMBERS, _MOST_MEMBERS = 5, 500
+_LAST_SURVIVORS = 8
+_STALLED_GENERATIONS = 5
+_COUPLES_PER_CALL = 16
+
+
+def run_island(
+    workers: Sequence[Worker],
+    depots: Flags,
+    iterations: int,
+    last: bool,
+    elite: Sequence[Individual] = (),
+) -> Individual | None:
+    """The best solution that about so many iterations give. The `last` island ends with the run.
+
+    The `elite` join once the island has converged by itself, so that they cannot take it over.
+    Where the iterations are too few for a population, the best of them is annealed instead.
+    """
+    by_clock = last and math.isinf(workers[0].monitor.iteration_limit)
+    size, each = _shape(workers[0], iterations)
+    if size == 1:
+        shares = [(iterations + index) // len(workers) for index in range(len(workers))]
+        lengths = [math.inf if by_clock else share for share in shares]
+    else:
+        lengths = [each] * size
+
+    def found(worker: Worker, length: float) -> Individual | None:
+        if worker.monitor.out_of_time():
+            return None
+        if elite and size == 1:
+            return worker.mutate(elite[0], length)
+        return worker.found(depots, length)
+
+    founders = [founder for founder in share_out(workers, found, lengths) if founder is not None]
+    if size == 1 or len(founders) < 2:
+        return min(founders, key=lambda founder: founder.cost, default=None)
+    island = _Island(workers, founders, iterations - size * each, by_clock)
+    island.converge()
+    if elite:
+        island.welcome(elite)
+        island.converge()
+    return island.best()
+
+
+def _shape(worker: Worker, iterations: int) -> tuple[int, int]:
+    """How many founders these iterations allow, and how long each is annealed."""
+    n = worker.problem.n
+    # A child takes time in proportion to n, and an annealing step does not.
+    dearness = max(1.0, n / 800)
+    effort, converging = iterations / n, _CONVERGING_EFFORT * dearness
+    size = min(_MOST_MEMBERS, int(effort / (_FOUNDING_EFFORT + converging)))
+    if size < _FEWEST_MEMBERS * dearness or not worker.parameters.recombination:
+        return 1, iterations
+    if not worker.parameters.annealing:
+        return size, 0
+    spare = (effort / size - converging) / 2
+    return size, int(n * min(_MOST_FOUNDING_EFFORT, max(_FOUNDING_EFFORT, spare)))
+
+
+class _Island:
+    def __init__(
+        self, workers: Sequence[Worker], founders: list[Individual], quota: int, by_clock: bool
+    ) -> None:
+        self.workers, self.monitor = workers, workers[0].monitor
+        self.genomes = np.array([founder.genome for founder in founders])
+        self.costs = np.array([founder.cost for founder in founders])
+        self.quota, self.spent = quota, 0
+        self.by_clock, self.began = by_clock, self.monitor.seconds
+
+    def best(self) -> Individual:
+        return Individual(float(self.costs.min()), self.genomes[self.costs.argmin()].copy())
+
+    def keep_best(self, count: int) -> None:
+        kept = np.argsort(self.costs, kind="stable")[:count]
+        self.genomes, self.costs = self.genomes[kept], self.costs[kept]
+
+    def welcome(self, elite: Sequence[Individual]) -> None:
+        self.keep_best(_LAST_SURVIVORS)
+        self.genomes = np.array([*self.genomes, *(member.genome for member in elite)])
+        self.costs = np.array([*self.costs, *(member.cost for member in elite)])
+
+    def progress(self) -> float:
+        by_time = (self.monitor.seconds - self.began) / max(
+            1e-9, self.monitor.time_limit - self.began
+        )
+        return by_time if self.by_clock else max(by_time, self.spent / max(1, self.quota))
+
+    def converge(self) -> None:
+        size, stalled = len(self.costs), 0.0
+        while (
+            stalled < _STALLED_GENERATIONS
+            and self.progress() < 1
+            and not self.monitor.out_of_time()
+        ):
+            before = self.costs.copy()
+            self.generation()
+            if self.costs.min() < before.min():
+                stalled = 0
+                self.monitor.offer(self.genomes[self.costs.argmin()], float(self.costs.min()))
+            else:
+                # While other members still gain, the best may yet gain from them.
+                stalled += 1 if (self.costs < before).mean() < 0.02 else 0.05
+            # Dropping the worst through the second half makes the rest converge in time.
+            wanted = max(
+                min(_LAST_SURVIVORS, size // 2 + 1), round(2 * size * (1 - self.progress()))
+            )
+            if wanted < len(self.costs):
+                self.keep_best(wanted)
+
+    def generation(self) -> None:
+        order = self.workers[0].rng.permutation(len(self.costs))
+        ring = np.column_stack([order, np.roll(order, 1)])
+        threads = len(self.workers)
+        calls = min(len(ring), threads * math.ceil(len(ring) / (threads * _COUPLES_PER_CALL)))
+        left = 2**60 if self.by_clock else self.quota - self.spent
+        successors = self.genomes.copy()
+
+        def mate(worker: Worker, call: int) -> int:
+            if self.monitor.out_of_time():
+                return 0
+            couples, most = np.ascontiguousarray(ring[call::calls]), (left + call) // calls
+            made = recombine(
+                worker.problem,
+                worker.work,
+                worker.mating,
+                worker.memory,
+                self.genomes,
+                couples,
+                successors,
+                self.costs,
+                most,
+            )
+            self.monitor.count(made)
+            return made
+
+        self.spent += sum(share_out(self.workers, mate, range(calls)))
+        self.genomes = successors

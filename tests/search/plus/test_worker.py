@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from helpers import random_instance, symmetric_and_not
+
+from clrp.core.state.encoding import Encoding
+from clrp.search.monitor import Monitor
+from clrp.search.parameters import PRESETS
+from clrp.search.plus.worker import Worker
+
+
+def unlimited():
+    return Monitor(1e9, 1e9, lambda: False)
+
+
+@symmetric_and_not
+@pytest.mark.parametrize("seed", range(3))
+def test_a_depot_that_the_demand_needs_stays_open(seed, directed):
+    # Closing any one would save far more than its customers' penalties cost.
+    instance = random_instance(
+        seed,
+        directed=directed,
+        demands=np.full(30, 5),
+        depot_capacities=[105, 15, 15, 15],
+        opening_costs=np.full(4, 10**6),
+    )
+    problem = Encoding(instance).problem
+    worker = Worker(problem, PRESETS["hgamp-plus"], unlimited(), seed)
+    unrepaired = []
+    worker.finish = lambda **_: unrepaired.append(worker.plan.depots.routes > 0)
+
+    worker.found(np.ones(4, np.bool_), 50)
+
+    assert unrepaired[0].all()
+    assert worker.plan.state.open_capacity == 150
+
+
+def test_depots_that_the_demand_just_fills_need_no_further_one():
+    for seed in range(12):
+        demands = np.random.default_rng(seed).integers(11, 21, 80)
+        instance = random_instance(
+            seed,
+            n=80,
+            m=11,
+            demands=demands,
+            vehicle_capacity=70,
+            depot_capacities=[*demands.reshape(10, 8).sum(axis=1), 1000],
+            opening_costs=np.full(11, 10**6),
+        )
+        encoding = Encoding(instance)
+        worker = Worker(encoding.problem, PRESETS["hgamp-plus"], unlimited(), seed)
+        founder = worker.found(encoding.mask(range(10)), 20)
+        assert {route.depot for route in encoding.routes(founder.genome)} == set(range(10))
