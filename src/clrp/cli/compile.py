@@ -18,7 +18,7 @@ def run(_: Namespace) -> None:
     print(f"The solver is compiled, in {cache_folder()}")
 
 
-def load_solver() -> None:
+def load_solver(_: object = None) -> None:
     import_module("clrp.search.solver")
     if is_compiled():
         load_entries()

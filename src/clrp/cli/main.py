@@ -6,6 +6,7 @@ import gc
 import io
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
@@ -48,7 +49,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             command.add_arguments(subparser)
     arguments = parser.parse_args(words)
     try:
-        return command.run(arguments) or 0
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return command.run(arguments) or 0
     except InputError as fault:
         return _fail(fault, 2)
     except (InvalidSolutionError, NoSolutionError, ConnectionError) as fault:
@@ -57,6 +60,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("this instance needs more memory than there is", 2)
     except KeyboardInterrupt:
         return _fail("interrupted", 128 + signal.SIGINT)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"clrp: warning: {message}", file=sys.stderr)
 
 
 def _fail(cause: object, status: int) -> int:

@@ -83,7 +83,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     changes = changes_from(arguments)
-    parameters_of(arguments.preset, changes)
+    parameters = parameters_of(arguments.preset, changes)
     instance = instance_from(arguments)
     start = arguments.start and read_solution(arguments.start, instance)
     candidates = arguments.configurations and read_candidates(arguments.configurations, instance)
@@ -100,7 +100,7 @@ def run(arguments: Namespace) -> int:
     from clrp.cli.compile import load_solver
     from clrp.search.solver import solve
 
-    load_solver()
+    load_solver(parameters)
     with _caught_signals() as signals:
         with _Watcher(instance, None if arguments.finished_only else out) as watcher:
             try:

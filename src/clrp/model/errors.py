@@ -5,6 +5,10 @@ class InputError(ValueError):
     """A file, an argument or an instance is malformed or plainly infeasible."""
 
 
+class InputWarning(UserWarning):
+    """An input was usable, but perhaps not in the way that its author meant."""
+
+
 class InvalidSolutionError(ValueError):
     """A solution breaks a constraint, or states a cost that its routes do not have."""
 
