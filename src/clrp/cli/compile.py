@@ -1,12 +1,10 @@
 """`clrp compile`."""
 
-import sys
 from argparse import ArgumentParser, Namespace
-from contextlib import suppress
-from importlib import import_module
 
 from clrp.core.compiled.cache import cache_folder
-from clrp.core.compiled.jit import is_compiled, load_entries
+from clrp.search.parameters import PRESETS
+from clrp.search.solver import load_solver
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,21 +12,5 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(_: Namespace) -> None:
-    load_solver()
+    load_solver(*PRESETS.values())
     print(f"The solver is compiled, in {cache_folder()}")
-
-
-def load_solver(_: object = None) -> None:
-    import_module("clrp.search.solver")
-    if is_compiled():
-        load_entries()
-        return
-    print("clrp: compiling the solver, once; this takes about a minute", file=sys.stderr)
-    cache_folder().mkdir(parents=True, exist_ok=True)
-    with (cache_folder() / "lock").open("w") as lock:
-        # numba's cache has no lock of its own. Others that start now wait, and then load.
-        with suppress(ImportError, OSError):
-            import fcntl
-
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        load_entries()

@@ -40,11 +40,11 @@ def run(arguments: Namespace) -> None:
     refuse_to_overwrite(arguments.out, arguments.instance)
     check_writable(arguments.out)
 
-    from clrp.core.compiled.jit import load_entries
+    from clrp.core.compiled.jit import load_kernels
     from clrp.core.state.encoding import Encoding
-    from clrp.search.filters import run_stage
+    from clrp.search.filters import STAGES, run_stage
 
-    load_entries()
+    load_kernels(Encoding, STAGES[arguments.stage])
     result = run_stage(arguments.stage, Encoding(instance), parameters, earlier, lambda: False)
     write_candidates(arguments.out, instance, arguments.stage, result)
     print(f"{len(result.configurations)} configurations written to {arguments.out}")

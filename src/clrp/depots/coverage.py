@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from clrp.core.compiled.jit import Flags, FlagTable, Floats
+from clrp.core.compiled.arrays import Flags, FlagTable, Floats
 from clrp.core.compiled.rng import new_rng
 from clrp.core.genetic.founder import make_founder, new_workspace, paper_scope
 from clrp.core.location.coverage import Coverage, draw_configuration, grow_tree
@@ -61,7 +61,7 @@ def draw_by_rough_cost(
 
 
 def preliminary_filter(
-    encoding: Encoding, options: PreliminaryOptions, expired: Expired
+    encoding: Encoding, _: Sequence[Configuration], options: PreliminaryOptions, expired: Expired
 ) -> Candidates:
     problem = encoding.problem
     reached, rough_costs = coverage_trees(problem, expired)

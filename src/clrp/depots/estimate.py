@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain, pairwise, zip_longest
 
 import numpy as np
 
-from clrp.core.compiled.jit import Flags, Integers
+from clrp.core.compiled.arrays import Flags, Integers
 from clrp.core.compiled.rng import new_rng
 from clrp.core.location.estimate import Transport, estimate, new_ascent, search_configurations
 from clrp.core.state.encoding import Encoding, round_trips
@@ -39,7 +40,7 @@ def estimate_filter(
     starts = [cheapest_depots(encoding.problem), *map(encoding.mask, proposals)]
     rankings = []
     for scale in _SCALES:
-        transport = base._replace(unit_cost=base.unit_cost * np.float32(scale))
+        transport = replace(base, unit_cost=base.unit_cost * np.float32(scale))
         steps = options.estimate_steps * encoding.problem.m // (1 if scale == 1 else 3)
         starts = _search(transport, starts, steps, expired)
         rankings.append([encoding.configuration(mask) for mask in starts])

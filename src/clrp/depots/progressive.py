@@ -1,12 +1,12 @@
 """The first round of progressive filtering (Arnold and Sörensen 2021)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, combinations, islice, product
 
 import numpy as np
 
-from clrp.core.compiled.jit import Flags
+from clrp.core.compiled.arrays import Flags
 from clrp.core.routing.savings import (
     Savings,
     assign,
@@ -20,6 +20,7 @@ from clrp.core.state.problem import Problem
 from clrp.depots.coverage import FILTER_SEED, Expired
 from clrp.depots.options import ProgressiveOptions
 from clrp.model.candidates import Candidates
+from clrp.model.solution import Configuration
 
 _NEIGHBOURS = 20
 _MOST_LISTED = 3_000_000
@@ -27,7 +28,7 @@ Subset = tuple[int, ...]
 
 
 def progressive_filter(
-    encoding: Encoding, options: ProgressiveOptions, expired: Expired
+    encoding: Encoding, _: Sequence[Configuration], options: ProgressiveOptions, expired: Expired
 ) -> Candidates:
     problem = encoding.problem
     work = new_savings(problem, _NEIGHBOURS)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clrp.core.compiled.jit import Flags, Floats, Integers, SingleTable
+from clrp.core.compiled.arrays import Flags, Floats, Integers, SingleTable
 from clrp.core.location.estimate import Transport, estimate, new_ascent
 from clrp.core.state.problem import Problem
 

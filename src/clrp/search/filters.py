@@ -1,7 +1,7 @@
 """Run one filter stage, or all those that a preset needs."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from clrp.core.state.encoding import Encoding
@@ -13,6 +13,15 @@ from clrp.model.solution import Configuration
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import FILTERS, Parameters
 
+Filter = Callable[[Encoding, Sequence[Configuration], Parameters, Expired], Candidates]
+STAGES: dict[str, Filter] = {
+    "preliminary": preliminary_filter,
+    "progressive": progressive_filter,
+    "secondary": secondary_filter,
+    "estimate": estimate_filter,
+}
+"""Each takes what earlier stages proposed. The first two have no use for it."""
+
 
 def run_stage(
     stage: str,
@@ -23,14 +32,7 @@ def run_stage(
 ) -> Candidates:
     began, cpu_began = time.perf_counter(), time.process_time()
     proposals = usable(encoding, [c for candidates in earlier for c in candidates.configurations])
-    if stage == "preliminary":
-        result = preliminary_filter(encoding, parameters, expired)
-    elif stage == "progressive":
-        result = progressive_filter(encoding, parameters, expired)
-    elif stage == "secondary":
-        result = secondary_filter(encoding, proposals, parameters, expired)
-    else:
-        result = estimate_filter(encoding, proposals, parameters, expired)
+    result = STAGES[stage](encoding, proposals, parameters, expired)
     return replace(
         result,
         seconds=time.perf_counter() - began + sum(candidates.seconds for candidates in earlier),

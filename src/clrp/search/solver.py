@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from clrp.core.compiled.jit import load_entries
+from clrp.core.compiled.jit import load_kernels
 from clrp.core.state.encoding import Encoding
 from clrp.model.candidates import Candidates
 from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
@@ -19,11 +19,17 @@ from clrp.model.feasibility import check_feasible
 from clrp.model.instance import Instance
 from clrp.model.solution import Alternative, Progress, Route, Run, Solution
 from clrp.model.validation import check_routes, paid_depots, price
-from clrp.search.filters import ranked_configurations
+from clrp.search.filters import STAGES, ranked_configurations
 from clrp.search.first_solution import first_solution
 from clrp.search.monitor import Monitor, Status
 from clrp.search.paper.hgamp import Hgamp
-from clrp.search.parameters import DEFAULT_PRESET, default_budget, parameters_of
+from clrp.search.parameters import (
+    DEFAULT_PRESET,
+    FILTERS,
+    Parameters,
+    default_budget,
+    parameters_of,
+)
 from clrp.search.plus.race import HgampPlus
 
 _ALTERNATIVES = 5
@@ -60,7 +66,7 @@ def solve(
     check_feasible(instance)
     if time_limit is None and iterations is None:
         time_limit, iterations = default_budget(chosen, instance.customer_count)
-    load_entries()
+    load_solver(chosen)
 
     def best() -> Solution:
         run = Run(
@@ -102,6 +108,13 @@ def solve(
     solution = best()
     assert solution.run is not None
     return replace(solution, run=replace(solution.run, interrupted=monitor.interrupted))
+
+
+def load_solver(*presets: Parameters) -> None:
+    """Load the kernels that these presets need, so that no clock counts a compilation."""
+    searches = [HgampPlus if preset.search == "race" else Hgamp for preset in presets]
+    filters = [STAGES[stage] for preset in presets for stage in FILTERS[preset.filters]]
+    load_kernels(Encoding, first_solution, *filters, *searches)
 
 
 def _check_arguments(

@@ -1,108 +1,163 @@
-"""The three decorators of the core, and the array types that kernels are annotated with.
+"""The two decorators of the core, and the loading of kernels.
 
-A kernel is compiled once, for the signature that its annotations state. It runs without numba's
+A compiled function has one signature, which its annotations state. It runs without numba's
 reference counting (`_nrt=False`), which would cost several times the work itself, and so it cannot
-allocate: whatever it needs is passed in.
+allocate: whatever it needs is passed in. An index is never negative.
 """
 
-from collections.abc import Callable
-from functools import cache, cached_property
-from pathlib import Path
-from typing import Annotated, Any, TypeVar, cast, get_args, get_origin, get_type_hints
+import os
+import pickle
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from types import CodeType, FunctionType
+from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
-from numpy.typing import NDArray
+from numba.core.runtime import rtsys
+from numba.core.serialize import dumps
 
-from clrp.core.compiled.cache import KernelCache
+from clrp.core.compiled.arrays import annotated_types
+from clrp.core.compiled.cache import compile_lock, prune, read, write
+from clrp.core.compiled.pipeline import KERNEL_LIBRARIES, Pipeline
+from clrp.fingerprint import source_hash
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Indices are unsigned where they can be: numba then drops its check for negative ones.
-Flags = Annotated[NDArray[np.bool_], numba.boolean[::1]]
-FlagTable = Annotated[NDArray[np.bool_], numba.boolean[:, ::1]]
-Indices = Annotated[NDArray[np.uint32], numba.uint32[::1]]
-Integers = Annotated[NDArray[np.int64], numba.int64[::1]]
-IntegerTable = Annotated[NDArray[np.int64], numba.int64[:, ::1]]
-Floats = Annotated[NDArray[np.float64], numba.float64[::1]]
-FloatTable = Annotated[NDArray[np.float64], numba.float64[:, ::1]]
-Singles = Annotated[NDArray[np.float32], numba.float32[::1]]
-SingleTable = Annotated[NDArray[np.float32], numba.float32[:, ::1]]
-SiteTable = Annotated[NDArray[np.uint16], numba.uint16[:, ::1]]
-
-_SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean, type(None): numba.none}
-ENTRIES: list["_Kernel"] = []
+CHECKED = os.environ.get("CLRP_CHECKED") == "1"
+"""Whether kernels check themselves. If not, what stands under `if CHECKED:` is never compiled."""
 
 
-def record(**fields: type) -> np.dtype[Any]:
-    return np.dtype(list(fields.items()), align=True)
+class _Compiled(CPUDispatcher):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+        shared = {"nopython": True, "_nrt": False, "error_model": "numpy", "boundscheck": CHECKED}
+        options |= {"no_cfunc_wrapper": True}
+        super().__init__(function, targetoptions=shared | options, pipeline_class=Pipeline)
 
-
-def records(count: int, dtype: np.dtype[Any]) -> Any:
-    """Zeroed records whose fields are attributes, in Python as in kernels."""
-    return np.zeros(count, dtype).view(np.recarray)
-
-
-@cache
-def _numba_type(hint: Any) -> Any:
-    if hint in _SCALARS:
-        return _SCALARS[hint]
-    if get_origin(hint) is Annotated:
-        return hint.__metadata__[0]
-    if get_origin(hint) is tuple:
-        return numba.types.BaseTuple.from_types([_numba_type(item) for item in get_args(hint)])
-    fields = get_type_hints(hint, include_extras=True).values()
-    return numba.types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)
-
-
-class _Kernel(CPUDispatcher):  # type: ignore[misc]
     @cached_property
     def declared(self) -> Any:
-        *arguments, result = get_type_hints(self.py_func, include_extras=True).values()
-        return _numba_type(result)(*map(_numba_type, arguments))
+        *arguments, result = annotated_types(self.py_func).values()
+        return result(*arguments)
+
+    def load(self) -> None:
+        if not self.overloads:
+            self.compile(self.declared)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # numba would compile a copy for each literal and integer width that a caller passes.
         pysig, args = self._compiler.fold_argument_types(args, kws)
-        self.compile(self.declared)
-        template = numba.core.typing.make_concrete_template(
-            self.py_func.__name__, key=self.py_func.__name__, signatures=[self.declared]
-        )
+        self.load()
+        name = self.py_func.__name__
+        template = numba.core.typing.make_concrete_template(name, name, [self.declared])
         return template, pysig, args, {}
 
 
-def _dispatcher(function: Callable[..., Any], **options: bool) -> _Kernel:
-    shared = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return _Kernel(function, targetoptions=shared | options)
+class _Helper(_Compiled):
+    def __call__(self, *_: Any) -> None:
+        raise TypeError(f"{self.py_func.__name__} is inline, and only a kernel can call it")
+
+    def add_overload(self, result: Any) -> None:
+        # Callers look the code up by its entry point. With no machine code, any key will do.
+        self.targetctx.insert_user_function(self.py_func, result.fndesc, [result.library])
+        self.overloads[tuple(result.signature.args)] = result._replace(entry_point=self.py_func)
+
+
+class _Kernel(_Compiled):
+    @global_compiler_lock  # type: ignore[untyped-decorator]
+    def load(self) -> None:
+        if not self.overloads:
+            for callee in _kernels_reached([self.py_func]):
+                callee.load()
+            super().load()
+            self.disable_compile()
+
+    def add_overload(self, result: Any) -> None:
+        KERNEL_LIBRARIES.add(result.library)
+        super().add_overload(result)
+
+    def _compile_for_args(self, *_: Any) -> Any:
+        self.load()
+        return self
+
+
+class _KernelCache(NullCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+
+    @cached_property
+    def name(self) -> str:
+        """The source of the module and of all that it imports, so equal installations share it."""
+        module, mode = self.function.__module__, "-checked" if CHECKED else ""
+        return f"{module}.{self.function.__name__}-{source_hash(module)}{mode}"
+
+    def load_overload(self, _: Any, context: Any) -> Any:
+        if (content := read(self.name)) is None:
+            return None
+        # numba would first import all that compiling needs, scipy too: half of our start-up.
+        rtsys.initialize(context)
+        return CompileResult._rebuild(context, *pickle.loads(content))
+
+    def save_overload(self, _: Any, result: Any) -> None:
+        write(self.name, dumps(result._reduce()))
 
 
 def inline(function: Function) -> Function:
     """A small helper, compiled into its callers. Python cannot call it."""
-    return cast(Function, _dispatcher(function, forceinline=True, no_cpython_wrapper=True))
+    return cast(Function, _Helper(function, forceinline=True, no_cpython_wrapper=True))
 
 
 def kernel(function: Function) -> Function:
-    """A compiled function that is cached on disk."""
-    dispatcher = _dispatcher(function, nogil=True)
-    dispatcher._cache = KernelCache(function)
-    return cast(Function, dispatcher)
+    """A compiled function that is cached on disk, and that Python and other kernels can call."""
+    compiled = _Kernel(function, nogil=True)
+    compiled._cache = _KernelCache(function)
+    return cast(Function, compiled)
 
 
-def entry(function: Function) -> Function:
-    """A kernel that the solver calls from Python, and that `load_entries` therefore loads."""
-    dispatcher = kernel(function)
-    ENTRIES.append(cast(_Kernel, dispatcher))
-    return dispatcher
+def load_kernels(*callers: object) -> None:
+    """Load each kernel that these functions and classes can reach, compiling those not cached."""
+    kernels = [kernel for kernel in _kernels_reached(callers) if not kernel.overloads]
+    if any(read(kernel._cache.name) is None for kernel in kernels):
+        from tqdm import tqdm
+
+        print("clrp: compiling the solver, once; this takes a few seconds", file=sys.stderr)
+        with compile_lock():
+            for kernel in tqdm(kernels, unit="kernel", leave=False, disable=None):
+                kernel.load()
+            prune()
+    for kernel in kernels:
+        kernel.load()
 
 
-def load_entries() -> None:
-    """Compile, or load from the cache, each entry imported so far, before a clock starts."""
-    for dispatcher in ENTRIES:
-        dispatcher.compile(dispatcher.declared)
+def _kernels_reached(callers: Iterable[object]) -> list[_Kernel]:
+    """Callees come before their callers."""
+    seen: set[int] = set()
+    kernels = []
+
+    def visit(item: object) -> None:
+        if id(item) not in seen:
+            seen.add(id(item))
+            for named in _named_in(item):
+                visit(named)
+            if isinstance(item, _Kernel):
+                kernels.append(item)
+
+    for caller in callers:
+        visit(caller)
+    return kernels
 
 
-def is_compiled() -> bool:
-    """Whether the cache holds something for each entry imported so far."""
-    folders = {Path(dispatcher.stats.cache_path) for dispatcher in ENTRIES}
-    return all(any(folder.glob("*.nbi")) for folder in folders)
+def _named_in(item: object) -> Iterator[object]:
+    """The methods of a class of ours, or the globals that a function of ours names."""
+    if isinstance(item, _Compiled):
+        yield item.py_func
+    elif isinstance(item, type) and item.__module__.startswith("clrp."):
+        yield from vars(item).values()
+    elif isinstance(item, FunctionType) and item.__module__.startswith("clrp."):
+        codes = [item.__code__]
+        for code in codes:
+            codes += [nested for nested in code.co_consts if isinstance(nested, CodeType)]
+            yield from (item.__globals__.get(name) for name in code.co_names)

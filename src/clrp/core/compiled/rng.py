@@ -6,7 +6,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from clrp.core.compiled.jit import Indices, inline
+from clrp.core.compiled.arrays import Indices
+from clrp.core.compiled.jit import inline
 
 Rng = Annotated[NDArray[np.uint64], numba.uint64[::1]]
 

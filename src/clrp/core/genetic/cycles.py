@@ -4,17 +4,17 @@ An edge joins two *ports*. With symmetric costs a site has one port. With direct
 for arriving and one for leaving, so the same walk follows A forwards and B backwards.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from clrp.core.compiled.jit import Integers, IntegerTable, inline, kernel
+from clrp.core.compiled.arrays import Integers, IntegerTable
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import Rng, below
+from clrp.core.compiled.struct import Struct
 from clrp.core.state.genome import Genome
 from clrp.core.state.problem import Problem
 
 
-class Cycles(NamedTuple):
+class Cycles(Struct):
     ends: Integers
     """Edge e runs from site `ends[2e]` to site `ends[2e + 1]`."""
     parent: Integers

@@ -1,8 +1,8 @@
 """A thread's working memory, and the paper's way to make a new solution in it."""
 
-from typing import NamedTuple
-
-from clrp.core.compiled.jit import Flags, entry, inline
+from clrp.core.compiled.arrays import Flags
+from clrp.core.compiled.jit import inline, kernel
+from clrp.core.compiled.struct import Struct
 from clrp.core.genetic.cycles import Cycles, new_cycles
 from clrp.core.routing.construction import construct
 from clrp.core.routing.descent import NEAR_DEPOTS, NO_KNOWN_COST, SURE_NEIGHBOURS, Scope, descend
@@ -14,7 +14,7 @@ from clrp.core.state.plan import Plan, is_feasible, new_plan
 from clrp.core.state.problem import Problem
 
 
-class Workspace(NamedTuple):
+class Workspace(Struct):
     """All the memory that one thread's kernels write to."""
 
     plan: Plan
@@ -42,7 +42,7 @@ def mend(problem: Problem, plan: Plan, scope: Scope) -> bool:
     return is_feasible(plan) or repair(problem, plan, scope.neighbours, 1 / problem.load_scale)
 
 
-@entry
+@kernel
 def make_founder(problem: Problem, work: Workspace, scope: Scope, depots: Flags) -> bool:
     """Construct and improve a solution on these depots, and on others only if it must."""
     plan = work.plan

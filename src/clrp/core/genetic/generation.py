@@ -6,8 +6,10 @@ from typing import Annotated, Any, NamedTuple
 import numba
 import numpy as np
 
-from clrp.core.compiled.jit import Flags, entry, inline, kernel, record, records
+from clrp.core.compiled.arrays import Flags, record, records
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import uniform
+from clrp.core.compiled.struct import Struct
 from clrp.core.genetic.crossover import build_child
 from clrp.core.genetic.cycles import find_cycles, group_cycles
 from clrp.core.genetic.founder import Workspace, mend
@@ -31,7 +33,7 @@ class Settings(NamedTuple):
     mutation_count: int
 
 
-class Evolution(NamedTuple):
+class Evolution(Struct):
     tally: Annotated[Any, numba.from_dtype(_TALLY)]
     """`unhoused` is set when the best solution's configuration has no subpopulation."""
     best: Genome
@@ -46,7 +48,7 @@ def new_evolution(problem: Problem) -> Evolution:
     return evolution
 
 
-@entry
+@kernel
 def enrol(
     problem: Problem, work: Workspace, population: Population, evolution: Evolution, group: int
 ) -> None:
@@ -85,7 +87,7 @@ def _educate(problem: Problem, work: Workspace, settings: Settings, mutate: bool
     return True
 
 
-@entry
+@kernel
 def evolve(
     problem: Problem,
     work: Workspace,

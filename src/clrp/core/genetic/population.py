@@ -1,23 +1,16 @@
 """The subpopulations: one for each depot configuration, and a last one for all the rest."""
 
 import math
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from clrp.core.compiled.jit import (
-    Flags,
-    FlagTable,
-    Floats,
-    FloatTable,
-    Integers,
-    entry,
-    inline,
-    kernel,
-)
+from clrp.core.compiled.arrays import Flags, FlagTable, Floats, FloatTable, Integers
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import Rng, below
+from clrp.core.compiled.struct import Struct
 from clrp.core.state.genome import Genome, broken_pairs, copy_genome
 from clrp.core.state.plan import Plan
 from clrp.core.state.problem import Problem
@@ -26,7 +19,7 @@ ELITE = 4
 CLOSEST = 5
 
 
-class Population(NamedTuple):
+class Population(Struct):
     genomes: Annotated[NDArray[Any], numba.uint16[:, :, :, ::1]]
     costs: FloatTable
     sizes: Integers
@@ -54,7 +47,7 @@ def new_population(problem: Problem, groups: int, survivors: int, generation: in
     )
 
 
-@entry
+@kernel
 def mean_cost(population: Population, group: int) -> float:
     size = population.sizes[group]
     return sum(population.costs[group, :size]) / size if size else math.inf
@@ -119,7 +112,7 @@ def _remove(population: Population, group: int, index: int) -> None:
         distances[index, other] = distances[other, index] = distances[last, other]
 
 
-@entry
+@kernel
 def admit(
     problem: Problem, population: Population, group: int, genome: Genome, cost: float
 ) -> None:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clrp.core.compiled.jit import Floats, Integers, IntegerTable, entry, inline
+from clrp.core.compiled.arrays import Floats, Integers, IntegerTable
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import below, scrambled, uniform
 from clrp.core.genetic.crossover import build_child
 from clrp.core.genetic.cycles import Cycles, find_cycles, group_cycles, separate_cycles
@@ -48,7 +49,7 @@ def _key_e_sets(problem: Problem, cycles: Cycles, e_sets: int, parent_key: int) 
         )
 
 
-@entry
+@kernel
 def recombine(
     problem: Problem,
     work: Workspace,

@@ -1,16 +1,17 @@
 """The kernels of the coverage ratio heuristic's preliminary filter."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from clrp.core.compiled.jit import Flags, FlagTable, Floats, Indices, Integers, Singles, entry
+from clrp.core.compiled.arrays import Flags, FlagTable, Floats, Indices, Integers, Singles
+from clrp.core.compiled.jit import kernel
 from clrp.core.compiled.rng import Rng, below, biased_below
+from clrp.core.compiled.struct import Struct
 from clrp.core.state.problem import Problem
 
 
-class Coverage(NamedTuple):
+class Coverage(Struct):
     covers: FlagTable
     """For each customer (rows), the depots whose trees reach it."""
     sizes: Integers
@@ -20,7 +21,7 @@ class Coverage(NamedTuple):
     candidates: Indices
 
 
-@entry
+@kernel
 def grow_tree(problem: Problem, depot: int, supply: int, reached: Flags, gaps: Singles) -> float:
     """Prim's tree from a depot, for as long as its supply lasts. Returns the depot's rough cost."""
     gaps[:] = math.inf
@@ -40,7 +41,7 @@ def grow_tree(problem: Problem, depot: int, supply: int, reached: Flags, gaps: S
     return problem.opening_cost[depot] + vehicles * problem.vehicle_cost + length
 
 
-@entry
+@kernel
 def draw_configuration(
     coverage: Coverage,
     rng: Rng,

@@ -5,11 +5,10 @@ demand. Depot capacities are priced out, and ascent on those prices gives a lowe
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from clrp.core.compiled.jit import (
+from clrp.core.compiled.arrays import (
     Flags,
     FlagTable,
     Floats,
@@ -18,10 +17,10 @@ from clrp.core.compiled.jit import (
     Singles,
     SingleTable,
     SiteTable,
-    entry,
-    inline,
 )
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import Rng, below, biased_below, uniform
+from clrp.core.compiled.struct import Struct
 
 _SEARCH_ROUNDS = 25
 _MEMORY = 2**16
@@ -31,7 +30,7 @@ _SCANS_PER_STEP = 100
 """Where estimates are dear, so many scans of a depot's row count as one step of the search."""
 
 
-class Transport(NamedTuple):
+class Transport(Struct):
     unit_cost: SingleTable
     """From each depot (rows) to each cluster."""
     demand: Floats
@@ -44,7 +43,7 @@ class Transport(NamedTuple):
     """A random number for each depot. A configuration's key is their exclusive or."""
 
 
-class Ascent(NamedTuple):
+class Ascent(Struct):
     """Working space, and the depot prices that one estimate hands on to the next."""
 
     members: Indices
@@ -77,7 +76,7 @@ def new_ascent(transport: Transport) -> Ascent:
     )
 
 
-@entry
+@kernel
 def estimate(transport: Transport, ascent: Ascent, mask: Flags, rounds: int, bound: float) -> float:
     """The estimate, or any value above `bound` as soon as it is known to lie there."""
     count, opening = 0, 0.0
@@ -199,7 +198,7 @@ def _remember(
     return max(best_values)
 
 
-@entry
+@kernel
 def search_configurations(
     transport: Transport,
     ascent: Ascent,

@@ -8,7 +8,7 @@ needs: its opening cost would outweigh the penalties, and no later step could pa
 import math
 from typing import NamedTuple
 
-from clrp.core.compiled.jit import entry, inline
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import below, biased_below, uniform
 from clrp.core.routing.insertion import Ruin, best_depot, best_place, list_route, put_in, take_out
 from clrp.core.routing.moves import best_rotation, reroot
@@ -199,7 +199,7 @@ def _adapted(
     return max(floor, penalty * options.relax)
 
 
-@entry
+@kernel
 def anneal(
     problem: Problem,
     plan: Plan,

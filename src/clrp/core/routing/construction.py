@@ -2,7 +2,7 @@
 
 import math
 
-from clrp.core.compiled.jit import entry, inline
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import below
 from clrp.core.routing.insertion import Ruin, insert_missing, put_in
 from clrp.core.state.plan import UNROUTED, Plan, clear, open_route, start_of
@@ -39,7 +39,7 @@ def _next_stop(problem: Problem, plan: Plan, last: int, room: int) -> int:
     return -1
 
 
-@entry
+@kernel
 def construct(problem: Problem, plan: Plan, ruin: Ruin, neighbours: int) -> None:
     """Fill the allowed depots one by one, in random order, with nearest-neighbour routes.
 

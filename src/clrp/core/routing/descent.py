@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from clrp.core.compiled.jit import entry, inline, kernel
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import below
 from clrp.core.routing.moves import (
     CROSS_HEADS,
@@ -242,7 +242,7 @@ def best_move(
     return best
 
 
-@entry
+@kernel
 def descend(problem: Problem, plan: Plan, scope: Scope, known_cost: float) -> None:
     """Make improving moves around the customers that are awake.
 

@@ -1,12 +1,13 @@
 """Take customers out of a plan, and put each back where it costs least."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from clrp.core.compiled.jit import Floats, Indices, entry, inline
+from clrp.core.compiled.arrays import Floats, Indices
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import shuffle, uniform
+from clrp.core.compiled.struct import Struct
 from clrp.core.state.plan import (
     UNROUTED,
     Plan,
@@ -22,7 +23,7 @@ from clrp.core.state.plan import (
 from clrp.core.state.problem import Problem
 
 
-class Ruin(NamedTuple):
+class Ruin(Struct):
     """Working space for removal and reinsertion."""
 
     removed: Indices
@@ -136,7 +137,7 @@ def list_route(plan: Plan, ruin: Ruin, candidates: int, route: int) -> int:
     return candidates + 1
 
 
-@entry
+@kernel
 def insert_missing(
     problem: Problem, plan: Plan, ruin: Ruin, neighbours: int, strictness: float
 ) -> None:

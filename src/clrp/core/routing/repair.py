@@ -2,7 +2,7 @@
 
 import math
 
-from clrp.core.compiled.jit import entry, inline, kernel
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import below
 from clrp.core.routing.descent import NEAR_DEPOTS, SURE_NEIGHBOURS, Choice, Scope, best_move
 from clrp.core.routing.moves import (
@@ -103,7 +103,7 @@ def _open_enough(problem: Problem, plan: Plan) -> None:
         make_move(problem, plan, DETACH_CUSTOMER, mover, target)
 
 
-@entry
+@kernel
 def repair(problem: Problem, plan: Plan, neighbours: int, penalty: float) -> bool:
     """Returns whether the plan ends feasible. `penalty` is the first one tried."""
     _open_enough(problem, plan)

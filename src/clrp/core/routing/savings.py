@@ -1,17 +1,18 @@
 """Quick routes for a configuration: assign customers to depots, then join them by savings."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from clrp.core.compiled.jit import Flags, Floats, Integers, SiteTable, entry, inline
+from clrp.core.compiled.arrays import Flags, Floats, Integers, SiteTable
+from clrp.core.compiled.jit import inline, kernel
+from clrp.core.compiled.struct import Struct
 from clrp.core.routing.insertion import put_in
 from clrp.core.state.plan import UNROUTED, Plan, clear, open_route, refresh_all, start_of
 from clrp.core.state.problem import Problem
 
 
-class Savings(NamedTuple):
+class Savings(Struct):
     """Working space. A route is known by its two end customers, which point at each other."""
 
     depot: Integers
@@ -51,7 +52,7 @@ def _round_trip(problem: Problem, customer: int, depot: int) -> float:
     return problem.cost[customer, site] + problem.cost_to[customer, site]
 
 
-@entry
+@kernel
 def measure_regrets(problem: Problem, work: Savings, mask: Flags) -> None:
     """What each customer would lose by going to its second nearest depot."""
     for customer in range(problem.n):
@@ -64,7 +65,7 @@ def measure_regrets(problem: Problem, work: Savings, mask: Flags) -> None:
                 break
 
 
-@entry
+@kernel
 def assign(problem: Problem, work: Savings, mask: Flags, order: Integers) -> None:
     """Give each customer in turn its nearest depot with room."""
     for depot in range(problem.m):
@@ -80,7 +81,7 @@ def assign(problem: Problem, work: Savings, mask: Flags, order: Integers) -> Non
         work.room[choice] -= problem.demand[customer]
 
 
-@entry
+@kernel
 def list_savings(problem: Problem, work: Savings, neighbours: int, arc_weight: float) -> int:
     """List what joining two customers of a depot saves. Returns the number of such pairs."""
     count = 0
@@ -96,7 +97,7 @@ def list_savings(problem: Problem, work: Savings, neighbours: int, arc_weight: f
     return count
 
 
-@entry
+@kernel
 def join(problem: Problem, work: Savings, order: Integers) -> float:
     """Clarke and Wright's merges, in order. Returns the routes' cost, both ways averaged."""
     cost = 0.0
@@ -119,7 +120,7 @@ def join(problem: Problem, work: Savings, order: Integers) -> float:
     return cost
 
 
-@entry
+@kernel
 def lay_routes(problem: Problem, work: Savings, plan: Plan) -> None:
     """Put the joined routes in `plan`. They may break the depots' limits."""
     clear(problem, plan)

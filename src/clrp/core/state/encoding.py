@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from clrp.core.compiled.jit import Flags, Integers, SingleTable
+from clrp.core.compiled.arrays import Flags, Integers, SingleTable
 from clrp.core.state.genome import Genome, blank_genomes
 from clrp.core.state.loads import whole_loads
 from clrp.core.state.problem import Problem, find_neighbours

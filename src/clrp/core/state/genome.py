@@ -6,7 +6,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from clrp.core.compiled.jit import SiteTable, entry, inline
+from clrp.core.compiled.arrays import SiteTable
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.state.plan import (
     Plan,
     clear,
@@ -28,7 +29,7 @@ def blank_genomes(count: int, n: int) -> Genomes:
     return np.full((count, 2, n), NOWHERE, np.uint16)
 
 
-@entry
+@kernel
 def save(problem: Problem, plan: Plan, genome: Genome) -> None:
     nodes = plan.nodes
     for customer in range(problem.n):
@@ -44,7 +45,7 @@ def start_from(problem: Problem, plan: Plan, genome: Genome) -> None:
         plan.nodes[customer].company = company_of(genome[0, customer], genome[1, customer])
 
 
-@entry
+@kernel
 def load(problem: Problem, plan: Plan, genome: Genome) -> None:
     start_from(problem, plan, genome)
     for first in range(problem.n):

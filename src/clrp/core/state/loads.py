@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clrp.core.compiled.jit import Integers
+from clrp.core.compiled.arrays import Integers
 from clrp.model.instance import Instance
 from clrp.model.quantities import exact
 

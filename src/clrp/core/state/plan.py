@@ -4,13 +4,15 @@ Nodes 0 to n - 1 are the customers. Route r runs from node n + 2r to node n + 2r
 stand on its depot's site, so that no move treats the ends of a route specially.
 """
 
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import numba
 import numpy as np
 
-from clrp.core.compiled.jit import Flags, Indices, inline, kernel, record, records
+from clrp.core.compiled.arrays import Flags, Indices, record, records
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import Rng, new_rng
+from clrp.core.compiled.struct import Struct
 from clrp.core.state.problem import Problem
 
 UNROUTED = 2**32 - 1
@@ -46,7 +48,7 @@ Depots = Annotated[Any, numba.from_dtype(_DEPOT)[::1]]
 State = Annotated[Any, numba.from_dtype(_STATE)]
 
 
-class Plan(NamedTuple):
+class Plan(Struct):
     nodes: Nodes
     routes: Routes
     depots: Depots

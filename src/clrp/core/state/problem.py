@@ -3,12 +3,12 @@
 A *site* is a row of the cost matrix: customers are 0 to n - 1, and depot d is n + d.
 """
 
-from typing import NamedTuple
+from clrp.core.compiled.arrays import Floats, Integers, Singles, SingleTable, SiteTable
+from clrp.core.compiled.jit import kernel
+from clrp.core.compiled.struct import Struct
 
-from clrp.core.compiled.jit import Floats, Integers, Singles, SingleTable, SiteTable, entry
 
-
-class Problem(NamedTuple):
+class Problem(Struct):
     n: int
     m: int
     cost: SingleTable
@@ -35,7 +35,7 @@ class Problem(NamedTuple):
     """A penalty per unit of load that outweighs whatever one move can save."""
 
 
-@entry
+@kernel
 def find_neighbours(
     cost: SingleTable, cost_to: SingleTable, neighbours: SiteTable, gaps: Singles
 ) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clrp.core.compiled.jit import Flags
+from clrp.core.compiled.arrays import Flags
 from clrp.core.genetic.founder import make_founder, new_workspace, paper_scope
 from clrp.core.genetic.generation import Settings, enrol, evolve, new_evolution
 from clrp.core.genetic.population import mean_cost, new_population

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clrp.core.compiled.jit import Flags
+from clrp.core.compiled.arrays import Flags
 from clrp.core.genetic.recombination import recombine
 from clrp.search.plus.threads import share_out
 from clrp.search.plus.worker import Individual, Worker

@@ -6,7 +6,7 @@ from itertools import cycle
 
 import numpy as np
 
-from clrp.core.compiled.jit import Flags
+from clrp.core.compiled.arrays import Flags
 from clrp.core.state.genome import Genome
 from clrp.core.state.problem import Problem
 from clrp.search.monitor import Monitor

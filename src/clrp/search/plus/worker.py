@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clrp.core.compiled.jit import Flags, Floats
+from clrp.core.compiled.arrays import Flags, Floats
 from clrp.core.genetic.founder import new_workspace
 from clrp.core.genetic.recombination import Mating, new_memory
 from clrp.core.routing.annealing import Annealing, anneal
