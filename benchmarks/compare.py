@@ -105,9 +105,9 @@ def solve(side: Path, instance: Path, options: list[str]) -> Run:
             sys.exit(f"{side} failed on {instance} {' '.join(options)}:\n{done.stderr}")
         plan = json.loads(out.read_text(encoding="utf-8"))
     routes = [(route["depot"], route["customers"]) for route in plan["routes"]]
-    # Two searches can end at one optimum, but hardly by the same steps.
-    steps = [point["iteration"] for point in plan["run"]["trace"]]
-    return plan["run"] | {"cost": plan["cost"], "routes": routes, "trace": steps}
+    # Two searches can end at one optimum, but hardly with the same runners-up.
+    outcome = {"cost": plan["cost"], "routes": routes, "runners_up": plan["alternatives"]}
+    return plan["run"] | {"trace": []} | outcome
 
 
 def side_by_side(sides: list[Path], name: str, options: list[list[str]]) -> list[Run]:
@@ -153,10 +153,8 @@ def same_routes(sides: list[Path], changes: list[str]) -> bool:
     verdicts = []
     for name, options in PROBES:
         old, new = side_by_side(sides, name, [options.split(), options.split() + changes])
-        # Threads report their gains in any order.
-        keys = ["routes"] if old["threads"] > 1 else ["routes", "trace"]
-        verdicts.append(all(old[key] == new[key] for key in keys))
-        other = "other" if old["routes"] != new["routes"] else "the same, by other steps"
+        verdicts.append(all(old[key] == new[key] for key in ("routes", "runners_up")))
+        other = "other" if old["routes"] != new["routes"] else "the same, with other runners-up"
         print_row(name, options, "the same" if verdicts[-1] else other)
     return all(verdicts)
 

@@ -9,6 +9,7 @@ import pytest
 import yaml
 from helpers import ROOT
 
+from clrp.depots.tuning import spelling
 from clrp.search.parameters import PRESETS
 from clrp.study.config import check_config
 from clrp.study.study import Study
@@ -53,4 +54,4 @@ def test_each_parameter_is_listed_with_its_defaults():
     plus = asdict(PRESETS["hgamp-plus"])
     for name, value in asdict(PRESETS["hgamp-b"]).items():
         defaults = value if plus[name] == value else f"{value} / {plus[name]}"
-        assert f"| `{name}` | {defaults} |" in text
+        assert (f"| `{name}` | {defaults} |" in text) == (spelling(name) == name)

@@ -13,7 +13,7 @@ from clrp.cli.options import (
 from clrp.formats.configurations import read_candidates, write_candidates
 from clrp.formats.text import check_writable
 from clrp.model.errors import InputError
-from clrp.search.parameters import STAGE_OPTIONS, parameters_of
+from clrp.search.parameters import STAGE_OPTIONS, Parameters, changed, names_in, warn_of_unread
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,7 +32,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    parameters = parameters_of("hgamp-b", changes_from(arguments))
+    changes = changes_from(arguments)
+    parameters = changed(Parameters(), changes)
+    read = names_in(STAGE_OPTIONS[arguments.stage])
+    warn_of_unread(changes, read, f"the {arguments.stage} filter")
     instance = instance_from(arguments)
     earlier = [read_candidates(path, instance) for path in arguments.configurations]
     if arguments.stage == "secondary" and not earlier:

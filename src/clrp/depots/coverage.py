@@ -7,7 +7,8 @@ import numpy as np
 
 from clrp.core.compiled.arrays import Flags, FlagTable, Floats
 from clrp.core.compiled.rng import new_rng
-from clrp.core.genetic.founder import make_founder, new_workspace, paper_scope
+from clrp.core.genetic.founder import make_founder, paper_education
+from clrp.core.genetic.workspace import new_workspace
 from clrp.core.location.coverage import Coverage, draw_configuration, grow_tree
 from clrp.core.state.encoding import Encoding
 from clrp.core.state.problem import Problem
@@ -107,12 +108,14 @@ def secondary_filter(
     """Rank by the mean cost of a few improved constructions. Those that time cuts off come last."""
     problem = encoding.problem
     work = new_workspace(problem, FILTER_SEED)
-    scope = paper_scope(options.filter_neighbours)
+    education = paper_education(
+        problem, options.filter_neighbours, options.sure_neighbours, options.paper_depots
+    )
 
     def mean_cost(configuration: Configuration) -> float:
         mask, costs = encoding.mask(configuration), []
         for _ in range(options.trials):
-            if expired() or not make_founder(problem, work, scope, mask):
+            if expired() or not make_founder(problem, work, education, mask):
                 break
             costs.append(work.plan.state.cost + encoding.sunk_cost)
         return float(np.mean(costs)) if costs else math.inf

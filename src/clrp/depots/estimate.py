@@ -18,15 +18,10 @@ from clrp.depots.territories import first_price_step
 from clrp.model.candidates import Candidates
 from clrp.model.solution import Configuration
 
-# The radial term misjudges long routes, which pass by a depot, and loosely filled ones.
-_SCALES = 1.0, 1.4, 0.7
 _SPARE_CAPACITY = 1.1
-_KEPT = 48
-_RESTARTS = 8
-_FINAL_ROUNDS = 150
 _SLICE = 1000
-_MOST_FOR_FRESH_STARTS = 60
-"""With more depots than this, a restart goes on from the best so far: afresh it would lag."""
+"""Steps between two looks at the clock."""
+_ROUGH_ROUNDS = 3
 
 
 def estimate_filter(
@@ -36,17 +31,18 @@ def estimate_filter(
     expired: Expired,
 ) -> Candidates:
     """Anneal over configurations from the best of `proposals`, and interleave the scales' lists."""
-    base = _transport(encoding.problem)
+    base = _transport(encoding.problem, options)
     starts = [cheapest_depots(encoding.problem), *map(encoding.mask, proposals)]
-    rankings = []
-    for scale in _SCALES:
+    rankings: list[list[Configuration]] = []
+    steps = options.estimate_steps * encoding.problem.m
+    for scale in 1.0, options.high_scale, options.low_scale:
         transport = replace(base, unit_cost=base.unit_cost * np.float32(scale))
-        steps = options.estimate_steps * encoding.problem.m // (1 if scale == 1 else 3)
-        starts = _search(transport, starts, steps, expired)
+        divisor = options.rescaled_steps_divisor if rankings else 1
+        starts = _search(transport, starts, steps // divisor, options, expired)
         rankings.append([encoding.configuration(mask) for mask in starts])
     ranking = tuple(dict.fromkeys(filter(None, chain(*zip_longest(*rankings)))))
     masks = [encoding.mask(configuration) for configuration in ranking]
-    costs = _estimates(base, masks, _FINAL_ROUNDS, expired)
+    costs = _estimates(base, masks, options.final_rounds, expired)
     return Candidates(ranking, tuple(cost + encoding.sunk_cost for cost in costs))
 
 
@@ -59,29 +55,48 @@ def cheapest_depots(problem: Problem) -> Flags:
     return np.isin(np.arange(problem.m), order[: enough + 1])
 
 
-def _search(transport: Transport, starts: list[Flags], steps: int, expired: Expired) -> list[Flags]:
+def _search(
+    transport: Transport,
+    starts: list[Flags],
+    steps: int,
+    options: EstimateOptions,
+    expired: Expired,
+) -> list[Flags]:
     m = len(transport.capacity)
     total = transport.demand.sum()
     starts = [mask for mask in starts if transport.capacity[mask].sum() >= total]
-    starts = _ranked(transport, starts, 3, expired)[:_RESTARTS] or [np.ones(m, np.bool_)]
+    starts = _ranked(transport, starts, _ROUGH_ROUNDS, expired)[: options.restarts] or [
+        np.ones(m, np.bool_)
+    ]
     ascent, rng = new_ascent(transport), new_rng(FILTER_SEED)
-    best = np.zeros((_KEPT, m), np.bool_), np.full(_KEPT, math.inf), np.zeros(_KEPT, np.int64)
+    kept, capacity = options.listed_configurations, transport.capacity
+    trade_rate = options.trade_rate * (capacity.max() >= options.uneven_capacities * capacity.min())
+    best = np.zeros((kept, m), np.bool_), np.full(kept, math.inf), np.zeros(kept, np.int64)
     # Each restart is longer than the last, so a time limit cuts the search short gracefully.
-    shares = 1.5 ** np.arange(_RESTARTS)
+    shares = options.restart_growth ** np.arange(options.restarts)
     for restart, length in enumerate((steps * shares / shares.sum()).astype(int).tolist()):
         start, slices = starts[restart % len(starts)], max(1, length // _SLICE)
-        if m > _MOST_FOR_FRESH_STARTS and np.isfinite(best[1]).any():
+        if m > options.most_depots_for_fresh_starts and np.isfinite(best[1]).any():
             start = best[0][best[1].argmin()].copy()
         masks = np.array([start, start])
-        per_depot = estimate(transport, ascent, start, 3, math.inf) / start.sum()
-        heat = np.geomspace(0.04, 0.002, slices + 1) * (per_depot or 1.0)
-        for hot, cold in pairwise(heat):
+        per_depot = estimate(transport, ascent, start, _ROUGH_ROUNDS, math.inf) / start.sum()
+        temperatures = np.geomspace(options.estimate_hot, options.estimate_cold, slices + 1)
+        for hot, cold in pairwise(temperatures * (per_depot or 1.0)):
             if not expired():
                 search_configurations(
-                    transport, ascent, rng, masks, length // slices, hot, cold, *best
+                    transport,
+                    ascent,
+                    rng,
+                    masks,
+                    length // slices,
+                    options.search_rounds,
+                    trade_rate,
+                    hot,
+                    cold,
+                    *best,
                 )
     found = list(best[0][np.argsort(best[1], kind="stable")][: np.isfinite(best[1]).sum()])
-    return _ranked(transport, found or starts, _FINAL_ROUNDS, expired)
+    return _ranked(transport, found or starts, options.final_rounds, expired)
 
 
 def _estimates(
@@ -99,9 +114,10 @@ def _ranked(transport: Transport, masks: list[Flags], rounds: int, expired: Expi
     return [masks[index] for index in order]
 
 
-def _transport(problem: Problem) -> Transport:
+def _transport(problem: Problem, options: EstimateOptions) -> Transport:
     n, m = problem.n, problem.m
-    cluster = _clusters(problem, min(n, max(96, min(3 * m, 512))))
+    clusters = min(options.clusters_per_depot * m, options.most_clusters)
+    cluster = _clusters(problem, min(n, max(options.fewest_clusters, clusters)))
     # A trace of weight keeps customers with no demand in the picture: they too need a visit.
     weight = problem.demand + 1e-6 * max(1, problem.total_demand) / n * (problem.demand == 0)
     demand = np.bincount(cluster, weight).astype(np.float64)

@@ -1,12 +1,8 @@
 """The parameters of each filter. A cached stage reruns only when its own change."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
-
-def bounded(default: float, low: float, high: float = 1e12) -> Any:
-    """A parameter with the range that it is checked against."""
-    return field(default=default, metadata={"range": (low, high)})
+from clrp.depots.tuning import EstimateTuning, FounderTuning, bounded
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +16,7 @@ class PreliminaryOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SecondaryOptions:
+class SecondaryOptions(FounderTuning):
     trials: int = bounded(10, 1)
     filter_neighbours: int = bounded(20, 1, 100)
     keep: int = bounded(100, 1)
@@ -33,5 +29,5 @@ class ProgressiveOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class EstimateOptions:
+class EstimateOptions(EstimateTuning):
     estimate_steps: int = bounded(1000, 0)

@@ -22,7 +22,7 @@ class Territories(NamedTuple):
     """For each depot, what a unit more of its capacity would save."""
 
 
-def territories(problem: Problem, depots: Flags) -> Territories:
+def divide_customers(problem: Problem, depots: Flags) -> Territories:
     n, members = problem.n, np.flatnonzero(depots)
     trips = problem.cost[n + members, :n] + problem.cost_to[n + members, :n]
     unit_cost = trips / np.float32(problem.vehicle_capacity)

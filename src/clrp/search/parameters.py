@@ -1,18 +1,21 @@
 """Every parameter of the solver, and the presets."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from difflib import get_close_matches
 from typing import Any
+
+import numpy as np
 
 from clrp.depots.options import (
     EstimateOptions,
     PreliminaryOptions,
     ProgressiveOptions,
     SecondaryOptions,
-    bounded,
 )
-from clrp.model.errors import InputError
+from clrp.depots.tuning import PaperTuning, PlusTuning, bounded, spelling
+from clrp.model.errors import InputError, InputWarning
 
 DEFAULT_PRESET = "hgamp-plus"
 PAPER_ITERATIONS = 300_000
@@ -43,14 +46,7 @@ def _one_of(*choices: str) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Parameters(PreliminaryOptions, SecondaryOptions, ProgressiveOptions, EstimateOptions):
-    """The defaults are the paper's. `docs/parameters.md` says what each does."""
-
-    filters: str = _one_of(*FILTERS)
-    search: str = _one_of("subpopulations", "race")
-    neighbours: int = bounded(20, 1, 100)
-    children: int = bounded(3, 1, 1000)
-
+class PaperOptions(PaperTuning):
     subpopulations: int = bounded(10, 0, 100)
     population_size: int = bounded(30, 1, 1000)
     generation_size: int = bounded(30, 1, 1000)
@@ -59,6 +55,9 @@ class Parameters(PreliminaryOptions, SecondaryOptions, ProgressiveOptions, Estim
     restart_after: int = bounded(70_000, 1)
     variation: str = _one_of(*VARIATIONS)
 
+
+@dataclass(frozen=True, kw_only=True)
+class PlusOptions(PlusTuning):
     race_share: float = bounded(0.15, 0, 0.9)
     annealing: bool = True
     recombination: bool = True
@@ -66,23 +65,37 @@ class Parameters(PreliminaryOptions, SecondaryOptions, ProgressiveOptions, Estim
     swap_star: bool = True
     route_moves: bool = True
 
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters(
+    PreliminaryOptions,
+    SecondaryOptions,
+    ProgressiveOptions,
+    EstimateOptions,
+    PaperOptions,
+    PlusOptions,
+):
+    """The defaults are the paper's. `docs/parameters.md` says what each does."""
+
+    filters: str = _one_of(*FILTERS)
+    search: str = _one_of("subpopulations", "race")
+    neighbours: int = bounded(20, 1, 100)
+    children: int = bounded(3, 1, 1000)
+
     def __post_init__(self) -> None:
         for item in fields(self):
-            value, kind = getattr(self, item.name), item.type
+            name, value, kind = spelling(item.name), getattr(self, item.name), item.type
+            if isinstance(value, np.generic):
+                value = value.item()
             if type(value) is not kind and (kind, type(value)) != (float, int):
-                raise InputError(
-                    f"the parameter {item.name} is {value!r}, but must be {_KINDS[kind]}"
-                )
-            if kind is float:
-                object.__setattr__(self, item.name, float(value))
+                raise InputError(f"the parameter {name} is {value!r}, but must be {_KINDS[kind]}")
+            object.__setattr__(self, item.name, float(value) if kind is float else value)
             low, high = item.metadata.get("range", (value, value))
             if not low <= value <= high:
-                raise InputError(
-                    f"the parameter {item.name} is {value}, outside {low:g} to {high:g}"
-                )
+                raise InputError(f"the parameter {name} is {value}, outside {low:g} to {high:g}")
             if value not in (choices := item.metadata.get("choices", (value,))):
                 raise InputError(
-                    f"the parameter {item.name} is {value!r}, not one of {', '.join(choices)}"
+                    f"the parameter {name} is {value!r}, not one of {', '.join(choices)}"
                 )
 
 
@@ -109,16 +122,48 @@ PRESETS = {
 
 
 def parameters_of(preset: str, changes: Mapping[str, Any]) -> Parameters:
+    """Warns of each change that can have no effect."""
     if preset not in PRESETS:
         raise InputError(f"there is no preset {preset!r}; there are {', '.join(PRESETS)}")
-    names = [item.name for item in fields(Parameters)]
+    parameters = changed(PRESETS[preset], changes)
+    warn_of_unread(changes, _names_read(parameters), preset)
+    return parameters
+
+
+def changed(parameters: Parameters, changes: Mapping[str, Any]) -> Parameters:
+    names = {spelling(item.name): item.name for item in fields(Parameters)}
     for name in changes:
         if name not in names:
-            hint = "".join(
-                f" (did you mean {close}?)" for close in get_close_matches(name, names, 1)
-            )
+            close = get_close_matches(str(name), names, 1)
+            hint = f" (did you mean {close[0]}?)" if close else ""
             raise InputError(f"there is no parameter {name!r}{hint}")
-    return replace(PRESETS[preset], **changes)
+    return replace(parameters, **{names[name]: value for name, value in changes.items()})
+
+
+def names_in(*groups: type) -> set[str]:
+    return {spelling(item.name) for group in groups for item in fields(group)}
+
+
+def warn_of_unread(changes: Iterable[str], read: set[str], reader: str) -> None:
+    for name in changes:
+        if name not in read:
+            message = f"{reader} does not read the parameter {name} here, so it has no effect"
+            warnings.warn(message, InputWarning, stacklevel=1)
+
+
+def _names_read(parameters: Parameters) -> set[str]:
+    read = {"filters", "search", "neighbours", "children"}
+    if parameters.search == "race":
+        read |= names_in(PlusOptions)
+        if not parameters.recombination:
+            read -= {"children", "swap_star", "annealing"}
+    else:
+        read |= names_in(PaperOptions) | {"selection_bias"}
+        if parameters.variation != "mdeax":
+            read -= {"children"}
+        if parameters.variation == "change-depot-or-mutation":
+            read -= {"mutation_rate"}
+    return read | names_in(*(STAGE_OPTIONS[stage] for stage in FILTERS[parameters.filters]))
 
 
 def default_budget(parameters: Parameters, customers: int) -> tuple[float | None, int | None]:

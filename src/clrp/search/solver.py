@@ -3,6 +3,7 @@
 import math
 import platform
 import re
+import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -11,8 +12,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from clrp.core.compiled.jit import load_kernels
+from clrp.core.compiled.jit import CHECKED, load_kernels
 from clrp.core.state.encoding import Encoding
+from clrp.core.state.operators import report_counts
 from clrp.model.candidates import Candidates
 from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
 from clrp.model.feasibility import check_feasible
@@ -60,7 +62,11 @@ def solve(
     none was found.
     """
     chosen = parameters_of(preset, parameters or {})
-    _check_arguments(seed, time_limit, iterations, threads)
+    seed, threads = _whole("the seed", seed, 0, 2**63 - 1), _whole("threads", threads, 1, 256)
+    if iterations is not None:
+        iterations = _whole("iterations", iterations, 0, 2**62)
+    if time_limit is not None and not 0 < (time_limit := float(time_limit)) < math.inf:
+        raise InputError(f"the time limit must be a number of seconds above 0, not {time_limit:g}")
     if threads > 1 and chosen.search != "race":
         raise InputError(f"{preset} runs on one thread, as in the paper; hgamp-plus can use more")
     check_feasible(instance)
@@ -105,6 +111,8 @@ def solve(
             Hgamp(encoding.problem, chosen, masks, monitor, seed).run(
                 first.genome, start is not None
             )
+    if CHECKED:
+        print(report_counts(), file=sys.stderr)
     solution = best()
     assert solution.run is not None
     return replace(solution, run=replace(solution.run, interrupted=monitor.interrupted))
@@ -117,18 +125,10 @@ def load_solver(*presets: Parameters) -> None:
     load_kernels(Encoding, first_solution, *filters, *searches)
 
 
-def _check_arguments(
-    seed: int, time_limit: float | None, iterations: int | None, threads: int
-) -> None:
-    if time_limit is not None and not 0 < time_limit < math.inf:
-        raise InputError(f"the time limit must be a number of seconds above 0, not {time_limit}")
-    for name, value, least, most in (
-        ("the seed", seed, 0, 2**63 - 1),
-        ("iterations", iterations or 0, 0, 2**62),
-        ("threads", threads, 1, 256),
-    ):
-        if not least <= value <= most or value != int(value):
-            raise InputError(f"{name} must be a whole number from {least} to {most}, not {value}")
+def _whole(name: str, value: float, least: int, most: int) -> int:
+    if not least <= value <= most or value != int(value):
+        raise InputError(f"{name} must be a whole number from {least} to {most}, not {value}")
+    return int(value)
 
 
 def _solution(

@@ -6,9 +6,9 @@ from helpers import random_instance, random_routes, symmetric_and_not
 
 from clrp.core.genetic.crossover import build_child
 from clrp.core.genetic.cycles import find_cycles, group_cycles, separate_cycles
-from clrp.core.genetic.founder import new_workspace
+from clrp.core.genetic.workspace import new_workspace
 from clrp.core.state.encoding import Encoding
-from clrp.core.state.genome import save
+from clrp.core.state.genome import save_genome
 from clrp.model.validation import price
 
 
@@ -47,7 +47,7 @@ def test_ab_cycles_use_up_exactly_the_arcs_in_which_the_parents_differ(seed, dir
     cycles = work.cycles
     count = find_cycles(encoding.problem, cycles, work.plan.rng, a, b)
     used, balance = (Counter(), Counter()), Counter()
-    for index in range(cycles.counts[0]):
+    for index in range(cycles.counts.edges):
         tail, head = cycles.ends[2 * index : 2 * index + 2].tolist()
         cycle, parent = cycles.cycle[index], cycles.parent[index]
         assert 0 <= cycle < count
@@ -73,8 +73,8 @@ def test_a_child_visits_each_customer_once_at_the_cost_that_the_plan_holds(seed,
     )
     assert e_sets > 0
     for e_set in range(e_sets):
-        build_child(problem, work.plan, work.cycles, work.ruin, work.genome, a, e_set, 5, seed > 15)
-        save(problem, work.plan, work.genome)
+        build_child(problem, work.plan, work.cycles, work.crossover, a, e_set, 5, seed > 15)
+        save_genome(problem, work.plan, work.genome)
         routes = encoding.routes(work.genome)
         assert sorted(stop for route in routes for stop in route.customers) == [*range(30)]
         assert work.plan.state.cost == price(instance, routes).total
@@ -86,6 +86,6 @@ def test_all_cycles_in_one_e_set_turn_one_parent_into_the_other(directed):
     problem = encoding.problem
     find_cycles(problem, work.cycles, work.plan.rng, a, b)
     assert group_cycles(problem, work.cycles, work.plan.rng, 1) == 1
-    build_child(problem, work.plan, work.cycles, work.ruin, work.genome, a, 0, 5, False)
-    save(problem, work.plan, work.genome)
+    build_child(problem, work.plan, work.cycles, work.crossover, a, 0, 5, False)
+    save_genome(problem, work.plan, work.genome)
     assert edges_of(work.genome, directed) == edges_of(b, directed)

@@ -10,7 +10,7 @@ INSTANCE = random_instance(1)
 
 def filled(costs_by_group, survivors=5, generation=5):
     encoding, rng = Encoding(INSTANCE), np.random.default_rng(1)
-    population = new_population(encoding.problem, len(costs_by_group), survivors, generation)
+    population = new_population(encoding.problem, len(costs_by_group), survivors, generation, 4, 5)
     for group, costs in enumerate(costs_by_group):
         for cost in costs:
             genome = encoding.genome(random_routes(INSTANCE, rng))

@@ -5,20 +5,22 @@ import numpy as np
 import pytest
 from helpers import random_instance, random_routes, symmetric_and_not
 
-from clrp.core.genetic.founder import make_founder, new_workspace, paper_scope
-from clrp.core.routing import moves
-from clrp.core.routing.descent import NO_KNOWN_COST, Scope, best_move, descend
+from clrp.core.genetic.founder import make_founder, paper_education
+from clrp.core.genetic.workspace import new_workspace
+from clrp.core.routing.descent import NO_KNOWN_COST, descend
+from clrp.core.routing.moves import make_move
+from clrp.core.routing.neighbourhood import Goal, Neighbourhood, best_move
 from clrp.core.routing.repair import repair
 from clrp.core.state.encoding import Encoding
-from clrp.core.state.genome import load, save
-from clrp.core.state.plan import UNROUTED
+from clrp.core.state.genome import load_genome, save_genome
+from clrp.core.state.operators import NAMES
 from clrp.model.validation import check_routes, price
 
-MOVES = {name: bit for name, bit in vars(moves).items() if name.isupper() and bit.bit_count() == 1}
+MOVES = {name.upper(): bit for bit, name in NAMES.items() if not name.endswith("step")}
 
 
 def routes_in(encoding, work):
-    save(encoding.problem, work.plan, work.genome)
+    save_genome(encoding.problem, work.plan, work.genome)
     return encoding.routes(work.genome)
 
 
@@ -46,17 +48,19 @@ def test_a_move_changes_cost_and_excess_by_what_it_was_priced_at(name, directed)
         problem, work = encoding.problem, new_workspace(encoding.problem, seed)
         for _ in range(25):
             before = random_routes(instance, rng)
-            load(problem, work.plan, encoding.genome(before))
+            load_genome(problem, work.plan, encoding.genome(before))
             reach, u = int(rng.integers(1, 6)), int(rng.integers(problem.n))
             # A penalty too small to steer the choice shows the excess in the value's last digits.
-            scope = Scope(tried, reach, reach, reach, -(2.0**-12), 10**9)
-            choice = best_move(problem, work.plan, scope, u, math.inf, UNROUTED)
+            around, goal = Neighbourhood(tried, reach, reach, reach), Goal(-(2.0**-12), 10**9)
+            choice = best_move(
+                problem, work.plan, around, problem.every_depot, goal, u, math.inf, -1
+            )
             if choice.move:
-                moves.make_move(problem, work.plan, choice.move, u, choice.v)
+                make_move(problem, work.plan, choice.move, u, choice.v)
                 after = routes_in(encoding, work)
                 change = price(instance, after).total - price(instance, before).total
                 excess = excess_of(instance, after) - excess_of(instance, before)
-                assert choice.value == change + scope.penalty * excess
+                assert choice.value == change + goal.penalty * excess
                 assert work.plan.state.cost == price(instance, after).total
                 assert sorted(stop for route in after for stop in route.customers) == [*range(14)]
                 made += choice.move == MOVES[name]
@@ -70,13 +74,14 @@ def test_a_repaired_solution_is_feasible_and_descent_keeps_it_so(seed, directed)
     encoding = Encoding(instance)
     problem, work = encoding.problem, new_workspace(encoding.problem, seed)
     routes = random_routes(instance, np.random.default_rng(seed))
-    load(problem, work.plan, encoding.genome([route._replace(depot=0) for route in routes]))
+    load_genome(problem, work.plan, encoding.genome([route._replace(depot=0) for route in routes]))
     assert work.plan.state.depot_excess > 0
 
-    assert repair(problem, work.plan, 20, 1.0)
+    education = paper_education(problem, 20, 4, 4)
+    assert repair(problem, work.plan, education.repair, problem.every_depot)
     repaired = routes_in(encoding, work)
     check_routes(instance, repaired)
-    descend(problem, work.plan, paper_scope(20), NO_KNOWN_COST)
+    descend(problem, work.plan, education.descent, problem.every_depot, NO_KNOWN_COST)
     improved = routes_in(encoding, work)
     check_routes(instance, improved)
     assert price(instance, improved).total < price(instance, repaired).total
@@ -87,5 +92,10 @@ def test_a_founder_keeps_to_its_configuration():
     encoding = Encoding(instance)
     work = new_workspace(encoding.problem, 1)
     for _ in range(10):
-        assert make_founder(encoding.problem, work, paper_scope(20), encoding.mask((1, 3)))
+        assert make_founder(
+            encoding.problem,
+            work,
+            paper_education(encoding.problem, 20, 4, 4),
+            encoding.mask((1, 3)),
+        )
         assert {route.depot for route in routes_in(encoding, work)} == {1, 3}

@@ -6,7 +6,7 @@ and slow both to compile and to run. A struct is one pointer, whatever its size.
 
 from dataclasses import dataclass
 from functools import cache, reduce
-from typing import Any, dataclass_transform
+from typing import Any, cast, dataclass_transform
 
 import numba
 import numpy as np
@@ -33,7 +33,7 @@ class Struct:
 
     def __post_init__(self) -> None:
         words = []
-        for name, (_, kind) in _layout(type(self)).items():
+        for name, (_, kind) in _layout(cast(type, type(self))).items():
             words += _words(name, getattr(self, name), kind)
         memory = np.array(words, np.int64)
         vars(self).update(_memory=memory, _address=memory.ctypes.data)

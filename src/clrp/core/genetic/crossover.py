@@ -1,25 +1,49 @@
 """Steps 5 to 7 of mdEAX: apply an E-set to parent A, split mega tours and join subtours."""
 
 import math
+from typing import Annotated, Any
 
-from clrp.core.compiled.jit import inline, kernel
+import numba
+import numpy as np
+
+from clrp.core.compiled.arrays import Indices, record, records
+from clrp.core.compiled.jit import CHECKED, inline, kernel
+from clrp.core.compiled.struct import Struct
 from clrp.core.genetic.cycles import Cycles
-from clrp.core.routing.insertion import Ruin, best_depot
-from clrp.core.state.genome import NOWHERE, Genome, copy_genome, start_from
+from clrp.core.routing.insertion import best_depot
+from clrp.core.state.checks import check_whole
+from clrp.core.state.editing import link, open_route, refresh_all, set_depot
+from clrp.core.state.genome import NOWHERE, Genome, blank_genomes, copy_genome, start_from
+from clrp.core.state.limits import depot_room, is_unlimited, update_totals
 from clrp.core.state.plan import (
-    UNROUTED,
+    NO_ROUTE,
     Plan,
     arc_after,
-    book,
     end_of,
-    link,
-    move_depot,
-    open_route,
-    refresh_all,
+    first_of,
+    last_of,
     start_of,
     travel,
 )
 from clrp.core.state.problem import Problem
+
+_MEGA_TOUR = record(route=np.int64, last_depot=np.int64, load=np.int64, size=np.int64)
+
+
+class Crossover(Struct):
+    """Working space."""
+
+    links: Genome
+    """The child's two neighbours of each customer, in either order where costs are symmetric."""
+    mega_tours: Annotated[Any, numba.from_dtype(_MEGA_TOUR)[::1]]
+    """Paths that end at another depot than they start from."""
+    subtour: Indices
+    """The customers of a ring that has no depot."""
+
+
+def new_crossover(problem: Problem) -> Crossover:
+    n = problem.n
+    return Crossover(blank_genomes(1, n)[0], records(n, _MEGA_TOUR), np.zeros(n, np.uint32))
 
 
 @inline
@@ -31,7 +55,7 @@ def _replace(problem: Problem, links: Genome, site: int, side: int, old: int, ne
 @inline
 def _apply_e_set(problem: Problem, cycles: Cycles, e_set: int, links: Genome) -> None:
     for parent in range(2):
-        for edge in range(cycles.counts[0]):
+        for edge in range(cycles.counts.edges):
             if cycles.e_set[cycles.cycle[edge]] == e_set and cycles.parent[edge] == parent:
                 tail, head = cycles.ends[2 * edge], cycles.ends[2 * edge + 1]
                 if parent == 0:
@@ -48,15 +72,15 @@ def _onward(links: Genome, customer: int, came_from: int) -> int:
 
 
 @inline
-def _trace_routes(problem: Problem, plan: Plan, links: Genome, ruin: Ruin) -> int:
-    """Make a route of each path between depots. Returns how many end at another depot.
+def _trace_routes(problem: Problem, plan: Plan, work: Crossover) -> int:
+    """Make a route of each path between depots. Returns the number of mega tours.
 
-    Those are listed in `ruin.candidates`, with that depot in `ruin.origins` and no load booked.
+    Those are not yet in the totals.
     """
-    n, split = problem.n, 0
+    n, links, mega_tours = problem.n, work.links, 0
     for first in range(n):
         site = links[0, first] if problem.directed else max(links[0, first], links[1, first])
-        if site < n or plan.nodes[first].route != UNROUTED:
+        if site < n or plan.nodes[first].route != NO_ROUTE:
             continue
         route = open_route(problem, plan, site - n)
         last, customer, came_from = start_of(problem, route), first, int(site)
@@ -69,12 +93,12 @@ def _trace_routes(problem: Problem, plan: Plan, links: Genome, ruin: Ruin) -> in
             last, came_from, customer = customer, customer, _onward(links, customer, came_from)
         link(problem, plan, last, end_of(problem, route))
         if customer == site:
-            book(problem, plan, route, load, size)
+            update_totals(problem, plan, route, load, size)
         else:
-            ruin.candidates[split], ruin.origins[split] = route, customer - n
-            ruin.keys[split], ruin.removed[split] = load, size
-            split += 1
-    return split
+            tour = work.mega_tours[mega_tours]
+            tour.route, tour.last_depot, tour.load, tour.size = route, customer - n, load, size
+            mega_tours += 1
+    return mega_tours
 
 
 @inline
@@ -83,29 +107,27 @@ def _choose_depot(
 ) -> None:
     """Keep the depot with more room, or the cheaper one where room is no concern."""
     own, start = plan.routes[route].depot, start_of(problem, route)
-    first, last = plan.nodes[start].succ, plan.nodes[start + 1].pred
-    own_room = problem.depot_capacity[own] - plan.depots[own].load
-    other_room = problem.depot_capacity[other] - plan.depots[other].load
+    first, last = first_of(problem, plan, route), last_of(problem, plan, route)
+    own_room = depot_room(problem, own, plan.depots[own].load + load)
+    other_room = depot_room(problem, other, plan.depots[other].load + load)
     change = other_room > own_room
-    unlimited = (
-        min(problem.depot_capacity[own], problem.depot_capacity[other]) >= problem.total_demand
-    )
-    if unlimited or (thrifty and min(own_room, other_room) >= load):
+    unlimited = is_unlimited(problem, own) and is_unlimited(problem, other)
+    if unlimited or (thrifty and min(own_room, other_room) >= 0):
         site = problem.n + other
         trips = problem.cost[site, first] + problem.cost[last, site]
         change = trips < arc_after(plan, start) + arc_after(plan, last)
     if change:
-        move_depot(problem, plan, route, other)
+        set_depot(problem, plan, route, other)
         link(problem, plan, start, first)
-        link(problem, plan, last, start + 1)
+        link(problem, plan, last, end_of(problem, route))
 
 
 @inline
 def _join_subtour(
-    problem: Problem, plan: Plan, links: Genome, ruin: Ruin, first: int, neighbours: int
+    problem: Problem, plan: Plan, work: Crossover, first: int, neighbours: int
 ) -> None:
     """Open the ring through `first` at its cheapest arc, into a route next to a neighbour."""
-    nodes, ring = plan.nodes, ruin.queue
+    nodes, links, ring = plan.nodes, work.links, work.subtour
     size, customer, came_from = 0, first, int(links[0, first])
     while size == 0 or customer != first:
         ring[size] = customer
@@ -117,7 +139,7 @@ def _join_subtour(
         head, tail = ring[index], ring[index - 1 if index else size - 1]
         opened = travel(problem, plan, tail, head)
         for other in problem.neighbours[head, :neighbours]:
-            if nodes[other].route == UNROUTED:
+            if nodes[other].route == NO_ROUTE:
                 continue
             for backwards in range(1 if problem.directed else 2):
                 behind = nodes[other].pred if backwards else other
@@ -127,7 +149,9 @@ def _join_subtour(
                 if value < best:
                     best, place, cut, flip = value, behind, index, backwards == 1
     if place < 0:
-        depot = best_depot(problem, plan, first, math.inf, problem.prohibitive, False)
+        depot = best_depot(
+            problem, plan, problem.every_depot, first, math.inf, problem.prohibitive, False
+        )
         place = start_of(problem, open_route(problem, plan, depot))
 
     after, route = nodes[place].succ, nodes[place].route
@@ -144,22 +168,23 @@ def build_child(
     problem: Problem,
     plan: Plan,
     cycles: Cycles,
-    ruin: Ruin,
-    links: Genome,
+    work: Crossover,
     a: Genome,
     e_set: int,
     neighbours: int,
     thrifty: bool,
 ) -> None:
-    """Put the child in `plan`. It visits each customer once, but may break capacities."""
-    copy_genome(a, links)
-    _apply_e_set(problem, cycles, e_set, links)
+    """Put the child in `plan`. It is whole, but may break limits."""
+    copy_genome(a, work.links)
+    _apply_e_set(problem, cycles, e_set, work.links)
     start_from(problem, plan, a)
-    for index in range(_trace_routes(problem, plan, links, ruin)):
-        route, load = ruin.candidates[index], int(ruin.keys[index])
-        _choose_depot(problem, plan, route, ruin.origins[index], load, thrifty)
-        book(problem, plan, route, load, ruin.removed[index])
+    for index in range(_trace_routes(problem, plan, work)):
+        tour = work.mega_tours[index]
+        _choose_depot(problem, plan, tour.route, tour.last_depot, tour.load, thrifty)
+        update_totals(problem, plan, tour.route, tour.load, tour.size)
     for customer in range(problem.n):
-        if plan.nodes[customer].route == UNROUTED:
-            _join_subtour(problem, plan, links, ruin, customer, neighbours)
+        if plan.nodes[customer].route == NO_ROUTE:
+            _join_subtour(problem, plan, work, customer, neighbours)
     refresh_all(problem, plan)
+    if CHECKED:
+        check_whole(problem, plan)

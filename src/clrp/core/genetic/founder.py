@@ -1,59 +1,45 @@
-"""A thread's working memory, and the paper's way to make a new solution in it."""
+"""The paper's way to make a new solution, and to repair and improve one."""
 
 from clrp.core.compiled.arrays import Flags
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.struct import Struct
-from clrp.core.genetic.cycles import Cycles, new_cycles
+from clrp.core.genetic.workspace import Workspace
 from clrp.core.routing.construction import construct
-from clrp.core.routing.descent import NEAR_DEPOTS, NO_KNOWN_COST, SURE_NEIGHBOURS, Scope, descend
-from clrp.core.routing.insertion import Ruin, new_ruin
-from clrp.core.routing.moves import DETACHMENTS, TEN_MOVES
-from clrp.core.routing.repair import repair
-from clrp.core.state.genome import Genome, blank_genomes
-from clrp.core.state.plan import Plan, is_feasible, new_plan
+from clrp.core.routing.descent import NO_KNOWN_COST, descend
+from clrp.core.routing.neighbourhood import Neighbourhood
+from clrp.core.routing.repair import Repair, new_repair, repair
+from clrp.core.state.limits import is_feasible
+from clrp.core.state.operators import DETACHMENTS, TEN_MOVES
+from clrp.core.state.plan import Plan
 from clrp.core.state.problem import Problem
 
 
-class Workspace(Struct):
-    """All the memory that one thread's kernels write to."""
-
-    plan: Plan
-    ruin: Ruin
-    cycles: Cycles
-    genome: Genome
+class Education(Struct):
+    repair: Repair
+    descent: Neighbourhood
 
 
-def new_workspace(problem: Problem, *seeds: int) -> Workspace:
-    return Workspace(
-        new_plan(problem, *seeds),
-        new_ruin(problem),
-        new_cycles(problem),
-        blank_genomes(1, problem.n)[0],
+def paper_education(
+    problem: Problem, neighbours: int, sure_neighbours: int, depots: int
+) -> Education:
+    # The paper's repair starts from a penalty of 1 for each unit of demand.
+    return Education(
+        new_repair(problem, neighbours, 1 / problem.load_scale),
+        Neighbourhood(TEN_MOVES + DETACHMENTS, neighbours, sure_neighbours, depots),
     )
 
 
-def paper_scope(neighbours: int) -> Scope:
-    return Scope(TEN_MOVES + DETACHMENTS, neighbours, SURE_NEIGHBOURS, NEAR_DEPOTS)
-
-
 @inline
-def mend(problem: Problem, plan: Plan, scope: Scope) -> bool:
-    """Repair as the paper does, from a penalty of 1 for each unit of demand."""
-    return is_feasible(plan) or repair(problem, plan, scope.neighbours, 1 / problem.load_scale)
+def restore_feasibility(problem: Problem, plan: Plan, education: Education, allowed: Flags) -> bool:
+    return is_feasible(plan) or repair(problem, plan, education.repair, allowed)
 
 
 @kernel
-def make_founder(problem: Problem, work: Workspace, scope: Scope, depots: Flags) -> bool:
+def make_founder(problem: Problem, work: Workspace, education: Education, depots: Flags) -> bool:
     """Construct and improve a solution on these depots, and on others only if it must."""
-    plan = work.plan
-    for depot in range(problem.m):
-        plan.allowed[depot] = depots[depot]
-    construct(problem, plan, work.ruin, scope.neighbours)
-    for _ in range(2):
-        feasible = mend(problem, plan, scope)
-        if feasible:
-            descend(problem, plan, scope, NO_KNOWN_COST)
-        plan.allowed[:] = True
-        if feasible:
-            break
-    return feasible
+    construct(problem, work.plan, work.reinsertion, depots, education.descent.neighbours)
+    for allowed in depots, problem.every_depot:
+        if restore_feasibility(problem, work.plan, education, allowed):
+            descend(problem, work.plan, education.descent, allowed, NO_KNOWN_COST)
+            return True
+    return False

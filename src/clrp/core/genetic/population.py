@@ -15,9 +15,6 @@ from clrp.core.state.genome import Genome, broken_pairs, copy_genome
 from clrp.core.state.plan import Plan
 from clrp.core.state.problem import Problem
 
-ELITE = 4
-CLOSEST = 5
-
 
 class Population(Struct):
     genomes: Annotated[NDArray[Any], numba.uint16[:, :, :, ::1]]
@@ -27,55 +24,59 @@ class Population(Struct):
     configurations: FlagTable
     """All false for the last subpopulation, and for those that have been dropped."""
     survivors: int
+    elite: int
     isolation: Floats
     closest: Integers
     opened: Flags
 
 
-def new_population(problem: Problem, groups: int, survivors: int, generation: int) -> Population:
+def new_population(
+    problem: Problem, subpopulations: int, survivors: int, generation: int, elite: int, closest: int
+) -> Population:
     room = survivors + generation
     return Population(
-        genomes=np.zeros((groups, room, 2, problem.n), np.uint16),
-        costs=np.zeros((groups, room)),
-        sizes=np.zeros(groups, np.int64),
-        distances=np.zeros((groups, room, room), np.int32),
-        configurations=np.zeros((groups, problem.m), np.bool_),
+        genomes=np.zeros((subpopulations, room, 2, problem.n), np.uint16),
+        costs=np.zeros((subpopulations, room)),
+        sizes=np.zeros(subpopulations, np.int64),
+        distances=np.zeros((subpopulations, room, room), np.int32),
+        configurations=np.zeros((subpopulations, problem.m), np.bool_),
         survivors=survivors,
+        elite=elite,
         isolation=np.zeros(room),
-        closest=np.zeros(CLOSEST, np.int64),
+        closest=np.zeros(closest, np.int64),
         opened=np.zeros(problem.m, np.bool_),
     )
 
 
 @kernel
-def mean_cost(population: Population, group: int) -> float:
-    size = population.sizes[group]
-    return sum(population.costs[group, :size]) / size if size else math.inf
+def mean_cost(population: Population, subpopulation: int) -> float:
+    size = population.sizes[subpopulation]
+    return sum(population.costs[subpopulation, :size]) / size if size else math.inf
 
 
 @inline
-def group_of(problem: Problem, population: Population, plan: Plan) -> int:
+def subpopulation_of(problem: Problem, population: Population, plan: Plan) -> int:
     """The subpopulation of the plan's configuration, which is left in `population.opened`."""
     for depot in range(problem.m):
         population.opened[depot] = plan.depots[depot].routes > 0
     mixed = len(population.sizes) - 1
-    for group in range(mixed):
+    for subpopulation in range(mixed):
         same = True
         for depot in range(problem.m):
-            same &= population.configurations[group, depot] == population.opened[depot]
+            same &= population.configurations[subpopulation, depot] == population.opened[depot]
         if same:
-            return group
+            return subpopulation
     return mixed
 
 
 @inline
-def _isolation(population: Population, group: int, index: int) -> float:
+def _isolation(population: Population, subpopulation: int, index: int) -> float:
     """The summed distance to the closest other members."""
-    closest, found = population.closest, 0
-    for other in range(population.sizes[group]):
-        distance = population.distances[group, index, other]
-        if other != index and (found < CLOSEST or distance < closest[CLOSEST - 1]):
-            found = min(found + 1, CLOSEST)
+    closest, most, found = population.closest, len(population.closest), 0
+    for other in range(population.sizes[subpopulation]):
+        distance = population.distances[subpopulation, index, other]
+        if other != index and (found < most or distance < closest[most - 1]):
+            found = min(found + 1, most)
             rank = found - 1
             while rank > 0 and closest[rank - 1] > distance:
                 closest[rank] = closest[rank - 1]
@@ -85,67 +86,76 @@ def _isolation(population: Population, group: int, index: int) -> float:
 
 
 @kernel
-def least_fit(population: Population, group: int) -> int:
+def least_fit(population: Population, subpopulation: int) -> int:
     """The worst member by biased fitness (Vidal et al. 2012): ranks in cost and in isolation."""
-    size, costs, isolation = population.sizes[group], population.costs[group], population.isolation
+    size, costs, isolation = (
+        population.sizes[subpopulation],
+        population.costs[subpopulation],
+        population.isolation,
+    )
     for index in range(size):
-        isolation[index] = _isolation(population, group, index)
+        isolation[index] = _isolation(population, subpopulation, index)
     worst, choice = -1.0, 0
     for index in range(size):
         cheaper = lonelier = 0
         for other in range(size):
             cheaper += int(costs[other] < costs[index])
             lonelier += int(isolation[other] > isolation[index])
-        fitness = cheaper + max(0.0, 1 - ELITE / size) * lonelier
+        fitness = cheaper + max(0.0, 1 - population.elite / size) * lonelier
         if fitness > worst:
             worst, choice = fitness, index
     return choice
 
 
 @inline
-def _remove(population: Population, group: int, index: int) -> None:
-    population.sizes[group] -= 1
-    last, distances = population.sizes[group], population.distances[group]
-    copy_genome(population.genomes[group, last], population.genomes[group, index])
-    population.costs[group, index] = population.costs[group, last]
+def _remove(population: Population, subpopulation: int, index: int) -> None:
+    population.sizes[subpopulation] -= 1
+    last, distances = population.sizes[subpopulation], population.distances[subpopulation]
+    copy_genome(population.genomes[subpopulation, last], population.genomes[subpopulation, index])
+    population.costs[subpopulation, index] = population.costs[subpopulation, last]
     for other in range(last):
         distances[index, other] = distances[other, index] = distances[last, other]
 
 
 @kernel
 def admit(
-    problem: Problem, population: Population, group: int, genome: Genome, cost: float
+    problem: Problem, population: Population, subpopulation: int, genome: Genome, cost: float
 ) -> None:
-    """Add a solution unless it is a clone, and select the survivors once the group is full."""
-    size, distances = population.sizes[group], population.distances[group]
+    """Add a solution unless it is a clone, and select the survivors once there is no room."""
+    size, distances = population.sizes[subpopulation], population.distances[subpopulation]
     for other in range(size):
-        distance = broken_pairs(problem, genome, population.genomes[group, other])
+        distance = broken_pairs(problem, genome, population.genomes[subpopulation, other])
         if distance == 0:
             return
         distances[size, other] = distances[other, size] = distance
-    copy_genome(genome, population.genomes[group, size])
-    population.costs[group, size] = cost
-    population.sizes[group] += 1
+    copy_genome(genome, population.genomes[subpopulation, size])
+    population.costs[subpopulation, size] = cost
+    population.sizes[subpopulation] += 1
     if size + 1 == population.costs.shape[1]:
-        while population.sizes[group] > population.survivors:
-            _remove(population, group, least_fit(population, group))
+        while population.sizes[subpopulation] > population.survivors:
+            _remove(population, subpopulation, least_fit(population, subpopulation))
 
 
 @inline
-def _random_group(population: Population, rng: Rng, other_than: int) -> int:
+def _random_subpopulation(population: Population, rng: Rng, other_than: int) -> int:
     count, choice = 0, other_than
-    for group in range(len(population.sizes)):
-        if population.sizes[group] > 0 and group != other_than:
+    for subpopulation in range(len(population.sizes)):
+        if population.sizes[subpopulation] > 0 and subpopulation != other_than:
             count += 1
             if below(rng, count) == 0:
-                choice = group
+                choice = subpopulation
     return choice
 
 
 @kernel
 def select_parent(population: Population, rng: Rng, other_than: int) -> tuple[int, int]:
     """Two binary tournaments: for a subpopulation by its mean cost, then for one of its members."""
-    a, b = _random_group(population, rng, other_than), _random_group(population, rng, other_than)
-    group = a if mean_cost(population, a) <= mean_cost(population, b) else b
-    a, b = below(rng, population.sizes[group]), below(rng, population.sizes[group])
-    return group, a if population.costs[group, a] <= population.costs[group, b] else b
+    a, b = (
+        _random_subpopulation(population, rng, other_than),
+        _random_subpopulation(population, rng, other_than),
+    )
+    subpopulation = a if mean_cost(population, a) <= mean_cost(population, b) else b
+    a, b = below(rng, population.sizes[subpopulation]), below(rng, population.sizes[subpopulation])
+    return subpopulation, a if population.costs[subpopulation, a] <= population.costs[
+        subpopulation, b
+    ] else b

@@ -1,50 +1,51 @@
 """A generation of `hgamp-plus`: each solution takes the best that one mate has to offer."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from clrp.core.compiled.arrays import Floats, Integers, IntegerTable
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import below, scrambled, uniform
+from clrp.core.compiled.struct import Struct
 from clrp.core.genetic.crossover import build_child
 from clrp.core.genetic.cycles import Cycles, find_cycles, group_cycles, separate_cycles
-from clrp.core.genetic.founder import Workspace
-from clrp.core.routing.descent import Scope, descend
-from clrp.core.routing.repair import sweep
-from clrp.core.state.genome import Genomes, broken_pairs, copy_genome, save
-from clrp.core.state.plan import is_feasible
+from clrp.core.genetic.workspace import Workspace
+from clrp.core.routing.descent import descend
+from clrp.core.routing.neighbourhood import Neighbourhood
+from clrp.core.routing.repair import Repair, sweep
+from clrp.core.state.genome import Genomes, broken_pairs, copy_genome, save_genome
+from clrp.core.state.limits import is_feasible
 from clrp.core.state.problem import Problem
 
-_MEMORY = 2**17
+_REMEMBERED = 2**17
 
 
-class Mating(NamedTuple):
-    scope: Scope
-    mending: Scope
+class Mating(Struct):
+    """`tuning.py` says what the numbers are."""
+
+    descent: Neighbourhood
+    repair: Repair
     children: int
     block_rate: float
-    """How often E-sets are blocks of AB-cycles that touch, rather than single cycles."""
     most_overload: int
     most_detour: float
     """A child beyond either limit is given up: its repair is slow and seldom pays."""
 
 
-def new_memory() -> Integers:
+def new_tried_children() -> Integers:
     """Keys of the pairs of a parent and an E-set that have been tried."""
-    return np.zeros(_MEMORY, np.int64)
+    return np.zeros(_REMEMBERED, np.int64)
 
 
 @inline
 def _key_e_sets(problem: Problem, cycles: Cycles, e_sets: int, parent_key: int) -> None:
-    """Leave a key for each E-set, applied to this parent, in `cycles.path`."""
-    cycles.path[:e_sets] = parent_key
-    for edge in range(cycles.counts[0]):
+    cycles.e_set_key[:e_sets] = parent_key
+    for edge in range(cycles.counts.edges):
         tail, head = cycles.ends[2 * edge], cycles.ends[2 * edge + 1]
         if not problem.directed:
             tail, head = min(tail, head), max(tail, head)
-        cycles.path[cycles.e_set[cycles.cycle[edge]]] += scrambled(
+        cycles.e_set_key[cycles.e_set[cycles.cycle[edge]]] += scrambled(
             (tail << 17) + 2 * head + cycles.parent[edge]
         )
 
@@ -54,7 +55,7 @@ def recombine(
     problem: Problem,
     work: Workspace,
     mating: Mating,
-    memory: Integers,
+    tried: Integers,
     parents: Genomes,
     couples: IntegerTable,
     successors: Genomes,
@@ -67,6 +68,7 @@ def recombine(
     Bräysy 2009). Returns the number of children made, which is at most `most`.
     """
     plan, cycles, made = work.plan, work.cycles, 0
+    neighbours, allowed = mating.descent.neighbours, problem.every_depot
     for couple in range(len(couples)):
         own = couples[couple, 0]
         a, b, parent_cost = parents[own], parents[couples[couple, 1]], costs[own]
@@ -79,31 +81,23 @@ def recombine(
         first, last_child = below(plan.rng, e_sets), min(most, made + mating.children)
         for turn in range(e_sets):
             e_set = (first + turn) % e_sets
-            key = cycles.path[e_set]
-            if made == last_child or memory[key % _MEMORY] == key:
+            key = cycles.e_set_key[e_set]
+            if made == last_child or tried[key % _REMEMBERED] == key:
                 continue
-            memory[key % _MEMORY] = key
+            tried[key % _REMEMBERED] = key
             made += 1
-            build_child(
-                problem,
-                plan,
-                cycles,
-                work.ruin,
-                work.genome,
-                a,
-                e_set,
-                mating.scope.neighbours,
-                True,
-            )
+            build_child(problem, plan, cycles, work.crossover, a, e_set, neighbours, True)
             if plan.state.route_excess > mating.most_overload:
                 continue
             ceiling = parent_cost + mating.most_detour
-            sweep(problem, plan, mating.mending, math.inf, ceiling)
+            sweep(
+                problem, plan, mating.repair.near, allowed, mating.repair.penalty, math.inf, ceiling
+            )
             if plan.state.cost > ceiling or not is_feasible(plan):
                 continue
-            descend(problem, plan, mating.scope, parent_cost)
+            descend(problem, plan, mating.descent, allowed, parent_cost)
             if plan.state.cost < costs[own] - problem.epsilon:
-                save(problem, plan, work.genome)
+                save_genome(problem, plan, work.genome)
                 if broken_pairs(problem, work.genome, b) > 0:
                     costs[own] = plan.state.cost
                     copy_genome(work.genome, successors[own])

@@ -8,6 +8,7 @@ from clrp.core.compiled.arrays import Flags, FlagTable, Floats, Indices, Integer
 from clrp.core.compiled.jit import kernel
 from clrp.core.compiled.rng import Rng, below, biased_below
 from clrp.core.compiled.struct import Struct
+from clrp.core.state.limits import fewest_vehicles
 from clrp.core.state.problem import Problem
 
 
@@ -37,7 +38,7 @@ def grow_tree(problem: Problem, depot: int, supply: int, reached: Flags, gaps: S
         reached[site] = True
         load += problem.demand[site]
         length += nearest  # type: ignore[assignment]
-    vehicles = -(-load // problem.vehicle_capacity)
+    vehicles = fewest_vehicles(problem, load)
     return problem.opening_cost[depot] + vehicles * problem.vehicle_cost + length
 
 

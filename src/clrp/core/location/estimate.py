@@ -22,10 +22,7 @@ from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import Rng, below, biased_below, uniform
 from clrp.core.compiled.struct import Struct
 
-_SEARCH_ROUNDS = 25
-_MEMORY = 2**16
-_UNEVEN, _TRADE_RATE = 3.0, 0.2
-"""Where one depot holds so many times what another does, this share of the steps are trades."""
+_REMEMBERED = 2**16
 _SCANS_PER_STEP = 100
 """Where estimates are dear, so many scans of a depot's row count as one step of the search."""
 
@@ -70,9 +67,9 @@ def new_ascent(transport: Transport) -> Ascent:
         cheapest=np.zeros(clusters, np.float32),
         server=np.zeros(clusters, np.uint32),
         scans=np.zeros(1, np.int64),
-        known_keys=np.zeros(_MEMORY, np.int64),
-        known_bounds=np.zeros(_MEMORY),
-        known_exactly=np.zeros(_MEMORY, np.bool_),
+        known_keys=np.zeros(_REMEMBERED, np.int64),
+        known_bounds=np.zeros(_REMEMBERED),
+        known_exactly=np.zeros(_REMEMBERED, np.bool_),
     )
 
 
@@ -205,6 +202,8 @@ def search_configurations(
     rng: Rng,
     masks: FlagTable,
     steps: int,
+    rounds: int,
+    trade_rate: float,
     hot: float,
     cold: float,
     best_masks: FlagTable,
@@ -214,8 +213,7 @@ def search_configurations(
     """Anneal from the configuration `masks[0]`, and keep the best that it meets."""
     current, trial = masks[0], masks[1]
     total = sum(transport.demand)
-    uneven = max(transport.capacity) >= _UNEVEN * min(transport.capacity)
-    value = estimate(transport, ascent, current, _SEARCH_ROUNDS, math.inf)
+    value = estimate(transport, ascent, current, rounds, math.inf)
     worst_kept = max(best_values)
     ascent.scans[0] = 0
     for step in range(steps):
@@ -224,7 +222,7 @@ def search_configurations(
             break
         for depot in range(len(current)):
             trial[depot] = current[depot]
-        if step > 0 and uneven and uniform(rng) < _TRADE_RATE:
+        if step > 0 and trade_rate > 0 and uniform(rng) < trade_rate:
             _trade(transport, rng, trial, total)
         elif step > 0:
             _propose(transport, rng, trial)
@@ -235,12 +233,12 @@ def search_configurations(
         if supply < total or key == 0:
             continue
         limit = value - hot * (cold / hot) ** progress * math.log(1 - uniform(rng))
-        bound, slot = max(limit, worst_kept), key % _MEMORY
+        bound, slot = max(limit, worst_kept), key % _REMEMBERED
         known = ascent.known_keys[slot] == key
         if known and (ascent.known_exactly[slot] or ascent.known_bounds[slot] > bound):
             found, fresh = ascent.known_bounds[slot], False
         else:
-            found, fresh = estimate(transport, ascent, trial, _SEARCH_ROUNDS, bound), True
+            found, fresh = estimate(transport, ascent, trial, rounds, bound), True
             ascent.known_keys[slot], ascent.known_bounds[slot] = key, found
             ascent.known_exactly[slot] = found <= bound
             if found < worst_kept:

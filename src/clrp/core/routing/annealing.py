@@ -6,46 +6,56 @@ needs: its opening cost would outweigh the penalties, and no later step could pa
 """
 
 import math
-from typing import NamedTuple
 
-from clrp.core.compiled.jit import inline, kernel
+from clrp.core.compiled.arrays import Flags
+from clrp.core.compiled.jit import CHECKED, inline, kernel
 from clrp.core.compiled.rng import below, biased_below, uniform
-from clrp.core.routing.insertion import Ruin, best_depot, best_place, list_route, put_in, take_out
-from clrp.core.routing.moves import best_rotation, reroot
-from clrp.core.state.genome import Genome, save
-from clrp.core.state.plan import (
-    UNROUTED,
-    Plan,
-    depot_change,
-    is_feasible,
-    open_route,
-    refresh_all,
-    release_if_empty,
-    start_of,
+from clrp.core.compiled.struct import Struct
+from clrp.core.routing.insertion import (
+    NO_DEPOT,
+    NO_PLACE,
+    Reinsertion,
+    add_candidate,
+    best_depot,
+    best_place,
 )
+from clrp.core.routing.moves import best_rotation, reroot
+from clrp.core.state.checks import check_linked, check_whole, is_close
+from clrp.core.state.editing import insert, open_route, refresh_all, release_if_empty, remove
+from clrp.core.state.genome import Genome, save_genome
+from clrp.core.state.limits import closes_needed_depot, depot_delta, is_feasible, is_full, shortfall
+from clrp.core.state.operators import GAINS, REROOT_STEP, STRING_STEP, TRIES, count
+from clrp.core.state.plan import NO_ROUTE, Plan, start_of
 from clrp.core.state.problem import Problem
 
 STEPS_PER_ITERATION = 20
 """So many steps take about as long as a child does. Then penalties and temperature adapt."""
 
 
-class Annealing(NamedTuple):
+class Annealing(Struct):
+    """`tuning.py` says what each is."""
+
     mean_removed: float
     longest_string: float
     reach: int
-    """Removed customers may go to the routes of this many neighbours of the first."""
-    blink: float
+    blink_rate: float
     split_rate: float
     reroot_rate: float
     new_route_rate: float
     tighten: float
     relax: float
-    """The factors on a penalty whose limit is broken, and on one whose limit holds."""
+    least_penalty: float
 
 
 @inline
 def _remove_string(
-    problem: Problem, plan: Plan, ruin: Ruin, removed: int, around: int, length: int, kept: int
+    problem: Problem,
+    plan: Plan,
+    work: Reinsertion,
+    removed: int,
+    around: int,
+    length: int,
+    kept: int,
 ) -> tuple[int, float]:
     """Remove `length` customers around one, sparing `kept` in a row among them."""
     nodes, window = plan.nodes, length + kept
@@ -57,12 +67,12 @@ def _remove_string(
         else:
             last = nodes[last].succ
     gap_at = 1 + below(plan.rng, length - 1) if kept else length
-    customer, penalties = first & UNROUTED, 0.0
+    customer, penalties = first, 0.0
     for step in range(window):
         following = nodes[customer].succ
         if not gap_at <= step < gap_at + kept:
-            ruin.removed[removed], ruin.origins[removed] = customer, nodes[customer].pred
-            penalties += take_out(problem, plan, customer)
+            work.removed[removed], work.former_preds[removed] = customer, nodes[customer].pred
+            penalties += remove(problem, plan, customer)
             removed += 1
         customer = following
     return removed, penalties
@@ -70,7 +80,7 @@ def _remove_string(
 
 @inline
 def _ruin(
-    problem: Problem, plan: Plan, ruin: Ruin, options: Annealing, seed: int
+    problem: Problem, plan: Plan, work: Reinsertion, options: Annealing, seed: int
 ) -> tuple[int, int, float]:
     """Remove a string from each of a few routes near `seed`, and list the routes to refill.
 
@@ -79,13 +89,12 @@ def _ruin(
     rng, state = plan.rng, plan.state
     longest = min(options.longest_string, problem.n / (state.slots - state.spare_count))
     strings = int(1 + uniform(rng) * max(1.0, 4 * options.mean_removed / (1 + longest) - 1))
-    roomy = problem.vehicle_capacity - problem.smallest_demand
     state.stamp += 1
     removed, candidates, penalties = 0, 0, 0.0
     for rank in range(-1, min(options.reach, problem.neighbours.shape[1])):
         customer = seed if rank < 0 else problem.neighbours[seed, rank]
         route = plan.nodes[customer].route
-        if route == UNROUTED or plan.routes[route].stamp == state.stamp:
+        if route == NO_ROUTE or plan.routes[route].stamp == state.stamp:
             continue
         if strings > 0:
             size = plan.routes[route].size
@@ -93,22 +102,22 @@ def _ruin(
             kept = 0
             if 1 < length < size and uniform(rng) < options.split_rate:
                 kept = size - length if uniform(rng) < 0.5 else 1 + below(rng, size - length)
-            removed, relief = _remove_string(problem, plan, ruin, removed, customer, length, kept)
+            removed, relief = _remove_string(problem, plan, work, removed, customer, length, kept)
             penalties += relief
             strings -= 1
-        elif plan.routes[route].load > roomy:
+        elif is_full(problem, plan, route):
             continue
-        candidates = list_route(plan, ruin, candidates, route)
+        candidates = add_candidate(plan, work, candidates, route)
     return removed, candidates, penalties
 
 
 @inline
-def _order(problem: Problem, plan: Plan, ruin: Ruin, removed: int) -> None:
+def _order(problem: Problem, plan: Plan, work: Reinsertion, removed: int) -> None:
     """Queue the removed customers at random, largest first, farthest first or nearest first."""
     rule = below(plan.rng, 11)
-    home = problem.n + plan.routes[ruin.candidates[0]].depot
+    home = problem.n + plan.routes[work.candidates[0]].depot
     for index in range(removed):
-        customer = ruin.removed[index]
+        customer = work.removed[index]
         if rule < 4:
             key = uniform(plan.rng)
         elif rule < 8:
@@ -116,78 +125,102 @@ def _order(problem: Problem, plan: Plan, ruin: Ruin, removed: int) -> None:
         else:
             key = problem.cost[home, customer] * (-1.0 if rule < 10 else 1.0)
         at = index
-        while at > 0 and ruin.keys[at - 1] > key:
-            ruin.keys[at], ruin.queue[at] = ruin.keys[at - 1], ruin.queue[at - 1]
+        while at > 0 and work.sort_keys[at - 1] > key:
+            work.sort_keys[at], work.queue[at] = work.sort_keys[at - 1], work.queue[at - 1]
             at -= 1
-        ruin.keys[at], ruin.queue[at] = key, customer
+        work.sort_keys[at], work.queue[at] = key, customer
 
 
 @inline
 def _string_step(
-    problem: Problem, plan: Plan, ruin: Ruin, options: Annealing, seed: int, slack: float
+    problem: Problem,
+    plan: Plan,
+    work: Reinsertion,
+    options: Annealing,
+    allowed: Flags,
+    seed: int,
+    slack: float,
 ) -> None:
     """Ruin and recreate, and undo it unless the penalised cost rises by less than `slack`."""
     state = plan.state
-    cost_before, needed = state.cost, min(state.open_capacity, problem.total_demand)
-    removed, candidates, penalties = _ruin(problem, plan, ruin, options, seed)
-    _order(problem, plan, ruin, removed)
+    cost_before, shortfall_before = state.cost, shortfall(problem, plan)
+    removed, candidates, penalties = _ruin(problem, plan, work, options, seed)
+    _order(problem, plan, work, removed)
     # A greedy insertion never pays for a vehicle or a depot of its own accord.
     force_route = uniform(plan.rng) < options.new_route_rate
     placed = 0
     while placed < removed:
         # What is left of the slack bounds the search, and ends a hopeless step early.
         bound = slack - (state.cost - cost_before + penalties)
-        customer = ruin.queue[placed]
+        customer = work.queue[placed]
         forced = force_route and placed == 0
-        cost, place = bound, -1
+        cost, place = bound, NO_PLACE
         if not forced:
+            routes = work.candidates[:candidates]
             cost, place = best_place(
-                problem, plan, ruin, candidates, customer, bound, 0.0, options.blink
+                problem, plan, routes, customer, bound, 0.0, options.blink_rate
             )
-        depot = best_depot(problem, plan, customer, cost, 0.0, forced)
-        if depot >= 0:
+        depot = best_depot(problem, plan, allowed, customer, cost, 0.0, forced)
+        if depot != NO_DEPOT:
             route = open_route(problem, plan, depot)
-            ruin.candidates[candidates] = route
+            work.candidates[candidates] = route
             candidates += 1
             place = start_of(problem, route)
-        if place < 0:
+        if place == NO_PLACE:
             break
-        penalties += put_in(problem, plan, customer, place)
+        penalties += insert(problem, plan, customer, place)
         placed += 1
 
     too_dear = state.cost - cost_before + penalties >= slack
-    if placed < removed or too_dear or state.open_capacity < needed:
+    if placed < removed or too_dear or shortfall(problem, plan) > shortfall_before:
         for index in range(placed):
-            take_out(problem, plan, ruin.queue[index])
+            remove(problem, plan, work.queue[index])
         for index in range(removed - 1, -1, -1):
-            put_in(problem, plan, ruin.removed[index], ruin.origins[index])
+            insert(problem, plan, work.removed[index], work.former_preds[index])
+        if CHECKED:
+            assert is_close(problem, plan, state.cost, cost_before), "a step was not undone"
         state.cost = cost_before
     for index in range(candidates):
-        release_if_empty(plan, ruin.candidates[index])
+        release_if_empty(plan, work.candidates[index])
+    if CHECKED:
+        _check_step(problem, plan, STRING_STEP, cost_before)
 
 
 @inline
-def _reroot_step(problem: Problem, plan: Plan, seed: int, slack: float) -> None:
+def _reroot_step(problem: Problem, plan: Plan, allowed: Flags, seed: int, slack: float) -> None:
     route = plan.nodes[seed].route
     own, load = plan.routes[route].depot, plan.routes[route].load
     skipped, target = biased_below(plan.rng, 4, 2.0), own
     for depot in problem.depots_by_distance[seed]:
-        if plan.allowed[depot]:
+        if allowed[depot]:
             target = depot
             if skipped == 0:
                 break
             skipped -= 1
     change, head = best_rotation(problem, plan, route, target)
+    cost_before, penalties = plan.state.cost, 0.0
     if target != own:
-        left = plan.state.open_capacity - problem.depot_capacity[own]
-        left += problem.depot_capacity[target] * (plan.depots[target].routes == 0)
-        if plan.depots[own].routes == 1 and left < problem.total_demand:
+        if closes_needed_depot(problem, plan, route, target):
             return
         for depot, sign in (int(own), -1), (int(target), 1):
-            fixed, excess = depot_change(problem, plan, depot, sign * load, sign)
-            change += fixed + plan.depots[depot].penalty * excess
-    if change < slack:
+            fixed, excess = depot_delta(problem, plan, depot, sign * load, sign)
+            change += fixed
+            penalties += plan.depots[depot].penalty * excess
+    if change + penalties < slack:
         reroot(problem, plan, route, target, head)
+        if CHECKED:
+            made = plan.state.cost - cost_before
+            assert is_close(problem, plan, made, change), "a step's delta was wrong"
+    if CHECKED:
+        _check_step(problem, plan, REROOT_STEP, cost_before)
+
+
+@inline
+def _check_step(problem: Problem, plan: Plan, step: int, cost_before: float) -> None:
+    check_linked(problem, plan)
+    count(plan.operator_counts, step, TRIES)
+    if plan.state.cost < cost_before - problem.epsilon:
+        count(plan.operator_counts, step, GAINS)
 
 
 @inline
@@ -203,15 +236,16 @@ def _adapted(
 def anneal(
     problem: Problem,
     plan: Plan,
-    ruin: Ruin,
+    work: Reinsertion,
     options: Annealing,
+    allowed: Flags,
     iterations: int,
     hot: float,
     cold: float,
     best: Genome,
     best_cost: float,
 ) -> float:
-    """Cool from `hot` to `cold`.
+    """Cool from `hot` to `cold`. Between steps the plan is only linked, and at the end whole.
 
     A feasible plan below `best_cost` is saved in `best`. Returns the new `best_cost`.
     """
@@ -223,16 +257,16 @@ def anneal(
             seed = below(rng, problem.n)
             slack = -temperature * math.log(1 - uniform(rng))
             if uniform(rng) < options.reroot_rate:
-                _reroot_step(problem, plan, seed, slack)
+                _reroot_step(problem, plan, allowed, seed, slack)
             else:
-                _string_step(problem, plan, ruin, options, seed, slack)
+                _string_step(problem, plan, work, options, allowed, seed, slack)
             unsaved_steps += 1
             # Saving takes time in proportion to n, so on a steep descent it is spaced out.
             due = 50 * unsaved_steps >= problem.n or iteration == iterations - 1
             if state.cost < best_cost - problem.epsilon and is_feasible(plan) and due:
-                save(problem, plan, best)
+                save_genome(problem, plan, best)
                 best_cost, unsaved_steps = state.cost, 0
-        floor = 0.1 * temperature * problem.n / max(1, problem.total_demand)
+        floor = options.least_penalty * temperature * problem.n / max(1, problem.total_demand)
         state.route_penalty = _adapted(
             problem, options, state.route_penalty, state.route_excess, floor
         )
@@ -241,4 +275,6 @@ def anneal(
                 depot.penalty = _adapted(problem, options, depot.penalty, depot.excess, floor)
         temperature *= cooling
     refresh_all(problem, plan)
+    if CHECKED:
+        check_whole(problem, plan)
     return best_cost

@@ -1,99 +1,70 @@
-"""Take customers out of a plan, and put each back where it costs least."""
+"""Find where a missing customer costs least, and put it there."""
 
 import math
 
 import numpy as np
 
-from clrp.core.compiled.arrays import Floats, Indices
+from clrp.core.compiled.arrays import Flags, Floats, Indices
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import shuffle, uniform
 from clrp.core.compiled.struct import Struct
-from clrp.core.state.plan import (
-    UNROUTED,
-    Plan,
-    arc_after,
-    book,
-    depot_change,
-    link,
-    open_route,
-    overload,
-    refresh_all,
-    start_of,
-)
+from clrp.core.state.editing import insert, open_route, refresh_all
+from clrp.core.state.limits import added_to_route, depot_delta
+from clrp.core.state.plan import NO_ROUTE, Plan, arc_after, start_of
 from clrp.core.state.problem import Problem
 
+NO_PLACE = NO_DEPOT = -1
 
-class Ruin(Struct):
-    """Working space for removal and reinsertion."""
+
+class Reinsertion(Struct):
+    """Working space for removing customers and putting them back."""
 
     removed: Indices
-    origins: Indices
+    former_preds: Indices
     """The node that each removed customer followed."""
     queue: Indices
-    keys: Floats
+    """The customers in the order of their insertion."""
+    sort_keys: Floats
     candidates: Indices
     """The routes to try."""
 
 
-def new_ruin(problem: Problem) -> Ruin:
+def new_reinsertion(problem: Problem) -> Reinsertion:
     def indices(count: int) -> Indices:
         return np.zeros(count, np.uint32)
 
     n = problem.n
-    return Ruin(indices(n), indices(n), indices(n), np.zeros(n), indices(2 * n + 2))
-
-
-@inline
-def take_out(problem: Problem, plan: Plan, customer: int) -> float:
-    """Returns the change in penalties, as `put_in` does."""
-    node = plan.nodes[customer]
-    link(problem, plan, node.pred, node.succ)
-    plan.state.cost -= node.arc
-    node.arc = 0
-    route, node.route = node.route, UNROUTED
-    return book(problem, plan, route, -problem.demand[customer], -1)
-
-
-@inline
-def put_in(problem: Problem, plan: Plan, customer: int, behind: int) -> float:
-    route = plan.nodes[behind].route
-    link(problem, plan, customer, plan.nodes[behind].succ)
-    link(problem, plan, behind, customer)
-    plan.nodes[customer].route = route
-    return book(problem, plan, route, problem.demand[customer], 1)
+    return Reinsertion(indices(n), indices(n), indices(n), np.zeros(n), indices(2 * n + 2))
 
 
 @inline
 def best_place(
     problem: Problem,
     plan: Plan,
-    ruin: Ruin,
-    candidates: int,
+    candidates: Indices,
     customer: int,
     bound: float,
     strictness: float,
     blink: float,
 ) -> tuple[float, int]:
-    """The cheapest node to follow in the candidate routes, or -1 if none costs less than `bound`.
+    """The cheapest node to follow in the candidate routes, if any costs less than `bound`.
 
     `strictness` is added to every penalty, and each place is overlooked with probability `blink`.
     """
     nodes, demand = plan.nodes, problem.demand[customer]
     leaving, arriving = problem.cost[customer], problem.cost_to[customer]
     route_penalty = plan.state.route_penalty + strictness
-    best, place = bound, -1
-    for index in range(candidates):
-        route = ruin.candidates[index]
+    best, place = bound, NO_PLACE
+    for route in candidates:
         totals = plan.routes[route]
-        extra = route_penalty * min(demand, overload(problem, totals.load + demand))
+        extra = route_penalty * added_to_route(problem, plan, route, demand)
         if extra >= best or totals.size == 0:
             continue
-        depot = plan.depots[totals.depot]
-        surplus = depot.load + demand - problem.depot_capacity[totals.depot]
-        extra += (depot.penalty + strictness) * min(demand, max(0, surplus))
+        depot_penalty = plan.depots[totals.depot].penalty + strictness
+        extra += depot_penalty * depot_delta(problem, plan, totals.depot, demand, 0).excess
         if extra >= best:
             continue
-        node = start_of(problem, route) & UNROUTED
+        node = start_of(problem, route)
         site = nodes[node].site
         for _ in range(totals.size + 1):
             following = nodes[node].succ
@@ -107,61 +78,68 @@ def best_place(
 
 @inline
 def best_depot(
-    problem: Problem, plan: Plan, customer: int, bound: float, strictness: float, prepaid: bool
+    problem: Problem,
+    plan: Plan,
+    allowed: Flags,
+    customer: int,
+    bound: float,
+    strictness: float,
+    prepaid: bool,
 ) -> int:
-    """The cheapest depot for a new route, or -1. With `prepaid`, fixed costs do not count."""
-    best, choice = bound, -1
+    """The cheapest depot for a new route below `bound`. If `prepaid`, fixed costs do not count."""
+    best, choice = bound, NO_DEPOT
     for rank in range(problem.m):
         depot = problem.depots_by_distance[customer, rank]
         site = problem.n + depot
         value = np.float64(problem.cost[customer, site]) + problem.cost_to[customer, site]
         if value + (0.0 if prepaid else problem.vehicle_cost) >= best:
             break
-        if plan.allowed[depot]:
-            fixed, excess = depot_change(problem, plan, depot, problem.demand[customer], 1)
-            value += (0.0 if prepaid else fixed) + (
-                plan.depots[depot].penalty + strictness
-            ) * excess
+        if allowed[depot]:
+            fixed, excess = depot_delta(problem, plan, depot, problem.demand[customer], 1)
+            penalty = plan.depots[depot].penalty + strictness
+            value += (0.0 if prepaid else fixed) + penalty * excess
             if value < best:
                 best, choice = value, depot
     return choice
 
 
 @inline
-def list_route(plan: Plan, ruin: Ruin, candidates: int, route: int) -> int:
+def add_candidate(plan: Plan, work: Reinsertion, candidates: int, route: int) -> int:
     """Add a route to the candidates, once for each `state.stamp`. Returns their new count."""
     if plan.routes[route].stamp == plan.state.stamp:
         return candidates
     plan.routes[route].stamp = plan.state.stamp
-    ruin.candidates[candidates] = route
+    work.candidates[candidates] = route
     return candidates + 1
 
 
 @kernel
 def insert_missing(
-    problem: Problem, plan: Plan, ruin: Ruin, neighbours: int, strictness: float
+    problem: Problem, plan: Plan, work: Reinsertion, allowed: Flags, neighbours: int
 ) -> None:
-    """Insert every unrouted customer, in random order, into a neighbour's route or a new one."""
-    missing = 0
+    """Make the plan whole. In random order, each customer joins a neighbour's route or a new one.
+
+    It breaks a limit only where it must.
+    """
+    missing, strictness = 0, problem.prohibitive
     for customer in range(problem.n):
-        if plan.nodes[customer].route == UNROUTED:
-            ruin.queue[missing] = customer
+        if plan.nodes[customer].route == NO_ROUTE:
+            work.queue[missing] = customer
             missing += 1
-    shuffle(plan.rng, ruin.queue, missing)
-    for customer in ruin.queue[:missing]:
+    shuffle(plan.rng, work.queue, missing)
+    for customer in work.queue[:missing]:
         plan.state.stamp += 1
         candidates = seen = 0
         for other in problem.neighbours[customer]:
-            if plan.nodes[other].route != UNROUTED:
-                candidates = list_route(plan, ruin, candidates, plan.nodes[other].route)
+            if plan.nodes[other].route != NO_ROUTE:
+                candidates = add_candidate(plan, work, candidates, plan.nodes[other].route)
                 seen += 1
                 if seen == neighbours:
                     break
-        cost, place = best_place(
-            problem, plan, ruin, candidates, customer, math.inf, strictness, 0.0
-        )
-        depot = best_depot(problem, plan, customer, cost, strictness, False)
-        if depot >= 0:
+        routes = work.candidates[:candidates]
+        cost, place = best_place(problem, plan, routes, customer, math.inf, strictness, 0.0)
+        depot = best_depot(problem, plan, allowed, customer, cost, strictness, False)
+        if depot != NO_DEPOT:
             place = start_of(problem, open_route(problem, plan, depot))
-        put_in(problem, plan, customer, place)
+        insert(problem, plan, customer, place)
     refresh_all(problem, plan)

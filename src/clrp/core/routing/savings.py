@@ -7,8 +7,9 @@ import numpy as np
 from clrp.core.compiled.arrays import Flags, Floats, Integers, SiteTable
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.struct import Struct
-from clrp.core.routing.insertion import put_in
-from clrp.core.state.plan import UNROUTED, Plan, clear, open_route, refresh_all, start_of
+from clrp.core.state.editing import clear, insert, open_route, refresh_all
+from clrp.core.state.limits import depot_room, route_excess
+from clrp.core.state.plan import NO_ROUTE, Plan, start_of
 from clrp.core.state.problem import Problem
 
 
@@ -16,7 +17,7 @@ class Savings(Struct):
     """Working space. A route is known by its two end customers, which point at each other."""
 
     depot: Integers
-    room: Integers
+    depot_load: Integers
     other_end: Integers
     load: Integers
     degree: Integers
@@ -69,16 +70,17 @@ def measure_regrets(problem: Problem, work: Savings, mask: Flags) -> None:
 def assign(problem: Problem, work: Savings, mask: Flags, order: Integers) -> None:
     """Give each customer in turn its nearest depot with room."""
     for depot in range(problem.m):
-        work.room[depot] = problem.depot_capacity[depot]
+        work.depot_load[depot] = 0
     for customer in order:
-        choice = -1
+        choice, most_room = -1, 0
         for depot in problem.depots_by_distance[customer]:
-            if mask[depot] and (choice < 0 or work.room[depot] > work.room[choice]):
-                choice = depot
-                if work.room[depot] >= problem.demand[customer]:
+            room = depot_room(problem, depot, work.depot_load[depot] + problem.demand[customer])
+            if mask[depot] and (choice < 0 or room > most_room):
+                choice, most_room = depot, room
+                if room >= 0:
                     break
         work.depot[customer] = choice
-        work.room[choice] -= problem.demand[customer]
+        work.depot_load[choice] += problem.demand[customer]
 
 
 @kernel
@@ -109,7 +111,7 @@ def join(problem: Problem, work: Savings, order: Integers) -> float:
         a, b = work.pairs[index, 0], work.pairs[index, 1]
         load = work.load[a] + work.load[b]
         at_ends = work.degree[a] < 2 and work.degree[b] < 2 and work.other_end[a] != b
-        if at_ends and load <= problem.vehicle_capacity and work.gains[index] > 0:
+        if at_ends and route_excess(problem, load) == 0 and work.gains[index] > 0:
             first, last = work.other_end[a], work.other_end[b]
             work.other_end[first], work.other_end[last] = last, first
             work.load[first] = work.load[last] = load
@@ -125,13 +127,13 @@ def lay_routes(problem: Problem, work: Savings, plan: Plan) -> None:
     """Put the joined routes in `plan`. They may break the depots' limits."""
     clear(problem, plan)
     for first in range(problem.n):
-        if work.degree[first] == 2 or plan.nodes[first].route != UNROUTED:
+        if work.degree[first] == 2 or plan.nodes[first].route != NO_ROUTE:
             continue
         last, customer = start_of(problem, open_route(problem, plan, work.depot[first])), first
         while customer >= 0:
-            put_in(problem, plan, customer, last)
+            insert(problem, plan, customer, last)
             last, customer = customer, -1
             for partner in work.partners[last, : work.degree[last]]:
-                if plan.nodes[partner].route == UNROUTED:
+                if plan.nodes[partner].route == NO_ROUTE:
                     customer = partner
     refresh_all(problem, plan)

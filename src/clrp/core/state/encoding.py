@@ -109,6 +109,7 @@ def _problem(
         depot_capacity=np.minimum(depot_capacity[depots], max_routes * vehicle_capacity),
         max_routes=max_routes,
         opening_cost=opening_cost,
+        every_depot=np.ones(m, np.bool_),
         epsilon=1e-12 * dearest or 1e-12,
         prohibitive=2 * dearest or 1.0,
     )

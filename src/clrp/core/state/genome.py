@@ -8,16 +8,8 @@ from numpy.typing import NDArray
 
 from clrp.core.compiled.arrays import SiteTable
 from clrp.core.compiled.jit import inline, kernel
-from clrp.core.state.plan import (
-    Plan,
-    clear,
-    company_of,
-    end_of,
-    link,
-    open_route,
-    refresh_all,
-    start_of,
-)
+from clrp.core.state.editing import clear, link, open_route, refresh_all, site_pair
+from clrp.core.state.plan import Plan, end_of, start_of
 from clrp.core.state.problem import Problem
 
 Genome = SiteTable
@@ -30,7 +22,8 @@ def blank_genomes(count: int, n: int) -> Genomes:
 
 
 @kernel
-def save(problem: Problem, plan: Plan, genome: Genome) -> None:
+def save_genome(problem: Problem, plan: Plan, genome: Genome) -> None:
+    """The plan must be linked, with no customer missing."""
     nodes = plan.nodes
     for customer in range(problem.n):
         genome[0, customer] = nodes[nodes[customer].pred].site
@@ -42,11 +35,12 @@ def start_from(problem: Problem, plan: Plan, genome: Genome) -> None:
     """Empty the plan. Only customers that end up placed otherwise than in `genome` will wake."""
     clear(problem, plan)
     for customer in range(problem.n):
-        plan.nodes[customer].company = company_of(genome[0, customer], genome[1, customer])
+        plan.nodes[customer].adjacent_sites = site_pair(genome[0, customer], genome[1, customer])
 
 
 @kernel
-def load(problem: Problem, plan: Plan, genome: Genome) -> None:
+def load_genome(problem: Problem, plan: Plan, genome: Genome) -> None:
+    """The plan is then whole, unless the genome has customers `NOWHERE`."""
     start_from(problem, plan, genome)
     for first in range(problem.n):
         if problem.n <= genome[0, first] < NOWHERE:
@@ -59,14 +53,14 @@ def load(problem: Problem, plan: Plan, genome: Genome) -> None:
     refresh_all(problem, plan)
 
 
-@inline
+@kernel
 def copy_genome(source: Genome, target: Genome) -> None:
     for side in range(2):
         for customer in range(source.shape[1]):
             target[side, customer] = source[side, customer]
 
 
-@inline
+@kernel
 def broken_pairs(problem: Problem, a: Genome, b: Genome) -> int:
     """How many of the customers' adjacencies differ. Zero means clones."""
     broken = 0

@@ -3,7 +3,7 @@
 A *site* is a row of the cost matrix: customers are 0 to n - 1, and depot d is n + d.
 """
 
-from clrp.core.compiled.arrays import Floats, Integers, Singles, SingleTable, SiteTable
+from clrp.core.compiled.arrays import Flags, Floats, Integers, Singles, SingleTable, SiteTable
 from clrp.core.compiled.jit import kernel
 from clrp.core.compiled.struct import Struct
 
@@ -29,6 +29,8 @@ class Problem(Struct):
     depot_capacity: Integers
     max_routes: Integers
     opening_cost: Floats
+    every_depot: Flags
+    """All true: for kernels that are told where new routes may start."""
     epsilon: float
     """A gain below this is rounding noise."""
     prohibitive: float

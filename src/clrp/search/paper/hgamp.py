@@ -6,18 +6,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from clrp.core.compiled.arrays import Flags
-from clrp.core.genetic.founder import make_founder, new_workspace, paper_scope
-from clrp.core.genetic.generation import Settings, enrol, evolve, new_evolution
+from clrp.core.genetic.founder import make_founder, paper_education
+from clrp.core.genetic.generation import (
+    BY_CONFIGURATION,
+    Breeding,
+    add_to_population,
+    evolve,
+    new_evolution,
+)
 from clrp.core.genetic.population import mean_cost, new_population
-from clrp.core.state.genome import Genome, load
+from clrp.core.genetic.workspace import new_workspace
+from clrp.core.state.genome import Genome, load_genome
 from clrp.core.state.problem import Problem
 from clrp.depots.coverage import coverage_trees, draw_by_rough_cost
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import VARIATIONS, Parameters
 
 _SLICE_SECONDS = 0.04
-_FOUNDING_SHARE = 0.75
-"""Of a time limit, the most that the filters and the first founders may take together."""
 
 
 class Hgamp:
@@ -30,12 +35,15 @@ class Hgamp:
         seed: int,
     ) -> None:
         self.problem, self.parameters, self.monitor = problem, parameters, monitor
-        self.settings = Settings(
-            scope=paper_scope(parameters.neighbours),
+        self.breeding = Breeding(
+            education=paper_education(
+                problem, parameters.neighbours, parameters.sure_neighbours, parameters.paper_depots
+            ),
             variation=VARIATIONS.index(parameters.variation),
             children=parameters.children,
             mutation_rate=parameters.mutation_rate,
             mutation_count=max(1, round(parameters.mutation_share * problem.n)),
+            nearness_bias=parameters.nearness_bias,
         )
         self.work, self.rng = new_workspace(problem, seed), np.random.default_rng(seed)
         self.evolution = new_evolution(problem)
@@ -43,24 +51,31 @@ class Hgamp:
         """The subpopulations that have a configuration and have not been dropped."""
         self.mixed = len(self.fixed)
         self.population = new_population(
-            problem, self.mixed + 1, parameters.population_size, parameters.generation_size
+            problem,
+            self.mixed + 1,
+            parameters.population_size,
+            parameters.generation_size,
+            parameters.elite_members,
+            parameters.closest_members,
         )
-        for group in self.fixed:
-            self.population.configurations[group] = configurations[group]
-        self.rough_costs = coverage_trees(problem, lambda: monitor.out_of_time(_FOUNDING_SHARE))[1]
+        for subpopulation in self.fixed:
+            self.population.configurations[subpopulation] = configurations[subpopulation]
+        self.rough_costs = coverage_trees(
+            problem, lambda: monitor.out_of_time(parameters.founding_share)
+        )[1]
         self.slice = 10
 
     def run(self, first: Genome, warm: bool) -> None:
         """`first` joins the founders if it is the user's, or if none of them is feasible."""
         tally, monitor = self.evolution.tally, self.monitor
-        self.found([*self.fixed, self.mixed], _FOUNDING_SHARE)
+        self.add_founders([*self.fixed, self.mixed], self.parameters.founding_share)
         if warm:
             self.adopt(first)
         halved = False
         while not monitor.expired():
             if not self.population.sizes.any():
                 self.adopt(first)
-            elif tally.unhoused:
+            elif tally.new_configuration:
                 self.replace_worst_configuration()
             elif tally.iterations - tally.improved_at >= self.parameters.restart_after:
                 self.restart()
@@ -71,24 +86,28 @@ class Hgamp:
                 self.breed(monitor.iteration_limit / (1 if halved else 2))
         self.report_subpopulations()
 
-    def found(self, groups: list[int], share: float = 1.0) -> None:
-        """Give each group its 4 mu founders, in turns, so that a time limit starves none."""
+    def add_founders(self, subpopulations: list[int], share: float = 1.0) -> None:
+        """Give each its 4 mu founders, in turns, so that a time limit starves none."""
         for _ in range(4 * self.parameters.population_size):
-            for group in groups:
+            for subpopulation in subpopulations:
                 if self.monitor.out_of_time(share):
                     return
-                depots = self.population.configurations[group]
-                if group == self.mixed:
+                depots = self.population.configurations[subpopulation]
+                if subpopulation == self.mixed:
                     depots = draw_by_rough_cost(
                         self.problem, self.rough_costs, self.parameters.selection_bias, self.rng
                     )
-                if make_founder(self.problem, self.work, self.settings.scope, depots):
-                    enrol(self.problem, self.work, self.population, self.evolution, group)
+                if make_founder(self.problem, self.work, self.breeding.education, depots):
+                    add_to_population(
+                        self.problem, self.work, self.population, self.evolution, subpopulation
+                    )
                     self.report_best()
 
     def adopt(self, genome: Genome) -> None:
-        load(self.problem, self.work.plan, genome)
-        enrol(self.problem, self.work, self.population, self.evolution, -1)
+        load_genome(self.problem, self.work.plan, genome)
+        add_to_population(
+            self.problem, self.work, self.population, self.evolution, BY_CONFIGURATION
+        )
 
     def breed(self, milestone: float) -> None:
         """Run the generation loop for a slice of time, but not past the next event."""
@@ -99,7 +118,7 @@ class Hgamp:
         evolve(
             self.problem,
             self.work,
-            self.settings,
+            self.breeding,
             self.population,
             self.evolution,
             pause_at,
@@ -113,18 +132,18 @@ class Hgamp:
     def replace_worst_configuration(self) -> None:
         """The best solution's configuration takes the place of the worst one."""
         best, worst = self.evolution.best.copy(), self.by_mean_cost()[-1]
-        self.evolution.tally.unhoused = False
+        self.evolution.tally.new_configuration = False
         self.report_subpopulations()
         self.population.configurations[worst] = self.evolution.best_depots
         self.population.sizes[worst] = 0
         self.adopt(best)
-        self.found([worst])
+        self.add_founders([worst])
 
     def restart(self) -> None:
         self.report_subpopulations()
         self.population.sizes[:] = 0
         self.evolution.tally.improved_at = self.evolution.tally.iterations
-        self.found([*self.fixed, self.mixed])
+        self.add_founders([*self.fixed, self.mixed])
 
     def halve(self) -> None:
         """Keep the better half. The mixed subpopulation stays: other offspring need a home."""
@@ -135,7 +154,9 @@ class Hgamp:
         self.population.configurations[dropped] = False
 
     def by_mean_cost(self) -> list[int]:
-        return sorted(self.fixed, key=lambda group: mean_cost(self.population, group))
+        return sorted(
+            self.fixed, key=lambda subpopulation: mean_cost(self.population, subpopulation)
+        )
 
     def report_best(self) -> None:
         if self.evolution.tally.best_cost < self.monitor.best_cost:

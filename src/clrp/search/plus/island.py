@@ -7,15 +7,11 @@ import numpy as np
 
 from clrp.core.compiled.arrays import Flags
 from clrp.core.genetic.recombination import recombine
+from clrp.search.plus.cooling import mutate
+from clrp.search.plus.founders import new_founder
 from clrp.search.plus.threads import share_out
 from clrp.search.plus.worker import Individual, Worker
 
-# Efforts are in iterations for each customer and member.
-_FOUNDING_EFFORT, _MOST_FOUNDING_EFFORT = 1.5, 40
-_CONVERGING_EFFORT = 6.0
-_FEWEST_MEMBERS, _MOST_MEMBERS = 5, 500
-_LAST_SURVIVORS = 8
-_STALLED_GENERATIONS = 5
 _COUPLES_PER_CALL = 16
 
 
@@ -39,37 +35,39 @@ def run_island(
     else:
         lengths = [each] * size
 
-    def found(worker: Worker, length: float) -> Individual | None:
+    def make(worker: Worker, length: float) -> Individual | None:
         if worker.monitor.out_of_time():
             return None
         if elite and size == 1:
-            return worker.mutate(elite[0], length)
-        return worker.found(depots, length)
+            return mutate(worker, elite[0], length)
+        return new_founder(worker, depots, length)
 
-    founders = [founder for founder in share_out(workers, found, lengths) if founder is not None]
+    founders = [founder for founder in share_out(workers, make, lengths) if founder is not None]
     if size == 1 or len(founders) < 2:
         return min(founders, key=lambda founder: founder.cost, default=None)
     island = _Island(workers, founders, iterations - size * each, by_clock)
     island.converge()
     if elite:
-        island.welcome(elite)
+        island.add_elite(elite)
         island.converge()
     return island.best()
 
 
 def _shape(worker: Worker, iterations: int) -> tuple[int, int]:
     """How many founders these iterations allow, and how long each is annealed."""
-    n = worker.problem.n
+    n, parameters = worker.problem.n, worker.parameters
     # A child takes time in proportion to n, and an annealing step does not.
-    dearness = max(1.0, n / 800)
-    effort, converging = iterations / n, _CONVERGING_EFFORT * dearness
-    size = min(_MOST_MEMBERS, int(effort / (_FOUNDING_EFFORT + converging)))
-    if size < _FEWEST_MEMBERS * dearness or not worker.parameters.recombination:
+    slowness = max(1.0, n / parameters.customers_at_even_pace)
+    effort, converging = iterations / n, parameters.converging_effort * slowness
+    size = min(parameters.most_members, int(effort / (parameters.founding_effort + converging)))
+    if size < parameters.fewest_members * slowness or not parameters.recombination:
         return 1, iterations
-    if not worker.parameters.annealing:
+    if not parameters.annealing:
         return size, 0
     spare = (effort / size - converging) / 2
-    return size, int(n * min(_MOST_FOUNDING_EFFORT, max(_FOUNDING_EFFORT, spare)))
+    return size, int(
+        n * min(parameters.most_founding_effort, max(parameters.founding_effort, spare))
+    )
 
 
 class _Island:
@@ -77,6 +75,7 @@ class _Island:
         self, workers: Sequence[Worker], founders: list[Individual], quota: int, by_clock: bool
     ) -> None:
         self.workers, self.monitor = workers, workers[0].monitor
+        self.parameters = workers[0].parameters
         self.genomes = np.array([founder.genome for founder in founders])
         self.costs = np.array([founder.cost for founder in founders])
         self.quota, self.spent = quota, 0
@@ -89,8 +88,8 @@ class _Island:
         kept = np.argsort(self.costs, kind="stable")[:count]
         self.genomes, self.costs = self.genomes[kept], self.costs[kept]
 
-    def welcome(self, elite: Sequence[Individual]) -> None:
-        self.keep_best(_LAST_SURVIVORS)
+    def add_elite(self, elite: Sequence[Individual]) -> None:
+        self.keep_best(self.parameters.last_survivors)
         self.genomes = np.array([*self.genomes, *(member.genome for member in elite)])
         self.costs = np.array([*self.costs, *(member.cost for member in elite)])
 
@@ -103,7 +102,7 @@ class _Island:
     def converge(self) -> None:
         size, stalled = len(self.costs), 0.0
         while (
-            stalled < _STALLED_GENERATIONS
+            stalled < self.parameters.stalled_generations
             and self.progress() < 1
             and not self.monitor.out_of_time()
         ):
@@ -114,10 +113,12 @@ class _Island:
                 self.monitor.offer(self.genomes[self.costs.argmin()], float(self.costs.min()))
             else:
                 # While other members still gain, the best may yet gain from them.
-                stalled += 1 if (self.costs < before).mean() < 0.02 else 0.05
+                gaining = (self.costs < before).mean() >= self.parameters.gaining_share
+                stalled += self.parameters.gaining_stall if gaining else 1
             # Dropping the worst through the second half makes the rest converge in time.
             wanted = max(
-                min(_LAST_SURVIVORS, size // 2 + 1), round(2 * size * (1 - self.progress()))
+                min(self.parameters.last_survivors, size // 2 + 1),
+                round(2 * size * (1 - self.progress())),
             )
             if wanted < len(self.costs):
                 self.keep_best(wanted)
@@ -137,8 +138,8 @@ class _Island:
             made = recombine(
                 worker.problem,
                 worker.work,
-                worker.mating,
-                worker.memory,
+                worker.settings.mating,
+                worker.tried_children,
                 self.genomes,
                 couples,
                 successors,

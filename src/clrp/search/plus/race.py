@@ -15,11 +15,6 @@ from clrp.search.plus.island import run_island
 from clrp.search.plus.threads import share_out
 from clrp.search.plus.worker import Individual, Worker
 
-_MOST_ENTRANTS = 32
-_EFFORT_PER_ENTRANT = 7  # iterations for each customer, over all rounds
-_THINNING = 2.5
-_ELITE = 4
-
 
 class HgampPlus:
     def __init__(
@@ -41,12 +36,13 @@ class HgampPlus:
         # The annealing decides on cheap depots by itself, so they make no difference to the race.
         distinct: dict[bytes, Flags] = {}
         for depots in configurations:
-            distinct.setdefault((depots | self.workers[0].cheap).tobytes(), depots)
+            distinct.setdefault((depots | self.workers[0].settings.cheap_depots).tobytes(), depots)
         for depots in cycle(self.race(list(distinct.values()))):
             if monitor.expired():
                 break
             spent = monitor.iterations
-            elite = self.results = sorted(self.results, key=lambda result: result.cost)[:_ELITE]
+            self.results.sort(key=lambda result: result.cost)
+            elite = self.results = self.results[: self.parameters.elite_plans]
             best = run_island(self.workers, depots, monitor.remaining_iterations(), True, elite)
             self.results += filter(None, [best])
             if monitor.iterations == spent:  # founders that are all alike have no children
@@ -55,23 +51,26 @@ class HgampPlus:
     def race(self, entrants: list[Flags]) -> list[Flags]:
         """Successive halving. Returns the winner, and those too close behind it to tell."""
         budget = self.parameters.race_share * self.monitor.remaining_iterations()
-        affordable = int(budget / self.problem.n / _EFFORT_PER_ENTRANT)
-        entrants = entrants[: max(1, min(_MOST_ENTRANTS, affordable))]
+        affordable = int(budget / self.problem.n / self.parameters.entrant_effort)
+        entrants = entrants[: max(1, min(self.parameters.most_entrants, affordable))]
         first_round = True
         while len(entrants) > 1 and not self.monitor.out_of_time():
-            rounds, spent = math.ceil(math.log(len(entrants), _THINNING)), self.monitor.iterations
-            leaders = self.heat(entrants, int(budget / rounds / len(entrants)))
+            rounds, spent = (
+                math.ceil(math.log(len(entrants), self.parameters.thinning)),
+                self.monitor.iterations,
+            )
+            leaders = self.run_round(entrants, int(budget / rounds / len(entrants)))
             if rounds == 1:
                 return leaders
             budget -= self.monitor.iterations - spent
-            survivors = leaders[: math.ceil(len(entrants) / _THINNING)]
+            survivors = leaders[: math.ceil(len(entrants) / self.parameters.thinning)]
             # The first round is too noisy, above all on full depots, to drop the first-ranked.
             if first_round and not any(depots is entrants[0] for depots in survivors):
                 survivors.append(entrants[0])
             entrants, first_round = survivors, False
         return entrants
 
-    def heat(self, entrants: list[Flags], iterations: int) -> list[Flags]:
+    def run_round(self, entrants: list[Flags], iterations: int) -> list[Flags]:
         """One round of the race. Returns those still in contention, best first."""
         results = share_out(
             self.workers,
@@ -83,8 +82,9 @@ class HgampPlus:
         if not ranking:
             return entrants
         # A short run is a noisy judge: the margin allows for that.
-        n = self.problem.n
-        margin = 2 * self.workers[0].arc * math.sqrt(n) / (1 + iterations / n / 2) ** 0.35
+        n, parameters = self.problem.n, self.parameters
+        margin = parameters.race_margin * self.workers[0].settings.arc * math.sqrt(n)
+        margin /= (1 + iterations / n / 2) ** parameters.race_margin_decay
         return [entrants[index] for cost, index in ranking if cost <= ranking[0][0] + margin]
 
     def depots_of(self, genome: Genome) -> Flags:

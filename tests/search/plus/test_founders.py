@@ -5,6 +5,8 @@ from helpers import random_instance, symmetric_and_not
 from clrp.core.state.encoding import Encoding
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import PRESETS
+from clrp.search.plus import cooling
+from clrp.search.plus.founders import new_founder
 from clrp.search.plus.worker import Worker
 
 
@@ -14,7 +16,7 @@ def unlimited():
 
 @symmetric_and_not
 @pytest.mark.parametrize("seed", range(3))
-def test_a_depot_that_the_demand_needs_stays_open(seed, directed):
+def test_a_depot_that_the_demand_needs_stays_open(seed, directed, monkeypatch):
     # Closing any one would save far more than its customers' penalties cost.
     instance = random_instance(
         seed,
@@ -26,9 +28,11 @@ def test_a_depot_that_the_demand_needs_stays_open(seed, directed):
     problem = Encoding(instance).problem
     worker = Worker(problem, PRESETS["hgamp-plus"], unlimited(), seed)
     unrepaired = []
-    worker.finish = lambda **_: unrepaired.append(worker.plan.depots.routes > 0)
+    monkeypatch.setattr(
+        cooling, "finish", lambda *_: unrepaired.append(worker.plan.depots.routes > 0)
+    )
 
-    worker.found(np.ones(4, np.bool_), 50)
+    new_founder(worker, np.ones(4, np.bool_), 50)
 
     assert unrepaired[0].all()
     assert worker.plan.state.open_capacity == 150
@@ -48,5 +52,5 @@ def test_depots_that_the_demand_just_fills_need_no_further_one():
         )
         encoding = Encoding(instance)
         worker = Worker(encoding.problem, PRESETS["hgamp-plus"], unlimited(), seed)
-        founder = worker.found(encoding.mask(range(10)), 20)
+        founder = new_founder(worker, encoding.mask(range(10)), 20)
         assert {route.depot for route in encoding.routes(founder.genome)} == set(range(10))

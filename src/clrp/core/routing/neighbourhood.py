@@ -1,0 +1,270 @@
+"""Choose the best move around one customer. The descent and the repair both do so."""
+
+from typing import NamedTuple
+
+from clrp.core.compiled.arrays import Flags
+from clrp.core.compiled.jit import CHECKED, inline, kernel
+from clrp.core.compiled.struct import Struct
+from clrp.core.routing.deltas import (
+    cross_heads_delta,
+    cross_tails_delta,
+    detach_delta,
+    exchange_delta,
+    reroot_delta,
+    swap_star_delta,
+    two_opt_delta,
+)
+from clrp.core.routing.moves import make_move
+from clrp.core.state.checks import check_whole, is_close
+from clrp.core.state.limits import Delta, excess_around, most_relief, total_excess, useful_shifts
+from clrp.core.state.operators import (
+    CROSS_HEADS,
+    CROSS_TAILS,
+    DETACH_CUSTOMER,
+    DETACH_HEAD,
+    DETACH_TAIL,
+    DETACHMENTS,
+    GAINS,
+    RELOCATE,
+    RELOCATE_TWO,
+    RELOCATE_TWO_REVERSED,
+    REROOT,
+    SWAP,
+    SWAP_STAR,
+    SWAP_TWO_ONE,
+    SWAP_TWO_TWO,
+    SWAP_TWO_TWO_REVERSED,
+    TRIES,
+    TWO_OPT,
+    count,
+)
+from clrp.core.state.plan import Plan, arc_after, last_of, start_of
+from clrp.core.state.problem import Problem
+
+NO_MOVE = 0
+_SCANNED_PER_DEPOT = 8
+"""Among so many of the nearest for each, depots to try are looked for."""
+
+
+class Neighbourhood(Struct):
+    """Which moves to look at."""
+
+    moves: int
+    neighbours: int
+    sure_neighbours: int
+    """Past this many, a neighbour is tried only if the arc to it could pay for itself."""
+    depots: int
+    """How many depots to try new routes at: this many open ones and this many closed ones."""
+
+
+class Goal(NamedTuple):
+    """How to weigh moves."""
+
+    penalty: float
+    """A move's value is its cost, plus this for each unit of excess that it adds."""
+    most_excess: int
+    """The largest change in excess that a move may make."""
+
+
+class Choice(NamedTuple):
+    value: float
+    move: int
+    v: int
+
+
+@inline
+def _better(plan: Plan, goal: Goal, best: Choice, delta: Delta, move: int, v: int) -> Choice:
+    if CHECKED:
+        count(plan.operator_counts, move, TRIES)
+    value = delta.cost + goal.penalty * delta.excess
+    if value < best.value and delta.excess <= goal.most_excess:
+        return Choice(value, move, v)
+    return best
+
+
+@inline
+def _within(load: int, least: int, most: int) -> int:
+    return (least <= load) & (load <= most)
+
+
+@inline
+def _moves_that_shift(problem: Problem, plan: Plan, u: int, v: int, least: int, most: int) -> int:
+    """The moves that shift a load within these bounds from u's route to v's.
+
+    Where routes are nearly full this rules out most moves before any cost is looked up.
+    """
+    nodes, n = plan.nodes, problem.n
+    a, b = nodes[u], nodes[v]
+    u_one, v_one = problem.demand[u], problem.demand[v]
+    u_two, v_two = nodes[a.succ].load - a.load + u_one, nodes[b.succ].load - b.load + v_one
+    u_pair, v_pair = a.succ < n, b.succ < n
+    u_tail = plan.routes[a.route].load - a.load
+    v_tail = plan.routes[b.route].load - b.load + v_one
+    return (
+        _within(u_one, least, most) * RELOCATE
+        + _within(u_two, least, most) * u_pair * (RELOCATE_TWO + RELOCATE_TWO_REVERSED)
+        + _within(u_one - v_one, least, most) * (SWAP + SWAP_STAR)
+        + _within(u_two - v_one, least, most) * u_pair * SWAP_TWO_ONE
+        + _within(u_two - v_two, least, most)
+        * u_pair
+        * v_pair
+        * (SWAP_TWO_TWO + SWAP_TWO_TWO_REVERSED)
+        + _within(u_tail - v_tail, least, most) * CROSS_TAILS
+        + _within(u_tail - b.load, least, most) * CROSS_HEADS
+    )
+
+
+@inline
+def _try_exchange(
+    problem: Problem, plan: Plan, goal: Goal, best: Choice, move: int, u: int, v: int, cutoff: float
+) -> Choice:
+    return _better(plan, goal, best, exchange_delta(problem, plan, move, u, v, cutoff), move, v)
+
+
+@inline
+def _try_pair(
+    problem: Problem,
+    plan: Plan,
+    goal: Goal,
+    best: Choice,
+    moves: int,
+    u: int,
+    v: int,
+    cutoff: float,
+) -> Choice:
+    before_v = plan.nodes[v].pred
+    if moves & RELOCATE:
+        best = _try_exchange(problem, plan, goal, best, RELOCATE, u, v, cutoff)
+        best = _try_exchange(problem, plan, goal, best, RELOCATE, u, before_v, cutoff)
+    if moves & RELOCATE_TWO:
+        best = _try_exchange(problem, plan, goal, best, RELOCATE_TWO, u, v, cutoff)
+        best = _try_exchange(problem, plan, goal, best, RELOCATE_TWO_REVERSED, u, before_v, cutoff)
+    if moves & SWAP:
+        best = _try_exchange(problem, plan, goal, best, SWAP, u, v, cutoff)
+    if moves & SWAP_TWO_ONE:
+        best = _try_exchange(problem, plan, goal, best, SWAP_TWO_ONE, u, v, cutoff)
+    if moves & SWAP_TWO_TWO:
+        best = _try_exchange(problem, plan, goal, best, SWAP_TWO_TWO, u, v, cutoff)
+        best = _try_exchange(problem, plan, goal, best, SWAP_TWO_TWO_REVERSED, u, v, cutoff)
+    if plan.nodes[u].route == plan.nodes[v].route:
+        if moves & TWO_OPT:
+            best = _better(plan, goal, best, two_opt_delta(problem, plan, u, v), TWO_OPT, v)
+        return best
+    if moves & CROSS_TAILS:
+        delta = cross_tails_delta(problem, plan, u, v, cutoff)
+        best = _better(plan, goal, best, delta, CROSS_TAILS, v)
+    if moves & CROSS_HEADS:
+        delta = cross_heads_delta(problem, plan, u, v, cutoff)
+        best = _better(plan, goal, best, delta, CROSS_HEADS, v)
+    if moves & SWAP_STAR:
+        delta = swap_star_delta(problem, plan, u, v, goal.most_excess)
+        best = _better(plan, goal, best, delta, SWAP_STAR, v)
+    return best
+
+
+@inline
+def _try_neighbours(
+    problem: Problem,
+    plan: Plan,
+    around: Neighbourhood,
+    goal: Goal,
+    best: Choice,
+    u: int,
+    tabu_route: int,
+) -> Choice:
+    nodes, repairing = plan.nodes, goal.penalty > 0
+    route = nodes[u].route
+    longest = max(arc_after(plan, u), arc_after(plan, nodes[u].pred))
+    reward = goal.penalty * excess_around(plan, route)
+    for rank in range(min(around.neighbours, problem.neighbours.shape[1])):
+        v = problem.neighbours[u, rank]
+        if rank >= around.sure_neighbours and (
+            problem.cost[u, v] >= longest + max(0.0, best.value + reward)
+        ):
+            break
+        other, moves, relief = nodes[v].route, around.moves, 0
+        if repairing:
+            relief = most_relief(problem, plan, route, other)
+            if other == route or other == tabu_route or relief < -goal.most_excess:
+                continue
+        if other != route:
+            least, most = useful_shifts(problem, plan, route, other, repairing)
+            moves &= _moves_that_shift(problem, plan, u, v, least, most)
+        best = _try_pair(problem, plan, goal, best, moves, u, v, best.value + goal.penalty * relief)
+    return best
+
+
+@inline
+def _try_depots(
+    problem: Problem,
+    plan: Plan,
+    around: Neighbourhood,
+    allowed: Flags,
+    goal: Goal,
+    best: Choice,
+    u: int,
+) -> Choice:
+    """Take u, or part or all of its route, to a near depot."""
+    nodes, route = plan.nodes, plan.nodes[u].route
+    at_end = max(nodes[u].pred, nodes[u].succ) >= problem.n
+    alone = plan.depots[plan.routes[route].depot].routes == 1
+    before, after = arc_after(plan, nodes[u].pred), arc_after(plan, u)
+    first = arc_after(plan, start_of(problem, route))
+    last = arc_after(plan, last_of(problem, plan, route))
+    # The most that a detachment can save, unless it takes the whole route.
+    saving = max(before + after, first + after, before + last) - problem.vehicle_cost
+    saving += goal.penalty * excess_around(plan, route)
+    open_left = closed_left = around.depots
+    for rank in range(min(problem.m, _SCANNED_PER_DEPOT * around.depots)):
+        depot = problem.depots_by_distance[u, rank]
+        site, is_open = problem.n + depot, plan.depots[depot].routes > 0
+        leg = min(problem.cost[u, site], problem.cost_to[u, site])
+        if open_left + closed_left == 0 or (not at_end and leg - saving >= best.value):
+            break
+        if not allowed[depot] or (open_left if is_open else closed_left) == 0:
+            continue
+        open_left -= is_open
+        closed_left -= not is_open
+        opening = 0.0 if is_open or alone else problem.opening_cost[depot]
+        if opening - saving - problem.vehicle_cost >= best.value:
+            continue
+        for move in (DETACH_CUSTOMER, DETACH_HEAD, DETACH_TAIL):
+            if around.moves & move:
+                delta = detach_delta(problem, plan, move, u, depot)
+                best = _better(plan, goal, best, delta, move, depot)
+        if around.moves & REROOT and at_end:
+            delta = reroot_delta(problem, plan, u, depot, best.value, goal.most_excess)
+            best = _better(plan, goal, best, delta, REROOT, depot)
+    return best
+
+
+@kernel
+def best_move(
+    problem: Problem,
+    plan: Plan,
+    around: Neighbourhood,
+    allowed: Flags,
+    goal: Goal,
+    u: int,
+    bound: float,
+    tabu_route: int,
+) -> Choice:
+    """The best move of u with a value below `bound`. New routes start only at `allowed` depots."""
+    best = _try_neighbours(problem, plan, around, goal, Choice(bound, NO_MOVE, 0), u, tabu_route)
+    if around.moves & (DETACHMENTS + REROOT):
+        best = _try_depots(problem, plan, around, allowed, goal, best, u)
+    return best
+
+
+@inline
+def make_choice(problem: Problem, plan: Plan, goal: Goal, u: int, choice: Choice) -> None:
+    if CHECKED:
+        cost, excess = plan.state.cost, total_excess(plan)
+    make_move(problem, plan, choice.move, u, choice.v)
+    if CHECKED:
+        check_whole(problem, plan)
+        added = total_excess(plan) - excess
+        value = plan.state.cost - cost + goal.penalty * added
+        assert added <= goal.most_excess, "a move added more excess than its delta said"
+        assert is_close(problem, plan, value, choice.value), "a move's delta was wrong"
+        count(plan.operator_counts, choice.move, GAINS)

@@ -1,0 +1,60 @@
+"""The annealing's schedule, by iterations or by the clock."""
+
+import math
+
+from clrp.core.compiled.arrays import Flags
+from clrp.core.routing.annealing import anneal
+from clrp.core.state.genome import load_genome
+from clrp.search.plus.finishing import finish
+from clrp.search.plus.worker import Individual, Worker
+
+_SLICE = 500
+"""Iterations between two looks at the clock."""
+
+
+def mutate(worker: Worker, individual: Individual, iterations: float) -> Individual | None:
+    load_genome(worker.problem, worker.plan, individual.genome)
+    hot = worker.parameters.mutation_hot_factor * worker.parameters.hot
+    return cool(worker, worker.plan.depots.routes > 0, iterations, hot)
+
+
+def cool(worker: Worker, depots: Flags, iterations: float, hot: float) -> Individual | None:
+    """Anneal the worker's plan from `hot` arcs, for these iterations or until the time limit."""
+    problem, plan, monitor = worker.problem, worker.plan, worker.monitor
+    parameters, settings = worker.parameters, worker.settings
+    allowed = depots | settings.cheap_depots
+    prices = worker.territories(depots).price if parameters.territories else 0.0
+    plan.state.route_penalty = parameters.route_penalty * settings.unit_penalty
+    plan.depots.penalty[:] = parameters.depot_penalty * settings.unit_penalty + prices
+    hot, cold = max(parameters.cold, hot) * settings.arc, parameters.cold * settings.arc
+    best, best_cost = worker.work.genome.copy(), math.inf
+    began, done = monitor.seconds, 0
+    while done < iterations and not monitor.out_of_time():
+        length = int(min(_SLICE, iterations - done))
+        by_clock = (monitor.seconds - began) / (monitor.time_limit - began)
+        start, end = (
+            hot * (cold / hot) ** max(by_clock, at / iterations) for at in (done, done + length)
+        )
+        cost = anneal(
+            problem,
+            plan,
+            worker.work.reinsertion,
+            settings.annealing,
+            allowed,
+            length,
+            start,
+            end,
+            best,
+            best_cost,
+        )
+        done += length
+        monitor.count(length)
+        if cost < best_cost:
+            best_cost = cost
+            monitor.offer(best, cost)
+    # With many full depots the plan is seldom feasible, so the last one may be repaired to less.
+    last = finish(worker, allowed, True)
+    if best_cost < (last.cost if last else math.inf):
+        load_genome(problem, plan, best)
+        return finish(worker, allowed)
+    return last

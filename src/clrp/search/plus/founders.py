@@ -1,0 +1,38 @@
+"""Make an island's founders: quick routes on a configuration, and then an annealing."""
+
+import math
+
+import numpy as np
+
+from clrp.core.compiled.arrays import Flags
+from clrp.core.routing.construction import construct
+from clrp.core.routing.descent import NO_KNOWN_COST, descend
+from clrp.core.routing.savings import join, lay_routes, list_savings
+from clrp.search.plus.cooling import cool
+from clrp.search.plus.worker import Individual, Worker
+
+
+def new_founder(worker: Worker, depots: Flags, iterations: float) -> Individual | None:
+    """A new solution on these depots, or None if it could not be made feasible."""
+    problem, parameters, descent = worker.problem, worker.parameters, worker.settings.descent
+    if parameters.territories:
+        _join_by_savings(worker, depots)
+    else:
+        construct(problem, worker.plan, worker.work.reinsertion, depots, descent.neighbours)
+    descend(problem, worker.plan, descent, depots, NO_KNOWN_COST)
+    # A longer annealing can afford a hotter start.
+    length = worker.monitor.remaining_iterations() if math.isinf(iterations) else iterations
+    factor = min(parameters.most_hot_factor, (length / problem.n) ** parameters.hot_growth)
+    return cool(worker, depots, iterations, parameters.hot * factor)
+
+
+def _join_by_savings(worker: Worker, depots: Flags) -> None:
+    """Clarke and Wright within each territory, at random enough for founders to differ."""
+    problem, parameters, savings = worker.problem, worker.parameters, worker.savings
+    savings.depot[:] = worker.territories(depots).home
+    weights = sorted([parameters.least_arc_weight, parameters.most_arc_weight])
+    arc_weight = worker.rng.uniform(weights[0], weights[1])
+    pairs = list_savings(problem, savings, parameters.savings_neighbours, arc_weight)
+    noise = parameters.savings_noise * worker.settings.arc * worker.rng.random(pairs)
+    join(problem, savings, np.argsort(noise - savings.gains[:pairs]))
+    lay_routes(problem, savings, worker.plan)
