@@ -3,14 +3,15 @@
 import csv
 import math
 from functools import cache
-from itertools import pairwise, permutations, product
+from itertools import pairwise, permutations
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from clrp import Instance, InvalidSolutionError, Route
-from clrp.model.validation import check_routes, price
+from clrp import Instance, Route
+from clrp.model.quantities import exact
+from clrp.model.validation import load_of, price
 
 ROOT = Path(__file__).parent.parent
 EXAMPLE = ROOT / "examples/network"
@@ -65,31 +66,73 @@ def random_routes(instance, rng):
     ]
 
 
-def partitions(items):
-    if not items:
-        yield []
-        return
-    for rest in partitions(items[1:]):
-        yield [(items[0],), *rest]
-        for index, block in enumerate(rest):
-            yield [*rest[:index], (items[0], *block), *rest[index + 1 :]]
-
-
 def optimum(instance):
-    """By enumeration of all partitions, depots and orders."""
+    """By enumeration: the best order of each subset, then the best cover of all by subsets."""
+    n, capacity = instance.customer_count, exact(instance.vehicle_capacity)
+    members = [tuple(c for c in range(n) if subset >> c & 1) for subset in range(2**n)]
+    loads = [load_of(instance, Route(0, stops)) for stops in members]
 
-    @cache
-    def shortest(depot, block):
-        routes = (Route(depot, order) for order in permutations(block))
-        return min(routes, key=lambda route: price(instance, [route]).travel)
+    def cover(first, second):
+        """For each subset, its cheapest split between the two."""
+        return [
+            min(
+                first[part] + second[subset ^ part]
+                for part in range(subset + 1)
+                if part & subset == part
+            )
+            for subset in range(2**n)
+        ]
 
-    best = math.inf
-    for blocks in partitions(tuple(range(instance.customer_count))):
-        for depots in product(range(instance.depot_count), repeat=len(blocks)):
-            routes = list(map(shortest, depots, blocks))
-            try:
-                check_routes(instance, routes)
-            except InvalidSolutionError:
-                continue
-            best = min(best, price(instance, routes).total)
-    return best
+    best = nothing = [0.0] + [math.inf] * (2**n - 1)
+    for depot, status in enumerate(instance.depot_status):
+        one_route = [0.0] + [
+            instance.vehicle_cost
+            + min(price(instance, [Route(depot, order)]).travel for order in permutations(stops))
+            if load <= capacity
+            else math.inf
+            for stops, load in zip(members[1:], loads[1:], strict=True)
+        ]
+        served = nothing
+        for _ in range(0 if status == "closed" else int(min(n, instance.max_vehicles[depot]))):
+            served = cover(served, one_route)
+        supply, opening = exact(instance.depot_capacities[depot]), instance.opening_costs[depot]
+        served = [
+            cost + opening * bool(subset or status == "open") if load <= supply else math.inf
+            for subset, (cost, load) in enumerate(zip(served, loads, strict=True))
+        ]
+        best = cover(best, served)
+    return best[-1]
+
+
+def small_network(seed):
+    """Up to seven customers, with a random mix of all that makes a network awkward."""
+    rng = np.random.default_rng(seed)
+    n, m = int(rng.integers(1, 8)), int(rng.integers(1, 7))
+
+    def sometimes():
+        return rng.random() < 0.4
+
+    points = rng.integers(0, 100, (m + n, 2))
+    if sometimes():  # coincident
+        points = points[rng.integers(0, max(2, (m + n) // 2), m + n)]
+    distances = np.linalg.norm(points[:, None] - points, axis=2).round()
+    if sometimes():  # asymmetric, and against the triangle inequality
+        distances += rng.integers(0, 80, distances.shape)
+    demands = rng.integers(1, 10, n) * (rng.random(n) > 0.3 * sometimes())
+    values = {}
+    if sometimes():  # exactly full
+        values["depot_capacities"] = np.bincount(rng.integers(0, m, n), demands, m)
+    elif sometimes():
+        values["depot_capacities"] = rng.integers(5, 25, m)
+    if sometimes():
+        values["max_vehicles"] = rng.integers(0, 3, m)
+    if sometimes():
+        values["depot_status"] = rng.choice(["", "", "open", "closed"], m).tolist()
+    return Instance(
+        distances=distances,
+        demands=demands,
+        vehicle_capacity=int(rng.integers(9, 30)),
+        vehicle_cost=int(rng.choice([0, 20, 200])),
+        opening_costs=rng.integers(0, rng.choice([2, 100, 1000]), m),
+        **values,
+    )

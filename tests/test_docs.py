@@ -9,10 +9,10 @@ import pytest
 import yaml
 from helpers import ROOT
 
-from clrp.depots.tuning import spelling
 from clrp.search.parameters import PRESETS
 from clrp.study.config import check_config
 from clrp.study.study import Study
+from clrp.tuning import spelling
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 each_page = pytest.mark.parametrize("file", PAGES, ids=lambda file: file.name)

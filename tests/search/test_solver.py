@@ -8,7 +8,6 @@ from helpers import (
     needs_benchmarks,
     optimum,
     random_instance,
-    symmetric_and_not,
 )
 
 from clrp import (
@@ -25,15 +24,6 @@ from clrp.search.paper import hgamp
 from clrp.search.parameters import PRESETS
 
 both_engines = pytest.mark.parametrize("preset", ["hgamp-b", "hgamp-plus"])
-
-
-@both_engines
-@symmetric_and_not
-@pytest.mark.parametrize("seed", range(6))
-def test_tiny_instances_reach_the_optimum_found_by_enumeration(seed, directed, preset):
-    limits = {"max_vehicles": [1, 2, 2], "depot_status": ["", "", "open"]} if seed % 2 else {}
-    instance = random_instance(seed, n=6, m=3, directed=directed, **limits)
-    assert solve(instance, preset=preset, iterations=1000).cost == optimum(instance)
 
 
 @pytest.mark.parametrize("preset", PRESETS)

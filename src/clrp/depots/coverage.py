@@ -108,9 +108,7 @@ def secondary_filter(
     """Rank by the mean cost of a few improved constructions. Those that time cuts off come last."""
     problem = encoding.problem
     work = new_workspace(problem, FILTER_SEED)
-    education = paper_education(
-        problem, options.filter_neighbours, options.sure_neighbours, options.paper_depots
-    )
+    education = paper_education(problem, options.filter_neighbours, options.pruning, options)
 
     def mean_cost(configuration: Configuration) -> float:
         mask, costs = encoding.mask(configuration), []

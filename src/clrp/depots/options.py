@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from clrp.depots.tuning import EstimateTuning, FounderTuning, bounded
+from clrp.tuning import EstimateTuning, FounderTuning, bounded
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +20,7 @@ class SecondaryOptions(FounderTuning):
     trials: int = bounded(10, 1)
     filter_neighbours: int = bounded(20, 1, 100)
     keep: int = bounded(100, 1)
+    pruning: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,8 +14,8 @@ from clrp.depots.options import (
     ProgressiveOptions,
     SecondaryOptions,
 )
-from clrp.depots.tuning import PaperTuning, PlusTuning, bounded, spelling
 from clrp.model.errors import InputError, InputWarning
+from clrp.tuning import PaperTuning, PlusTuning, bounded, spelling
 
 DEFAULT_PRESET = "hgamp-plus"
 PAPER_ITERATIONS = 300_000
@@ -109,6 +109,7 @@ PRESETS = {
         max_failures=100,
         neighbours=12,
         children=12,
+        pruning=True,
     ),
     "hgamp-b": Parameters(),
     "hgamp-p": Parameters(filters="progressive"),
@@ -152,7 +153,7 @@ def warn_of_unread(changes: Iterable[str], read: set[str], reader: str) -> None:
 
 
 def _names_read(parameters: Parameters) -> set[str]:
-    read = {"filters", "search", "neighbours", "children"}
+    read = {"filters", "search", "neighbours", "pruning", "children"}
     if parameters.search == "race":
         read |= names_in(PlusOptions)
         if not parameters.recombination:

@@ -59,7 +59,8 @@ def solve(
     ten times a second; once `stop` returns True, the run ends and is marked as interrupted.
 
     Raises `InputError` for an instance that cannot have a solution, and `NoSolutionError` where
-    none was found.
+    none was found. After Ctrl-C, the `KeyboardInterrupt` has the best so far as its `solution`, or
+    None.
     """
     chosen = parameters_of(preset, parameters or {})
     seed, threads = _whole("the seed", seed, 0, 2**63 - 1), _whole("threads", threads, 1, 256)
@@ -97,25 +98,38 @@ def solve(
     if configurations is not None:
         monitor.charge(configurations.seconds, configurations.cpu_seconds)
     encoding = Encoding(instance)
-    first = first_solution(encoding, start, monitor, seed)
-    if first is not None:
-        masks = [
-            encoding.mask(c)
-            for c in ranked_configurations(encoding, chosen, configurations, monitor)
-        ]
-        if chosen.search == "race":
-            HgampPlus(encoding.problem, chosen, monitor, seed, threads).run(
-                masks, first, start is not None
-            )
-        else:
-            Hgamp(encoding.problem, chosen, masks, monitor, seed).run(
-                first.genome, start is not None
-            )
+    try:
+        _search(encoding, chosen, configurations, start, monitor, seed, threads)
+    except KeyboardInterrupt as interruption:
+        interruption.solution = None  # type: ignore[attr-defined]
+        with suppress(NoSolutionError):
+            interruption.solution = best()  # type: ignore[attr-defined]
+        raise
     if CHECKED:
         print(report_counts(), file=sys.stderr)
     solution = best()
     assert solution.run is not None
     return replace(solution, run=replace(solution.run, interrupted=monitor.interrupted))
+
+
+def _search(
+    encoding: Encoding,
+    parameters: Parameters,
+    configurations: Candidates | None,
+    start: Solution | None,
+    monitor: Monitor,
+    seed: int,
+    threads: int,
+) -> None:
+    first = first_solution(encoding, start, monitor, seed)
+    if first is None:
+        return
+    ranking = ranked_configurations(encoding, parameters, configurations, monitor)
+    problem, masks, warm = encoding.problem, list(map(encoding.mask, ranking)), start is not None
+    if parameters.search == "race":
+        HgampPlus(problem, parameters, monitor, seed, threads).run(masks, first, warm)
+    else:
+        Hgamp(problem, parameters, masks, monitor, seed).run(first.genome, warm)
 
 
 def load_solver(*presets: Parameters) -> None:
@@ -147,11 +161,14 @@ def _solution(
             "found no way to pack the demands into the vehicles and depots "
             f"in {monitor.seconds:.1f} s, though their totals fit"
         )
-    (cost, routes), *others = sorted((price(instance, routes).total, routes) for routes in options)
+    (cost, routes), *others = sorted((_cost(instance, routes), routes) for routes in options)
+    if not math.isfinite(cost):
+        raise NoSolutionError(f"found no plan that keeps to the roads in {monitor.seconds:.1f} s")
     check_routes(instance, routes)
     runners_up = {paid_depots(instance, routes): cost}
     for other_cost, other_routes in others:
-        runners_up.setdefault(paid_depots(instance, other_routes), other_cost)
+        if math.isfinite(other_cost):
+            runners_up.setdefault(paid_depots(instance, other_routes), other_cost)
 
     *earlier, last = list(monitor.trace) or [Progress(monitor.seconds, 0, cost)]
     thinned = earlier[:: 1 + len(earlier) // _MOST_TRACE_POINTS]
@@ -172,6 +189,12 @@ def _solution(
         processor=_processor(),
     )
     return Solution(routes, cost, run, tuple(Alternative(*item) for item in runners_up.items())[1:])
+
+
+def _cost(instance: Instance, routes: tuple[Route, ...]) -> float:
+    """Infinite for a plan that drives where there is no road, even at a rate of 0."""
+    cost = price(instance, routes).total
+    return cost if math.isfinite(cost) else math.inf
 
 
 @cache

@@ -15,6 +15,7 @@ from clrp.core.state.encoding import Encoding
 from clrp.core.state.genome import load_genome, save_genome
 from clrp.core.state.operators import NAMES
 from clrp.model.validation import check_routes, price
+from clrp.tuning import FounderTuning
 
 MOVES = {name.upper(): bit for bit, name in NAMES.items() if not name.endswith("step")}
 
@@ -40,8 +41,7 @@ def excess_of(instance, routes):
 @symmetric_and_not
 @pytest.mark.parametrize("name", MOVES)
 def test_a_move_changes_cost_and_excess_by_what_it_was_priced_at(name, directed):
-    # A reversed move is only ever tried beside its plain one.
-    made, tried = 0, MOVES[name] | MOVES[name.removesuffix("_REVERSED")]
+    made, tried = 0, MOVES[name]
     for seed in range(12):
         instance = random_instance(seed, n=14, directed=directed, max_vehicles=[2, 1, 9, 9])
         encoding, rng = Encoding(instance), np.random.default_rng(seed)
@@ -52,9 +52,7 @@ def test_a_move_changes_cost_and_excess_by_what_it_was_priced_at(name, directed)
             reach, u = int(rng.integers(1, 6)), int(rng.integers(problem.n))
             # A penalty too small to steer the choice shows the excess in the value's last digits.
             around, goal = Neighbourhood(tried, reach, reach, reach), Goal(-(2.0**-12), 10**9)
-            choice = best_move(
-                problem, work.plan, around, problem.every_depot, goal, u, math.inf, -1
-            )
+            choice = best_move(problem, work.plan, around, problem.every_depot, goal, u, math.inf)
             if choice.move:
                 make_move(problem, work.plan, choice.move, u, choice.v)
                 after = routes_in(encoding, work)
@@ -77,8 +75,8 @@ def test_a_repaired_solution_is_feasible_and_descent_keeps_it_so(seed, directed)
     load_genome(problem, work.plan, encoding.genome([route._replace(depot=0) for route in routes]))
     assert work.plan.state.depot_excess > 0
 
-    education = paper_education(problem, 20, 4, 4)
-    assert repair(problem, work.plan, education.repair, problem.every_depot)
+    education = paper_education(problem, 20, False, FounderTuning())
+    assert repair(problem, work.plan, education.repair, problem.every_depot, math.inf)
     repaired = routes_in(encoding, work)
     check_routes(instance, repaired)
     descend(problem, work.plan, education.descent, problem.every_depot, NO_KNOWN_COST)
@@ -95,7 +93,7 @@ def test_a_founder_keeps_to_its_configuration():
         assert make_founder(
             encoding.problem,
             work,
-            paper_education(encoding.problem, 20, 4, 4),
+            paper_education(encoding.problem, 20, False, FounderTuning()),
             encoding.mask((1, 3)),
         )
         assert {route.depot for route in routes_in(encoding, work)} == {1, 3}

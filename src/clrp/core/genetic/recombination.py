@@ -1,7 +1,5 @@
 """A generation of `hgamp-plus`: each solution takes the best that one mate has to offer."""
 
-import math
-
 import numpy as np
 
 from clrp.core.compiled.arrays import Floats, Integers, IntegerTable
@@ -13,9 +11,8 @@ from clrp.core.genetic.cycles import Cycles, find_cycles, group_cycles, separate
 from clrp.core.genetic.workspace import Workspace
 from clrp.core.routing.descent import descend
 from clrp.core.routing.neighbourhood import Neighbourhood
-from clrp.core.routing.repair import Repair, sweep
+from clrp.core.routing.repair import Repair, repair
 from clrp.core.state.genome import Genomes, broken_pairs, copy_genome, save_genome
-from clrp.core.state.limits import is_feasible
 from clrp.core.state.problem import Problem
 
 _REMEMBERED = 2**17
@@ -89,11 +86,7 @@ def recombine(
             build_child(problem, plan, cycles, work.crossover, a, e_set, neighbours, True)
             if plan.state.route_excess > mating.most_overload:
                 continue
-            ceiling = parent_cost + mating.most_detour
-            sweep(
-                problem, plan, mating.repair.near, allowed, mating.repair.penalty, math.inf, ceiling
-            )
-            if plan.state.cost > ceiling or not is_feasible(plan):
+            if not repair(problem, plan, mating.repair, allowed, parent_cost + mating.most_detour):
                 continue
             descend(problem, plan, mating.descent, allowed, parent_cost)
             if plan.state.cost < costs[own] - problem.epsilon:

@@ -22,7 +22,7 @@ def descend(
     while state.awake_count > 0 and abs(state.cost - known_cost) > problem.epsilon:
         index = below(plan.rng, state.awake_count)
         u = plan.awake[index]
-        choice = best_move(problem, plan, around, allowed, goal, u, -problem.epsilon, -1)
+        choice = best_move(problem, plan, around, allowed, goal, u, -problem.epsilon)
         if choice.move != NO_MOVE:
             make_choice(problem, plan, goal, u, choice)
         else:

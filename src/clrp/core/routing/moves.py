@@ -169,6 +169,7 @@ def make_move(problem: Problem, plan: Plan, move: int, u: int, v: int) -> None:
         reroot(problem, plan, source, v, best_rotation(problem, plan, source, v)[1])
     elif move & DETACHMENTS:
         target = open_route(problem, plan, v)
+        plan.routes[target].weight = plan.routes[source].weight
         first, last = detached_segment(problem, plan, move, u)
         _splice(problem, plan, first, last, start_of(problem, target), False)
     else:

@@ -10,13 +10,14 @@ from clrp.core.routing.deltas import (
     cross_tails_delta,
     detach_delta,
     exchange_delta,
+    promising_moves,
     reroot_delta,
     swap_star_delta,
     two_opt_delta,
 )
 from clrp.core.routing.moves import make_move
-from clrp.core.state.checks import check_whole, is_close
-from clrp.core.state.limits import Delta, excess_around, most_relief, total_excess, useful_shifts
+from clrp.core.state.checks import check_whole, is_close, weighted_excess
+from clrp.core.state.limits import Delta, excess_around, most_relief, useful_shifts
 from clrp.core.state.operators import (
     CROSS_HEADS,
     CROSS_TAILS,
@@ -138,6 +139,7 @@ def _try_pair(
         best = _try_exchange(problem, plan, goal, best, RELOCATE, u, before_v, cutoff)
     if moves & RELOCATE_TWO:
         best = _try_exchange(problem, plan, goal, best, RELOCATE_TWO, u, v, cutoff)
+    if moves & RELOCATE_TWO_REVERSED:
         best = _try_exchange(problem, plan, goal, best, RELOCATE_TWO_REVERSED, u, before_v, cutoff)
     if moves & SWAP:
         best = _try_exchange(problem, plan, goal, best, SWAP, u, v, cutoff)
@@ -145,6 +147,7 @@ def _try_pair(
         best = _try_exchange(problem, plan, goal, best, SWAP_TWO_ONE, u, v, cutoff)
     if moves & SWAP_TWO_TWO:
         best = _try_exchange(problem, plan, goal, best, SWAP_TWO_TWO, u, v, cutoff)
+    if moves & SWAP_TWO_TWO_REVERSED:
         best = _try_exchange(problem, plan, goal, best, SWAP_TWO_TWO_REVERSED, u, v, cutoff)
     if plan.nodes[u].route == plan.nodes[v].route:
         if moves & TWO_OPT:
@@ -170,7 +173,6 @@ def _try_neighbours(
     goal: Goal,
     best: Choice,
     u: int,
-    tabu_route: int,
 ) -> Choice:
     nodes, repairing = plan.nodes, goal.penalty > 0
     route = nodes[u].route
@@ -178,19 +180,23 @@ def _try_neighbours(
     reward = goal.penalty * excess_around(plan, route)
     for rank in range(min(around.neighbours, problem.neighbours.shape[1])):
         v = problem.neighbours[u, rank]
-        if rank >= around.sure_neighbours and (
-            problem.cost[u, v] >= longest + max(0.0, best.value + reward)
-        ):
-            break
+        if rank >= around.sure_neighbours:
+            gap = min(problem.cost[u, v], problem.cost_to[u, v])
+            if gap >= longest + max(0.0, best.value + reward):
+                break
         other, moves, relief = nodes[v].route, around.moves, 0
         if repairing:
             relief = most_relief(problem, plan, route, other)
-            if other == route or other == tabu_route or relief < -goal.most_excess:
+            if other == route or relief < -goal.most_excess:
                 continue
-        if other != route:
+        else:
+            moves &= promising_moves(problem, plan, u, v, best.value)
+        if moves and other != route:
             least, most = useful_shifts(problem, plan, route, other, repairing)
             moves &= _moves_that_shift(problem, plan, u, v, least, most)
-        best = _try_pair(problem, plan, goal, best, moves, u, v, best.value + goal.penalty * relief)
+        if moves:
+            cutoff = best.value + goal.penalty * relief
+            best = _try_pair(problem, plan, goal, best, moves, u, v, cutoff)
     return best
 
 
@@ -247,10 +253,9 @@ def best_move(
     goal: Goal,
     u: int,
     bound: float,
-    tabu_route: int,
 ) -> Choice:
     """The best move of u with a value below `bound`. New routes start only at `allowed` depots."""
-    best = _try_neighbours(problem, plan, around, goal, Choice(bound, NO_MOVE, 0), u, tabu_route)
+    best = _try_neighbours(problem, plan, around, goal, Choice(bound, NO_MOVE, 0), u)
     if around.moves & (DETACHMENTS + REROOT):
         best = _try_depots(problem, plan, around, allowed, goal, best, u)
     return best
@@ -259,11 +264,11 @@ def best_move(
 @inline
 def make_choice(problem: Problem, plan: Plan, goal: Goal, u: int, choice: Choice) -> None:
     if CHECKED:
-        cost, excess = plan.state.cost, total_excess(plan)
+        cost, excess = plan.state.cost, weighted_excess(problem, plan)
     make_move(problem, plan, choice.move, u, choice.v)
     if CHECKED:
         check_whole(problem, plan)
-        added = total_excess(plan) - excess
+        added = weighted_excess(problem, plan) - excess
         value = plan.state.cost - cost + goal.penalty * added
         assert added <= goal.most_excess, "a move added more excess than its delta said"
         assert is_close(problem, plan, value, choice.value), "a move's delta was wrong"

@@ -1,4 +1,9 @@
-"""Restore vehicle capacity, depot capacity and vehicle limits under a rising penalty."""
+"""Restore the limits by moves that lower the excess, under a penalty that rises until they pay.
+
+Where no route or depot near the excess has room, it must pass through several to reach one. So
+whatever stays over its limit grows in weight, until its excess counts for less at a full neighbour
+(the breakout method, Morris 1993). Weights only rise, which keeps the excess from coming back.
+"""
 
 import math
 
@@ -6,7 +11,6 @@ from clrp.core.compiled.arrays import Flags
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import below
 from clrp.core.compiled.struct import Struct
-from clrp.core.routing.moves import make_move
 from clrp.core.routing.neighbourhood import (
     NO_MOVE,
     Choice,
@@ -15,153 +19,135 @@ from clrp.core.routing.neighbourhood import (
     best_move,
     make_choice,
 )
-from clrp.core.state.limits import excess_around, is_feasible, shortfall
+from clrp.core.state.limits import is_feasible
 from clrp.core.state.operators import (
     CROSS_HEADS,
     CROSS_TAILS,
-    DETACH_CUSTOMER,
     DETACHMENTS,
     RELOCATE,
+    REROOT,
     SWAP,
+    SWAP_TWO_ONE,
+    SWAP_TWO_TWO,
 )
 from clrp.core.state.plan import Plan, first_of
 from clrp.core.state.problem import Problem
 
-REPAIR_MOVES = RELOCATE + SWAP + CROSS_TAILS + CROSS_HEADS + DETACHMENTS
-_SIDEWAYS_MOVES = 10
+_ALL_MOVES = (
+    RELOCATE + SWAP + SWAP_TWO_ONE + SWAP_TWO_TWO + CROSS_TAILS + CROSS_HEADS + DETACHMENTS + REROOT
+)
 
 
 class Repair(Struct):
     near: Neighbourhood
     wide: Neighbourhood
-    sideways: Neighbourhood
+    """Takes over once excess is being passed on."""
     penalty: float
+    growth: float
+    """The factor on the penalty after each sweep. If infinite, the best is made, paying or not."""
+    passing_penalty: float
+    """Excess is passed on once the penalty has risen to this."""
+    patience: int
+    """From then on, how many customers are looked at before the repair gives up."""
 
 
-def new_repair(problem: Problem, neighbours: int, penalty: float) -> Repair:
-    return Repair(
-        Neighbourhood(REPAIR_MOVES, neighbours, 4, 4),
-        Neighbourhood(REPAIR_MOVES, problem.n, neighbours, problem.m),
-        Neighbourhood(REPAIR_MOVES, neighbours, neighbours, 0),
-        penalty,
-    )
+def widest_neighbourhood(problem: Problem) -> Neighbourhood:
+    return Neighbourhood(_ALL_MOVES, problem.n, 0, problem.m)
 
 
 @kernel
-def _relieve(
+def repair(problem: Problem, plan: Plan, rules: Repair, allowed: Flags, ceiling: float) -> bool:
+    """Returns whether a whole plan ends feasible. It gives up once the cost passes `ceiling`."""
+    around, penalty, passing = rules.near, rules.penalty, False
+    bound = math.inf if rules.growth == math.inf else 0.0
+    patience = rules.patience
+    while not is_feasible(plan) and plan.state.cost <= ceiling:
+        moved, looked_at = _sweep(problem, plan, around, allowed, Goal(penalty, -1), bound, ceiling)
+        patience -= passing * looked_at
+        if not moved and penalty >= min(rules.passing_penalty, problem.prohibitive):
+            if patience <= 0:
+                break
+            around, passing = rules.wide, True
+            _raise_weights(problem, plan)
+        if bound == 0:
+            penalty = min(rules.growth * penalty, max(penalty, problem.prohibitive))
+    if passing:
+        _reset_weights(problem, plan)
+    return is_feasible(plan) and plan.state.cost <= ceiling
+
+
+@inline
+def _sweep(
+    problem: Problem,
+    plan: Plan,
+    around: Neighbourhood,
+    allowed: Flags,
+    goal: Goal,
+    bound: float,
+    ceiling: float,
+) -> tuple[bool, int]:
+    """Relieve each route, then each depot, as far as it goes. Counts the customers looked at."""
+    moved, looked_at, routes = False, 0, plan.state.slots
+    for route in range(routes):
+        while plan.routes[route].excess > 0 and plan.state.cost <= ceiling:
+            looked_at += plan.routes[route].size
+            u, choice = _best_from(problem, plan, around, allowed, goal, route, bound)
+            if choice.move == NO_MOVE:
+                break
+            make_choice(problem, plan, goal, u, choice)
+            moved = True
+    for depot in range(problem.m):
+        route = below(plan.rng, routes) if plan.depots[depot].excess > 0 else 0
+        while plan.depots[depot].excess > 0 and plan.state.cost <= ceiling:
+            mover, best = 0, Choice(bound, NO_MOVE, 0)
+            for _ in range(routes):
+                if plan.routes[route].depot == depot:
+                    looked_at += plan.routes[route].size
+                    u, choice = _best_from(problem, plan, around, allowed, goal, route, best.value)
+                    if choice.move != NO_MOVE:
+                        mover, best = u, choice
+                    if best.value < 0:
+                        break  # it pays, and a depot can have very many routes
+                route = route + 1 if route + 1 < routes else 0
+            if best.move == NO_MOVE:
+                break
+            make_choice(problem, plan, goal, mover, best)
+            moved = True
+    return moved, looked_at
+
+
+@kernel
+def _best_from(
     problem: Problem,
     plan: Plan,
     around: Neighbourhood,
     allowed: Flags,
     goal: Goal,
     route: int,
-    depot: int,
     bound: float,
-    tabu_route: int,
-) -> bool:
-    """Make the best move out of one route, or else out of any route of one depot."""
-    best, mover = Choice(bound, NO_MOVE, 0), 0
-    for source in range(route, route + 1) if depot < 0 else range(plan.state.slots):
-        if depot >= 0 and plan.routes[source].depot != depot:
-            continue
-        u = first_of(problem, plan, source)
-        while u < problem.n:
-            choice = best_move(problem, plan, around, allowed, goal, u, best.value, tabu_route)
-            if choice.move != NO_MOVE:
-                best, mover = choice, u
-            u = plan.nodes[u].succ
-    if best.move != NO_MOVE:
-        make_choice(problem, plan, goal, mover, best)
-    return best.move != NO_MOVE
-
-
-@kernel
-def sweep(
-    problem: Problem,
-    plan: Plan,
-    around: Neighbourhood,
-    allowed: Flags,
-    penalty: float,
-    bound: float,
-    ceiling: float,
-) -> None:
-    """Lower each violation by moves valued below `bound`, until the cost passes `ceiling`."""
-    moved, goal = True, Goal(penalty, -1)
-    while moved and not is_feasible(plan) and plan.state.cost <= ceiling:
-        moved = False
-        for route in range(plan.state.slots):
-            if plan.routes[route].excess > 0:
-                moved |= _relieve(problem, plan, around, allowed, goal, route, -1, bound, -1)
-        if not moved:
-            for depot in range(problem.m):
-                if plan.depots[depot].excess > 0:
-                    moved |= _relieve(problem, plan, around, allowed, goal, 0, depot, bound, -1)
+) -> tuple[int, Choice]:
+    """The customer of this route that has the best move below `bound`, and that move."""
+    mover, best = 0, Choice(bound, NO_MOVE, 0)
+    u = first_of(problem, plan, route)
+    while u < problem.n:
+        choice = best_move(problem, plan, around, allowed, goal, u, best.value)
+        if choice.move != NO_MOVE:
+            mover, best = u, choice
+        u = plan.nodes[u].succ
+    return mover, best
 
 
 @inline
-def _shed(problem: Problem, plan: Plan, around: Neighbourhood, allowed: Flags, goal: Goal) -> bool:
-    """Visit each route that breaks a limit once, and make the moves that pay at this penalty."""
-    moved, routes = False, plan.state.slots
-    offset = below(plan.rng, routes)
-    for for_depots in range(2):
-        for index in range(routes):
-            route = (index + offset) % routes
-            totals = plan.routes[route]
-            while (plan.depots[totals.depot].excess if for_depots else totals.excess) > 0:
-                if not _relieve(problem, plan, around, allowed, goal, route, -1, 0.0, -1):
-                    break
-                moved = True
-    return moved
+def _raise_weights(problem: Problem, plan: Plan) -> None:
+    for route in range(plan.state.slots):
+        plan.routes[route].weight += plan.routes[route].excess > 0
+    for depot in range(problem.m):
+        plan.depots[depot].weight += plan.depots[depot].excess > 0
 
 
 @inline
-def _open_enough(problem: Problem, plan: Plan, allowed: Flags) -> None:
-    """While the open depots cannot hold the demand, send a customer to the nearest closed one."""
-    while shortfall(problem, plan) > 0:
-        nearest, mover, target = math.inf, -1, -1
-        for u in range(problem.n):
-            home = plan.depots[plan.routes[plan.nodes[u].route].depot]
-            if home.excess == 0 or home.load == problem.demand[u]:
-                continue
-            for depot in problem.depots_by_distance[u]:
-                if allowed[depot] and plan.depots[depot].routes == 0:
-                    site = problem.n + depot
-                    trip = problem.cost[u, site] + problem.cost_to[u, site]
-                    if trip < nearest:
-                        nearest, mover, target = trip, u, depot
-                    break
-        if mover < 0:
-            return
-        make_move(problem, plan, DETACH_CUSTOMER, mover, target)
-
-
-@kernel
-def repair(problem: Problem, plan: Plan, rules: Repair, allowed: Flags) -> bool:
-    """Returns whether the plan ends feasible."""
-    _open_enough(problem, plan, allowed)
-    penalty = rules.penalty
-    while not is_feasible(plan):
-        moved = _shed(problem, plan, rules.near, allowed, Goal(penalty, -1))
-        if not moved and penalty >= problem.prohibitive:
-            break
-        penalty = min(10 * penalty, max(penalty, problem.prohibitive))
-
-    # A repair that is stuck looks further afield, and passes excess along to other routes.
-    # The route that has just shed its excess is tabu, so that the next move does not hand it back.
-    tabu_route, goal = -1, Goal(penalty, 0)
-    for _ in range(_SIDEWAYS_MOVES):
-        sweep(problem, plan, rules.wide, allowed, penalty, 0.0, math.inf)
-        if is_feasible(plan):
-            break
-        for route in range(plan.state.slots):
-            stuck = (
-                excess_around(plan, route) > 0
-                and plan.routes[route].size > 0
-                and route != tabu_route
-            )
-            if stuck and _relieve(
-                problem, plan, rules.sideways, allowed, goal, route, -1, math.inf, tabu_route
-            ):
-                tabu_route = route
-                break
-    return is_feasible(plan)
+def _reset_weights(problem: Problem, plan: Plan) -> None:
+    for route in range(plan.state.slots):
+        plan.routes[route].weight = 1
+    for depot in range(problem.m):
+        plan.depots[depot].weight = 1

@@ -17,6 +17,16 @@ def is_close(problem: Problem, plan: Plan, a: float, b: float) -> bool:
 
 
 @inline
+def weighted_excess(problem: Problem, plan: Plan) -> int:
+    excess = 0
+    for route in range(plan.state.slots):
+        excess += plan.routes[route].weight * plan.routes[route].excess
+    for depot in range(problem.m):
+        excess += plan.depots[depot].weight * plan.depots[depot].excess
+    return excess
+
+
+@inline
 def check_linked(problem: Problem, plan: Plan) -> None:
     state = plan.state
     cost, routed, empty, excess = 0.0, 0, 0, 0

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clrp.core.compiled.arrays import Flags, Integers, SingleTable
+from clrp.core.state.deterrents import deterrent_threshold, lower_deterrents
 from clrp.core.state.genome import Genome, blank_genomes
 from clrp.core.state.loads import whole_loads
 from clrp.core.state.problem import Problem, find_neighbours
@@ -82,15 +83,22 @@ def _problem(
     cost = np.empty((n + m, n + m), np.float32)
     for row in range(0, n + m, _BLOCK_ROWS):
         block = slice(row, row + _BLOCK_ROWS)
-        cost[block] = instance.cost_per_distance * _distances(instance, sites[block], sites)
+        distances = _distances(instance, sites[block], sites)
+        # Where there is no road, a rate of 0 must not make one.
+        np.multiply(distances, instance.cost_per_distance, distances, where=distances < np.inf)
+        cost[block] = distances
     np.fill_diagonal(cost, 0)
+    scale, demand, vehicle_capacity, depot_capacity = whole_loads(instance)
+    max_routes = np.minimum(instance.max_vehicles[depots], n).astype(np.int64)
+    capacity = np.minimum(depot_capacity[depots], max_routes * vehicle_capacity)
+    deterrent = deterrent_threshold(cost, instance.vehicle_cost, opening_cost, capacity, demand)
+    lower_deterrents(cost, deterrent)
+    lower_deterrents(opening_cost, deterrent)
+
     directed = instance.distances is not None and not np.array_equal(cost, cost.T)
     cost_to = np.ascontiguousarray(cost.T) if directed else cost
     neighbours = np.zeros((n, min(NEIGHBOURS, n - 1)), np.uint16)
     find_neighbours(cost, cost_to, neighbours, np.zeros(NEIGHBOURS, np.float32))
-
-    scale, demand, vehicle_capacity, depot_capacity = whole_loads(instance)
-    max_routes = np.minimum(instance.max_vehicles[depots], n).astype(np.int64)
     dearest = 4 * float(cost.max()) + instance.vehicle_cost + float(opening_cost.max())
     return Problem(
         n=n,
@@ -106,10 +114,11 @@ def _problem(
         load_scale=scale,
         vehicle_capacity=vehicle_capacity,
         vehicle_cost=instance.vehicle_cost,
-        depot_capacity=np.minimum(depot_capacity[depots], max_routes * vehicle_capacity),
+        depot_capacity=capacity,
         max_routes=max_routes,
         opening_cost=opening_cost,
         every_depot=np.ones(m, np.bool_),
+        deterrent=deterrent,
         epsilon=1e-12 * dearest or 1e-12,
         prohibitive=2 * dearest or 1.0,
     )
@@ -135,6 +144,10 @@ def _distances(instance: Instance, origins: Integers, destinations: Integers) ->
             return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(length / 2, 1))
         case "hundredths_up":
             return np.ceil(100 * length)
+        case "whole_up":
+            return np.ceil(length)
+        case "nearest":
+            return np.floor(length + 0.5)
         case "tenths":
             return np.round(length, 1)
     return length

@@ -37,13 +37,8 @@ def _extra_vehicles(problem: Problem, depot: int, routes: int) -> int:
 
 
 @inline
-def total_excess(plan: Plan) -> int:
-    return plan.state.route_excess + plan.state.depot_excess
-
-
-@inline
 def is_feasible(plan: Plan) -> bool:
-    return total_excess(plan) == 0
+    return plan.state.route_excess + plan.state.depot_excess == 0
 
 
 @inline
@@ -73,18 +68,26 @@ def added_to_route(problem: Problem, plan: Plan, route: int, load: int) -> int:
 
 
 @inline
+def _weighted_depot_delta(
+    problem: Problem, plan: Plan, depot: int, load: int, routes: int
+) -> Delta:
+    cost, excess = depot_delta(problem, plan, depot, load, routes)
+    return Delta(cost, plan.depots[depot].weight * excess)
+
+
+@inline
 def shift_delta(
     problem: Problem, plan: Plan, source: int, target: int, load: int, emptied: bool
 ) -> Delta:
-    """Load goes from one route to another. `emptied` says whether the source ends empty."""
-    excess = added_to_route(problem, plan, source, -load)
-    excess += added_to_route(problem, plan, target, load)
-    home, there = plan.routes[source].depot, plan.routes[target].depot
-    if home == there:
+    """Load goes from one route to another, which may leave the first empty. Excess is weighted."""
+    a, b = plan.routes[source], plan.routes[target]
+    excess = a.weight * added_to_route(problem, plan, source, -load)
+    excess += b.weight * added_to_route(problem, plan, target, load)
+    if a.depot == b.depot:
         load = 0
     else:
-        excess += depot_delta(problem, plan, there, load, 0).excess
-    at_home = depot_delta(problem, plan, home, -load, 0 - emptied)
+        excess += _weighted_depot_delta(problem, plan, b.depot, load, 0).excess
+    at_home = _weighted_depot_delta(problem, plan, a.depot, -load, 0 - emptied)
     return Delta(at_home.cost, excess + at_home.excess)
 
 
@@ -92,14 +95,16 @@ def shift_delta(
 def new_route_delta(
     problem: Problem, plan: Plan, source: int, depot: int, load: int, emptied: bool
 ) -> Delta:
-    """Load goes from a route to a new one at this depot."""
-    excess = added_to_route(problem, plan, source, -load) + route_excess(problem, load)
-    home = plan.routes[source].depot
-    if depot == home:
-        at_home = depot_delta(problem, plan, depot, 0, 1 - emptied)
+    """Load goes from a route to a new one at this depot, which has the same weight."""
+    old = plan.routes[source]
+    excess = old.weight * (
+        added_to_route(problem, plan, source, -load) + route_excess(problem, load)
+    )
+    if depot == old.depot:
+        at_home = _weighted_depot_delta(problem, plan, depot, 0, 1 - emptied)
         return Delta(at_home.cost, excess + at_home.excess)
-    at_home = depot_delta(problem, plan, home, -load, 0 - emptied)
-    there = depot_delta(problem, plan, depot, load, 1)
+    at_home = _weighted_depot_delta(problem, plan, old.depot, -load, 0 - emptied)
+    there = _weighted_depot_delta(problem, plan, depot, load, 1)
     return Delta(at_home.cost + there.cost, excess + at_home.excess + there.excess)
 
 
@@ -157,20 +162,33 @@ def is_full(problem: Problem, plan: Plan, route: int) -> bool:
 
 @inline
 def excess_around(plan: Plan, route: int) -> int:
-    """Of a route and its depot: the most that taking load from the route can relieve."""
-    return plan.routes[route].excess + plan.depots[plan.routes[route].depot].excess
+    """The weighted excess of a route and its depot: the most that the route can shed."""
+    totals = plan.routes[route]
+    depot = plan.depots[totals.depot]
+    return totals.weight * totals.excess + depot.weight * depot.excess
+
+
+@inline
+def _most_passed(excess: int, weight: int, room: int, other_weight: int) -> int:
+    """What goes into the room counts no more, and the rest counts with the other's weight."""
+    fitting = min(excess, max(0, room))
+    return weight * fitting + max(0, weight - other_weight) * (excess - fitting)
 
 
 @inline
 def most_relief(problem: Problem, plan: Plan, source: int, target: int) -> int:
-    """The excess can fall only by as much as the other route or its depot has room for."""
+    """The most that the weighted excess can fall by if one route sheds load to another."""
     a, b = plan.routes[source], plan.routes[target]
-    home = plan.depots[a.depot]
-    relief = min(a.excess, max(0, route_room(problem, b.load)))
-    if _extra_vehicles(problem, a.depot, home.routes):
-        return relief + home.excess
-    room = max(0, depot_room(problem, b.depot, plan.depots[b.depot].load))
-    return relief + min(home.excess, room)
+    home, there = plan.depots[a.depot], plan.depots[b.depot]
+    relief = 0
+    if a.excess > 0:
+        relief += _most_passed(a.excess, a.weight, route_room(problem, b.load), b.weight)
+    if home.excess > 0 and _extra_vehicles(problem, a.depot, home.routes):
+        relief += home.weight * home.excess
+    elif home.excess > 0 and a.depot != b.depot:
+        room = depot_room(problem, b.depot, there.load)
+        relief += _most_passed(home.excess, home.weight, room, there.weight)
+    return relief
 
 
 @inline

@@ -36,8 +36,13 @@ _NODE = record(
     adjacent_sites=np.uint32,  # when last refreshed: a customer wakes when they change
     awake=np.bool_,
 )
-_ROUTE = record(load=np.int64, size=np.int64, excess=np.int64, stamp=np.int64, depot=np.uint32)
-_DEPOT = record(load=np.int64, routes=np.int64, excess=np.int64, penalty=np.float64)
+# A `weight` is how many times its excess counts in a move's delta. It is 1 except in a repair.
+_ROUTE = record(
+    load=np.int64, size=np.int64, excess=np.int64, weight=np.int64, stamp=np.int64, depot=np.uint32
+)
+_DEPOT = record(
+    load=np.int64, routes=np.int64, excess=np.int64, weight=np.int64, penalty=np.float64
+)
 _STATE = record(
     cost=np.float64,
     route_excess=np.int64,
@@ -75,6 +80,7 @@ def new_plan(problem: Problem, *seeds: int) -> Plan:
         rng=new_rng(*seeds),
         operator_counts=new_counts(),
     )
+    plan.routes.weight[:] = plan.depots.weight[:] = 1
     plan.nodes.site[:n] = np.arange(n)
     plan.nodes.route[n:] = np.arange(2 * slots) // 2
     return plan

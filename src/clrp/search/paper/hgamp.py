@@ -35,14 +35,15 @@ class Hgamp:
         seed: int,
     ) -> None:
         self.problem, self.parameters, self.monitor = problem, parameters, monitor
+        mutated = round(parameters.mutation_share * problem.n)
         self.breeding = Breeding(
             education=paper_education(
-                problem, parameters.neighbours, parameters.sure_neighbours, parameters.paper_depots
+                problem, parameters.neighbours, parameters.pruning, parameters
             ),
             variation=VARIATIONS.index(parameters.variation),
             children=parameters.children,
             mutation_rate=parameters.mutation_rate,
-            mutation_count=max(1, round(parameters.mutation_share * problem.n)),
+            mutation_count=min(problem.n, max(parameters.fewest_mutated, mutated)),
             nearness_bias=parameters.nearness_bias,
         )
         self.work, self.rng = new_workspace(problem, seed), np.random.default_rng(seed)

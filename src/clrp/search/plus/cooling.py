@@ -53,7 +53,7 @@ def cool(worker: Worker, depots: Flags, iterations: float, hot: float) -> Indivi
             best_cost = cost
             monitor.offer(best, cost)
     # With many full depots the plan is seldom feasible, so the last one may be repaired to less.
-    last = finish(worker, allowed, True)
+    last = finish(worker, allowed)
     if best_cost < (last.cost if last else math.inf):
         load_genome(problem, plan, best)
         return finish(worker, allowed)

@@ -53,21 +53,14 @@ class HgampPlus:
         budget = self.parameters.race_share * self.monitor.remaining_iterations()
         affordable = int(budget / self.problem.n / self.parameters.entrant_effort)
         entrants = entrants[: max(1, min(self.parameters.most_entrants, affordable))]
-        first_round = True
         while len(entrants) > 1 and not self.monitor.out_of_time():
-            rounds, spent = (
-                math.ceil(math.log(len(entrants), self.parameters.thinning)),
-                self.monitor.iterations,
-            )
+            rounds = math.ceil(math.log(len(entrants), self.parameters.thinning))
+            spent = self.monitor.iterations
             leaders = self.run_round(entrants, int(budget / rounds / len(entrants)))
             if rounds == 1:
                 return leaders
             budget -= self.monitor.iterations - spent
-            survivors = leaders[: math.ceil(len(entrants) / self.parameters.thinning)]
-            # The first round is too noisy, above all on full depots, to drop the first-ranked.
-            if first_round and not any(depots is entrants[0] for depots in survivors):
-                survivors.append(entrants[0])
-            entrants, first_round = survivors, False
+            entrants = leaders[: math.ceil(len(entrants) / self.parameters.thinning)]
         return entrants
 
     def run_round(self, entrants: list[Flags], iterations: int) -> list[Flags]:

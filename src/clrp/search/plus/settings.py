@@ -1,13 +1,13 @@
 """The parameters and tuned numbers of `hgamp-plus`, scaled to one problem."""
 
-from dataclasses import replace
+import math
 
 import numpy as np
 
 from clrp.core.genetic.recombination import Mating
 from clrp.core.routing.annealing import Annealing
 from clrp.core.routing.neighbourhood import Neighbourhood
-from clrp.core.routing.repair import new_repair
+from clrp.core.routing.repair import Repair, widest_neighbourhood
 from clrp.core.state.operators import (
     CROSS_HEADS,
     CROSS_TAILS,
@@ -34,19 +34,24 @@ class Settings:
         """Those that the annealing may open as it likes, since one route can pay for them."""
 
         reroot, near = REROOT * parameters.route_moves, parameters.neighbours
-        self.descent = Neighbourhood(
-            TEN_MOVES + DETACHMENTS + reroot,
-            near,
-            parameters.sure_neighbours,
-            parameters.near_depots,
-        )
-        self.repair = new_repair(problem, near, parameters.repair_penalty * self.unit_penalty)
+        sure = parameters.sure_neighbours if parameters.pruning else near
+        depots = parameters.near_depots
+        self.descent = Neighbourhood(TEN_MOVES + DETACHMENTS + reroot, near, sure, depots)
         moves = _REPAIR_MOVES + reroot + SWAP_STAR * parameters.swap_star
+        penalty = parameters.repair_penalty * self.unit_penalty
+        self.repair = Repair(
+            near=Neighbourhood(moves + DETACHMENTS, near, sure, depots),
+            wide=widest_neighbourhood(problem),
+            penalty=penalty,
+            growth=parameters.repair_growth,
+            passing_penalty=parameters.passing_penalty * self.unit_penalty,
+            patience=parameters.patience + int(parameters.patience_effort * problem.n),
+        )
+        child_moves = Neighbourhood(moves, near, near, depots)
         self.mating = Mating(
             descent=self.descent,
-            repair=replace(
-                self.repair, near=Neighbourhood(moves, near, near, parameters.near_depots)
-            ),
+            # A child is cheap to give up, so it takes the best moves at once and passes nothing on.
+            repair=Repair(child_moves, child_moves, penalty, math.inf, 0.0, 0),
             children=parameters.children,
             block_rate=parameters.block_rate,
             most_overload=int(parameters.most_overload * problem.vehicle_capacity),
@@ -75,6 +80,8 @@ def typical_arc(problem: Problem) -> float:
     near = problem.cost[customers, problem.neighbours[:, :8]]
     to_depots = problem.cost[customers, n + problem.depots_by_distance[:, :1].astype(np.int64)]
     arcs = np.hstack([near, to_depots]).astype(np.float64)
-    # A few forbidden arcs, priced in the billions, must not set the scale.
-    typical = np.minimum(arcs, 3 * np.quantile(arcs, 0.95)).mean()
-    return float(typical or arcs.mean() or problem.prohibitive / 100)
+    arcs = arcs[arcs < problem.deterrent]
+    if not arcs.any():
+        return problem.prohibitive / 100
+    # A few far customers must not set the scale.
+    return float(np.minimum(arcs, 3 * np.quantile(arcs, 0.95)).mean() or arcs.mean())

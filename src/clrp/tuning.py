@@ -30,6 +30,8 @@ class FounderTuning(DescentTuning):
 
     # A new route is tried at so many near depots that are open, and so many that are closed.
     paper_depots: int = bounded(4, 0, 1000)
+    # A repair that has to pass excess on gives up after looking at so many customers.
+    paper_patience: int = bounded(1000, 0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +41,8 @@ class PaperTuning(FounderTuning):
     # Biased fitness spares so many members, and measures diversity to so many.
     elite_members: int = bounded(4, 0, 1000)
     closest_members: int = bounded(5, 1, 1000)
+    # A mutation of a tiny network removes so many: the descent would just put one or two back.
+    fewest_mutated: int = bounded(5, 1)
     # How strongly a mutation favours the nearest customers.
     nearness_bias: float = bounded(6.0, 1)
     # Of a time limit, the most that the filters and the first founders may take together.
@@ -149,8 +153,13 @@ class PlusTuning(DescentTuning):
 
     # A new route is tried at so many near depots that are open, and so many that are closed.
     near_depots: int = bounded(2, 0, 1000)
-    # The repair's first penalty, in unit penalties.
+    # The repair's first penalty, in unit penalties, and its factor after each sweep. Excess is
+    # passed on from `passing_penalty`, until so many customers and this effort have been looked at.
     repair_penalty: float = bounded(0.6, 1e-9)
+    repair_growth: float = bounded(1.1, 1.01, 1000)
+    passing_penalty: float = bounded(2.0, 0)
+    patience: int = bounded(5000, 0)
+    patience_effort: float = bounded(10.0, 0)
 
 
 def spelling(name: str) -> str:
