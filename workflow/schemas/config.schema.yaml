@@ -4,7 +4,7 @@ type: object
 required: [study, studies]
 additionalProperties: false
 properties:
-  format_version: {const: 1}
+  format_version: {description: checked before this schema as in every stored file}
   study: &name {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$"}
 
   # Overrides of the chosen study's fields.

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from clrp.formats.documents import parse
+from clrp.formats.documents import checked, parse
 from clrp.formats.text import about
 from clrp.study.config import check_config, read_config
 from clrp.study.study import Study
@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     with about("--config-json"):
-        given = arguments.config_json and parse(arguments.config_json)
+        given = arguments.config_json and checked(parse(arguments.config_json), dict, "it")
     config = given or read_config(Path("config.yaml"))
     check_config(config)
     study = Study(config | {"study": arguments.study or config["study"]})

@@ -31,7 +31,7 @@ def checked(value: Any, kind: type, name: str) -> Any:
             return kind(value)
     elif type(value) is kind:
         return value
-    raise InputError(f"{name} is {json.dumps(value)[:40]}, but must be {_KINDS[kind]}")
+    raise InputError(f"{name} is {json.dumps(value, default=str)[:40]}, but must be {_KINDS[kind]}")
 
 
 def field(
@@ -50,11 +50,15 @@ def items(owner: Any, key: str, kind: type, where: str) -> tuple[Any, ...]:
 
 
 def check_version(document: Any) -> None:
-    version = field(document, "format_version", int, default=FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    """For every stored file, before any other key: a newer format may have other keys."""
+    version = field(document, "format_version", int, default=1)
+    if version > FORMAT_VERSION:
         raise InputError(
-            f"has format_version {version}, but this clrp reads only {FORMAT_VERSION}: upgrade it"
+            f"has format_version {version}, but this clrp reads only up to {FORMAT_VERSION}: "
+            "upgrade clrp"
         )
+    if version < 1:
+        raise InputError(f"has format_version {version}, but versions start at 1")
 
 
 def dumps(document: dict[str, Any]) -> str:

@@ -3,19 +3,42 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from clrp.formats.documents import FORMAT_VERSION, check_version, dumps, parse
+from clrp.formats.documents import (
+    FORMAT_VERSION,
+    check_version,
+    checked,
+    dumps,
+    field,
+    items,
+    parse,
+)
 from clrp.formats.solutions import read_valid_solution
 from clrp.formats.text import about, read_text, write_text
-from clrp.model.errors import InvalidSolutionError
+from clrp.model.errors import InputError, InvalidSolutionError
 from clrp.model.instance import Instance
-from clrp.model.solution import Solution
+from clrp.model.solution import Route, Solution
 from clrp.model.validation import paid_depots
 
 _TRACE_POINTS = 40
+_REPORTED = {
+    "seed": int,
+    "cost": float,
+    "seconds": float,
+    "cpu_seconds": float,
+    "seconds_to_best": float,
+    "version": str,
+    "processor": str,
+}
+
+
+class Check(NamedTuple):
+    runs: list[dict[str, Any]]
+    compact_degree: float
+    best_routes: tuple[Route, ...]
 
 
 def write_check(path: Path, instance: Instance, run_files: Sequence[Path]) -> None:
@@ -32,11 +55,22 @@ def write_check(path: Path, instance: Instance, run_files: Sequence[Path]) -> No
     write_text(path, dumps(document))
 
 
-def read_check(path: Path) -> dict[str, Any]:
+def read_check(path: Path) -> Check:
     with about(path):
         document = parse(read_text(path))
         check_version(document)
-        return document
+        runs = items(document, "runs", dict, "the file")
+        if not runs:
+            raise InputError("has no runs")
+        routes = tuple(
+            Route(field(route, "depot", int, "a route"), items(route, "customers", int, "a route"))
+            for route in field(document, "best_routes", list)
+        )
+        return Check(
+            [_read_row(run, f"run {number}") for number, run in enumerate(runs, 1)],
+            field(document, "compact_degree", float),
+            routes,
+        )
 
 
 def compact_degree(instance: Instance, solution: Solution) -> float:
@@ -63,3 +97,14 @@ def _row(solution: Solution) -> dict[str, Any]:
         "cost": solution.cost,
         "trace": [(trace[i].seconds, trace[i].cost) for i in kept],
     }
+
+
+def _read_row(run: dict[str, Any], where: str) -> dict[str, Any]:
+    row = {key: field(run, key, kind, where) for key, kind in _REPORTED.items()}
+    trace = [
+        [checked(number, float, f"an entry in 'trace' of {where}") for number in point]
+        for point in items(run, "trace", list, where)
+    ]
+    if any(len(point) != 2 for point in trace):
+        raise InputError(f"'trace' of {where} must hold pairs of seconds and a cost")
+    return row | {"trace": trace or [[row["seconds"], row["cost"]]]}

@@ -9,6 +9,7 @@ from jsonschema import Draft202012Validator
 from jsonschema.exceptions import best_match
 
 from clrp.catalogue.template import template_root
+from clrp.formats.documents import check_version
 from clrp.formats.text import about, read_text
 from clrp.model.errors import InputError
 
@@ -27,6 +28,8 @@ def read_config(path: Path) -> dict[str, Any]:
 
 
 def check_config(config: Mapping[str, Any]) -> None:
+    with about("the configuration"):
+        check_version(dict(config))
     schema = read_config(template_root() / SCHEMA)
     if fault := best_match(Draft202012Validator(schema).iter_errors(config)):
         place = ".".join(map(str, fault.absolute_path)) or "the top level"

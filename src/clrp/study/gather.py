@@ -8,7 +8,7 @@ import polars as pl
 from clrp.formats.instances import read_instance
 from clrp.formats.text import about
 from clrp.model.instance import Instance
-from clrp.model.solution import Route, Solution
+from clrp.model.solution import Solution
 from clrp.report.results import Results
 from clrp.study.checks import read_check
 from clrp.study.study import Study
@@ -28,21 +28,17 @@ def gather(study: Study) -> Results:
         }
         | {
             "algorithm": algorithm.name,
-            "compact_degree": checks[case.name, algorithm.name]["compact_degree"],
+            "compact_degree": checks[case.name, algorithm.name].compact_degree,
         }
         for case, algorithm in study.pairs
-        for run in checks[case.name, algorithm.name]["runs"]
+        for run in checks[case.name, algorithm.name].runs
     ]
     paths = {case.name: case.path for case in study.cases}
 
     def best_plan(name: str, algorithm: str) -> tuple[Instance, Solution]:
         check = checks[name, algorithm]
-        routes = tuple(
-            Route(route["depot"], tuple(route["customers"])) for route in check["best_routes"]
-        )
-        return read_instance(paths[name]), Solution(
-            routes, min(run["cost"] for run in check["runs"])
-        )
+        cost = min(run["cost"] for run in check.runs)
+        return read_instance(paths[name]), Solution(check.best_routes, cost)
 
     types: dict[str, Any] = {
         "best_known": pl.Float64,
