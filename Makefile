@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: run test install slurm-demo lock
+.PHONY: run test install slurm-demo conda-demo lock
 
 # The default study; `make run STUDY=panel` runs another.
 run: $(INSTALLED)
@@ -28,7 +28,11 @@ $(INSTALLED): envs/requirements.lock pyproject.toml
 
 # The demo through a single-node Slurm on loopback, compared with a local run. Needs root on Debian.
 slurm-demo: $(INSTALLED)
-	bash tests/slurm/demo.sh
+	bash tests/deployment/slurm.sh
+
+# The same with `--sdm conda`. Needs conda on the PATH.
+conda-demo: $(INSTALLED)
+	bash tests/deployment/conda.sh
 
 # Pin the newest versions that pyproject.toml allows, for pip and for conda.
 lock:

@@ -1,7 +1,8 @@
-"""A hash of the source that a module depends on, for caches that must notice a changed import."""
+"""The source that a module depends on, for caches that must notice a changed import."""
 
 import hashlib
 import re
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 
@@ -11,13 +12,16 @@ _IMPORT = re.compile(r"^\s*from (clrp[\w.]*) import", re.MULTILINE)
 
 
 @cache
-def _source(module: str) -> str:
+def files_of(module: str) -> list[Path]:
+    """A module's page template and its script have the module's name."""
     path = _ROOT.joinpath(*module.split("."))
     file = path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
-    # A module's page template and its script have the module's name.
-    return "".join(
-        part.read_text(encoding="utf-8") for part in sorted(file.parent.glob(f"{file.stem}.*"))
-    )
+    return sorted(file.parent.glob(f"{file.stem}.*"))
+
+
+@cache
+def _source(module: str) -> str:
+    return "".join(file.read_text(encoding="utf-8") for file in files_of(module))
 
 
 @cache
@@ -25,13 +29,17 @@ def _imports(module: str) -> frozenset[str]:
     return frozenset(_IMPORT.findall(_source(module)))
 
 
-@cache
-def source_hash(*modules: str) -> str:
-    """Hash these modules and every `clrp` module that they import, without importing any."""
+def reached_from(*modules: str, without: Collection[str] = ()) -> list[str]:
+    """These modules and every `clrp` module that they import, found without importing any."""
     reached, waiting = set(modules), list(modules)
     while waiting:
-        new = _imports(waiting.pop()) - reached
+        new = _imports(waiting.pop()).difference(reached, without)
         reached |= new
         waiting += new
-    text = "\0".join(_source(module) for module in sorted(reached))
+    return sorted(reached)
+
+
+@cache
+def source_hash(*modules: str) -> str:
+    text = "\0".join(map(_source, reached_from(*modules)))
     return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -1,42 +1,40 @@
-# The first of these jobs fills numba's cache before any clock starts. There is one for each stage,
-# so that a change to one stage's source leaves the results of the others alone.
+# This fills numba's cache before any clock starts. No result depends on its output.
 rule compile:
+    input:
+        inputs_of(compile_step),
     output:
-        "results/compiled/{stage}.txt",
+        STEPS.compile.output,
     params:
-        stamp=lambda wildcards: stamp(wildcards.stage),
+        recipe=recipe_of(compile_step),
     log:
-        "results/logs/compile/{stage}.log",
+        "results/logs/compile/solve.log",
     resources:
         mem_mb=2000,
         runtime=20,
     conda:
-        "../../envs/conda.yaml"
+        ENVIRONMENT
     shell:
-        "clrp compile > {output:q} 2> {log:q}"
+        JOB
 
 
 rule crh_preliminary:
     input:
-        instance=instance_files,
-        earlier=earlier_stages,
-        compiled=lambda wildcards: f"results/compiled/{STAGES[wildcards.stage].name}.txt",
+        inputs_of(filter_step),
     output:
         "results/configurations/{case}/{stage}.json",
     wildcard_constraints:
         stage="preliminary[^/]*",
     params:
-        arguments=filter_arguments,
-        stamp=filter_stamp,
+        recipe=recipe_of(filter_step),
     log:
         "results/logs/filter/{case}/{stage}.log",
     resources:
         mem_mb=instance_memory,
         runtime=lambda wildcards: filter_minutes(CASES[wildcards.case]),
     conda:
-        "../../envs/conda.yaml"
+        ENVIRONMENT
     shell:
-        "clrp filter {params.arguments:q} --out {output:q} > {log:q} 2>&1"
+        JOB
 
 
 use rule crh_preliminary as crh_secondary with:

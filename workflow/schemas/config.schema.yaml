@@ -8,8 +8,22 @@ properties:
   study: &name {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$"}
 
   # Overrides of the chosen study's fields.
-  instances: &patterns {type: [array, string], minItems: 1, items: {type: string, minLength: 1}}
-  algorithms: *patterns
+  instances: &instances
+    type: [array, string]
+    minItems: 1
+    items:
+      type: [string, object]
+      minLength: 1
+      required: [path]
+      additionalProperties: false
+      properties:
+        path: &text {type: string, minLength: 1}
+        columns: {type: object, additionalProperties: *text}
+        ignore: &texts {type: array, items: *text}
+        strict: {type: boolean}
+        decimal: {enum: [".", ","]}
+        encoding: *text
+  algorithms: &patterns {type: [array, string], minItems: 1, items: *text}
   seeds: &count {type: integer, minimum: 1}
   iterations: *count
   seconds: &positive {type: number, exclusiveMinimum: 0}
@@ -23,7 +37,7 @@ properties:
       required: [instances, algorithms]
       additionalProperties: false
       properties:
-        instances: *patterns
+        instances: *instances
         algorithms: *patterns
         seeds: *count
         iterations: *count
@@ -41,15 +55,25 @@ properties:
     propertyNames: {type: string}
     additionalProperties:
       type: object
-      required: [preset]
-      additionalProperties: false
-      properties:
-        preset: {type: string}
-        parameters: {type: object}
-        iterations: *count
-        seconds: *positive
-        seconds_per_customer: *positive
-        budget_factor: *positive
+      if: {required: [command]}
+      then:
+        additionalProperties: false
+        properties:
+          command: *text
+          files: *texts
+          seconds: *positive
+          seconds_per_customer: *positive
+          budget_factor: *positive
+      else:
+        required: [preset]
+        additionalProperties: false
+        properties:
+          preset: {type: string}
+          parameters: {type: object}
+          iterations: *count
+          seconds: *positive
+          seconds_per_customer: *positive
+          budget_factor: *positive
 
   generated:
     type: object

@@ -1,4 +1,4 @@
-"""The rows of `instances/catalogue.csv`."""
+"""The rows of the catalogues in `instances/`."""
 
 import csv
 import io
@@ -9,6 +9,11 @@ from clrp.formats.text import about, read_text
 from clrp.model.errors import InputError
 
 CATALOGUE = Path("instances/catalogue.csv")
+"""The location-routing benchmarks."""
+ROUTING = Path("instances/routing.csv")
+"""Benchmarks with no choice of depots."""
+CATALOGUES = CATALOGUE, ROUTING
+PUBLISHED = Path("instances/published.csv")
 
 
 class Entry(NamedTuple):
@@ -40,3 +45,8 @@ def read_catalogue(path: Path = CATALOGUE) -> dict[str, Entry]:
             }
         except (KeyError, TypeError, ValueError) as fault:
             raise InputError(f"has a missing or malformed field: {fault}") from None
+
+
+def read_routing(folder: Path = Path()) -> dict[str, Entry]:
+    """A folder that an earlier `clrp init` wrote has none."""
+    return read_catalogue(folder / ROUTING) if (folder / ROUTING).exists() else {}

@@ -25,12 +25,21 @@ class Chart(NamedTuple):
 
 
 def all_figures(results: Results) -> list[Chart | Omitted]:
+    if results.solved.is_empty():
+        return [Omitted("Every figure", "no run found a plan")]
     with figure_style():
-        return [draw(results) for draw in (performance, convergence, profile, spread, set_s, maps)]
+        items = [draw(results) for draw in (performance, convergence, profile, spread, set_s, maps)]
+    if not results.no_plan_note:
+        return items
+    note = f"{results.no_plan_note} Those runs are not drawn."
+    return [
+        item._replace(caption=f"{item.caption} {note}") if isinstance(item, Chart) else item
+        for item in items
+    ]
 
 
 def performance(results: Results) -> Chart:
-    sets = results.summary.partition_by("set", maintain_order=True)
+    sets = results.solved.partition_by("set", maintain_order=True)
     figure, panels = new_panels(len(sets))
     labels: dict[str, Line2D] = {}
     published = results.published["algorithm"].unique(maintain_order=True).to_list()
@@ -60,13 +69,16 @@ def performance(results: Results) -> Chart:
 
 def convergence(results: Results) -> Chart:
     key = "instance" if len(results.distinct("instance")) <= _MOST_PANELS else "set"
-    parts = results.runs.partition_by(key, maintain_order=True)
+    parts = results.runs.drop_nulls("cost").partition_by(key, maintain_order=True)
     figure, panels = new_panels(len(parts))
     for ax, part in zip(panels, parts, strict=True):
         for (algorithm,), runs in part.group_by("algorithm", maintain_order=True):
             times, curves = _gap_curves(runs)
             look = look_of(results, algorithm, marker="")
             ax.plot(times, curves.mean(axis=0), **look, linewidth=1.3)
+            if (runs["trace"].list.len() == 1).all():  # another program shows only its end
+                end = runs.select("seconds", "gap").mean().row(0)
+                ax.plot(*end, marker="o", markersize=4, color=look["color"])
             ax.fill_between(
                 times,
                 curves.min(axis=0),
@@ -81,7 +93,8 @@ def convergence(results: Results) -> Chart:
     add_legend(figure, results, marker="")
     caption = (
         "The line is the mean over seeds, and the band runs from the best seed to the worst. "
-        "The gap axis is linear below 0.1 % and logarithmic above."
+        "The gap axis is linear below 0.1 % and logarithmic above. "
+        "A dot is an algorithm that reported a single plan in each run."
     )
     return Chart("convergence", "Convergence", caption, figure)
 
@@ -91,15 +104,17 @@ def profile(results: Results) -> Chart:
     lowest = (
         pl.min_horizontal("reference", "best") if alone else pl.col("mean").min().over("instance")
     )
-    frame = results.summary.with_columns(excess=gap(pl.col("mean"), lowest))
+    # An instance on which a run found no plan is within no margin.
+    frame = results.summary.with_columns(mean=pl.when(pl.col("no_plan") == 0).then("mean"))
+    frame = frame.with_columns(excess=gap(pl.col("mean"), lowest))
     figure, (ax,) = new_panels(1)
-    right = max(0.1, 1.3 * frame["excess"].to_numpy().max())
+    right = max(0.1, 1.3 * frame["excess"].fill_null(0).to_numpy().max())
     for (algorithm,), part in frame.group_by("algorithm", maintain_order=True):
-        excess = np.sort(part["excess"].to_numpy())
-        shares = 100 * np.arange(len(excess) + 1) / len(excess)
+        excess = np.sort(part["excess"].drop_nulls().to_numpy())
+        shares = 100 * np.arange(len(excess) + 1) / len(part)
         ax.step(
             [0, *excess, right],
-            [*shares, 100],
+            [*shares, shares[-1]],
             where="post",
             **look_of(results, algorithm, marker=""),
         )
@@ -123,7 +138,7 @@ def profile(results: Results) -> Chart:
 def spread(results: Results) -> Chart | Omitted:
     if len(results.distinct("seed")) == 1:
         return Omitted("Spread over seeds", "the study has one seed")
-    frame = results.summary.select(
+    frame = results.solved.select(
         algorithm=pl.col("algorithm").map_elements(literal, pl.String),
         spread=pl.col("worst_gap") - pl.col("best_gap"),
     ).to_dict(as_series=False)
@@ -184,7 +199,7 @@ def set_s(results: Results) -> Chart | Omitted:
 
 
 def maps(results: Results) -> Chart | Omitted:
-    winners = results.summary.filter(pl.col("best") == pl.col("best").min().over("instance"))
+    winners = results.solved.filter(pl.col("best") == pl.col("best").min().over("instance"))
     winners = winners.unique("instance", keep="first", maintain_order=True)
     chosen = np.unique(np.linspace(0, len(winners) - 1, _MOST_MAPS).round().astype(int))
     plans = [

@@ -12,11 +12,11 @@ from clrp.formats.text import write_text
 from clrp.outputs.html import render
 from clrp.outputs.style import save_figure
 from clrp.report.figures import Chart, all_figures
-from clrp.report.results import Omitted, Results
+from clrp.report.results import UNRECORDED, Omitted, Results
 from clrp.report.table import Table
 from clrp.report.tables import all_tables
 
-_LIBRARIES = "clrp", "numba", "numpy", "scipy", "polars", "seaborn", "snakemake"
+_LIBRARIES = "clrp", "numpy", "scipy", "polars", "matplotlib", "seaborn"
 
 
 def write_report(results: Results, folder: Path) -> Path:
@@ -54,9 +54,17 @@ def write_report(results: Results, folder: Path) -> Path:
 
 
 def _headline(results: Results) -> str:
-    """Algorithms are ranked only on the instances that they all solved."""
+    caveat = UNRECORDED if results.versions is None else ""
+    return " ".join(filter(None, [_ranking(results), results.no_plan_note, caveat]))
+
+
+def _ranking(results: Results) -> str:
+    """Algorithms are ranked only on the instances that they all solved, in every run."""
     summary = results.summary
-    shared = summary.filter(pl.len().over("instance") == pl.len().over("instance").max())
+    whole = summary.filter(pl.col("no_plan") == 0)
+    if whole.is_empty():
+        return ""
+    shared = whole.filter(pl.len().over("instance") == pl.len().over("instance").max())
     means = shared.group_by("algorithm", maintain_order=True).agg(
         pl.col("mean_gap", "seconds").mean(), count=pl.len()
     )
@@ -77,13 +85,15 @@ def _record(results: Results) -> dict[str, str]:
         return ", ".join(map(str, results.distinct(column)))
 
     hours = results.runs["cpu_seconds"].to_numpy().sum() / 3600
+    used = results.versions or {"clrp": list(filter(None, results.distinct("version")))}
+    solver = ", ".join(f"{name} {' and '.join(found)}" for name, found in used.items() if found)
     return {
         "Runs": (
-            f"{len(results.runs):,}, each validated; {hours:,.3f} core-hours with their filters"
+            f"{len(results.runs):,}, each plan validated; {hours:,.3f} core-hours with filters"
         ),
         "Seeds": listed("seed"),
         "Processor": listed("processor"),
-        "Solver": f"clrp {listed('version')}",
+        "Solver": solver or "the commands below",
         "Report": ", ".join(
             [
                 f"Python {platform.python_version()}",

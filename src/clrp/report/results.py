@@ -1,7 +1,7 @@
 """The validated runs of a study, as the frames that tables and figures draw on."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ SET_NAMES = {
     "prodhon": "Set P",
     "tuzun": "Set T",
     "schneider": "Set S",
+    "uchoa": "Set X",
     "generated": "Generated",
     "own": "Own files",
 }
@@ -25,6 +26,10 @@ TIE_RULE = (
 PUBLISHED_NOTE = (
     "They are not runs of ours: their gaps are to the best values known when they were "
     "tabulated, and their times are divided by the processor factor shown."
+)
+UNRECORDED = (
+    "Some results have no record of their origin, so nothing shows that they are of today's "
+    "instances and code. Run snakemake to make them again."
 )
 
 
@@ -48,12 +53,17 @@ def gap(cost: pl.Expr, reference: pl.Expr) -> pl.Expr:
 class Results:
     name: str
     rows: pl.DataFrame
-    """One for each run: the fields of a check file, and what the catalogue says of its instance."""
+    """One for each run: the fields of a check file, and what the catalogue says of its instance.
+
+    A run that found no plan has no cost.
+    """
     published: pl.DataFrame
     """instance, algorithm, gap, seconds and the processor factor."""
     config: Mapping[str, Any]
     best_plan: Callable[[str, str], tuple[Instance, Solution]]
     """An instance's best solution by an algorithm."""
+    versions: Mapping[str, Sequence[str]] | None = field(default_factory=dict)
+    """Of the software that our runs used. None if some of them have no record."""
 
     @cached_property
     def runs(self) -> pl.DataFrame:
@@ -72,6 +82,7 @@ class Results:
             .agg(
                 pl.col("set", "customers", "best_known", "reference", "compact_degree").first(),
                 runs=pl.len(),
+                no_plan=pl.col("cost").null_count(),
                 best=pl.col("cost").min(),
                 mean=pl.col("cost").mean(),
                 best_gap=pl.col("gap").min(),
@@ -82,6 +93,22 @@ class Results:
             )
             .with_columns(new_best=is_lower(pl.col("best"), pl.col("best_known")).fill_null(False))
         )
+
+    @cached_property
+    def solved(self) -> pl.DataFrame:
+        """The rows of the summary that have a plan."""
+        return self.summary.drop_nulls("best")
+
+    @cached_property
+    def no_plan_note(self) -> str:
+        """Who found no plan, and how often. Empty if all runs found one."""
+        counts = (
+            self.summary.group_by("algorithm", maintain_order=True)
+            .agg(pl.col("no_plan", "runs").sum())
+            .filter(pl.col("no_plan") > 0)
+        )
+        parts = [f"{name} in {none} of {runs} runs" for name, none, runs in counts.iter_rows()]
+        return f"No plan was found by {', and by '.join(parts)}." if parts else ""
 
     @cached_property
     def set_s(self) -> pl.DataFrame:
@@ -101,7 +128,7 @@ class Results:
         )
 
     def distinct(self, column: str) -> Sequence[Any]:
-        return self.runs[column].unique(maintain_order=True).to_list()
+        return self.runs[column].drop_nulls().unique(maintain_order=True).to_list()
 
     @cached_property
     def gap_note(self) -> str:

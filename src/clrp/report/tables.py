@@ -1,22 +1,24 @@
 """The tables of a study."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
 import polars as pl
 
 from clrp.report.results import PUBLISHED_NOTE, TIE_RULE, Omitted, Results, is_lower
-from clrp.report.statistics import Comparison, compare
+from clrp.report.statistics import APPROXIMATE, Comparison, compare
 from clrp.report.table import Column, Table
 
 _BEST_KNOWN = "best known"
 _MOST_FOR_ALL_PAIRS = 6
 _GAPS = Column("best_gap", "Best gap (%)", ".3f"), Column("mean_gap", "Mean gap (%)", ".3f")
 _SECONDS = Column("seconds", "Time (s)", ",.1f")
+_NO_PLAN = Column("no_plan", "Runs with no plan", "d")
 _TEST = (
     "Wins are instances where the first costs less; p is from the two-sided Wilcoxon "
-    f"signed-rank test on relative differences. {TIE_RULE}"
+    f"signed-rank test on the logarithms of the cost ratios. {TIE_RULE} {APPROXIMATE}"
 )
 
 
@@ -26,6 +28,7 @@ def overview(results: Results) -> Table:
         instances=pl.len(),
         matched=(~is_lower(pl.col("reference"), pl.col("best"))).sum(),
         new_best=pl.col("new_best").sum(),
+        no_plan=pl.col("no_plan").sum(),
     )
     columns = [
         Column("set", "Set"),
@@ -51,11 +54,11 @@ def beside_published(results: Results) -> Table | Omitted:
         if (published := results.published_means(part)).is_empty():
             continue
         ours = part.group_by("algorithm", maintain_order=True).agg(
-            pl.col("mean_gap", "seconds").mean()
+            pl.col("mean_gap", "seconds").mean(), factor=None, no_plan=pl.col("no_plan").sum()
         )
-        rows += [(name, *row, None) for row in ours.iter_rows()]
+        rows += [(name, *row) for row in ours.iter_rows()]
         rows += [
-            (name, f"{algorithm} (published)", gap, seconds / factor, factor)
+            (name, f"{algorithm} (published)", gap, seconds / factor, factor, None)
             for algorithm, seconds, gap, factor in published.iter_rows()
         ]
     if not rows:
@@ -67,7 +70,7 @@ def beside_published(results: Results) -> Table | Omitted:
         _SECONDS,
         Column("factor", "Processor factor", "g"),
     ]
-    names = [column.name for column in columns]
+    names = [column.name for column in (*columns, _NO_PLAN)]
     frame = pl.DataFrame(rows, names, orient="row", infer_schema_length=None)
     caption = f"Published results are means over the same instances. {PUBLISHED_NOTE}"
     return Table("published", title, caption, frame, columns)
@@ -103,7 +106,7 @@ def against_best_known(results: Results) -> Table | Omitted:
             name,
             algorithm,
             _BEST_KNOWN,
-            part.with_columns(best_other="best_known", mean_other="best_known"),
+            part.with_columns(best_other="best_known", mean_other="best_known", no_plan_other=0),
         )
         for (name, algorithm), part in known.group_by("set", "algorithm", maintain_order=True)
     ]
@@ -136,11 +139,20 @@ def set_s_by(results: Results, group: str) -> Table | Omitted:
     title = f"Set S by {group}"
     if results.set_s.is_empty():
         return Omitted(title, "the study has no instance of set S")
-    of_best = pl.col("compact_degree").sort_by("best", maintain_order=True).first().over("instance")
+    of_best = (
+        pl.col("compact_degree")
+        .sort_by("best", maintain_order=True, nulls_last=True)
+        .first()
+        .over("instance")
+    )
     frame = (
         results.set_s.with_columns(compact_degree=of_best)
         .group_by(group, "algorithm", maintain_order=True)
-        .agg(pl.col("best_gap", "mean_gap", "seconds", "compact_degree").mean(), instances=pl.len())
+        .agg(
+            pl.col("best_gap", "mean_gap", "seconds", "compact_degree").mean(),
+            instances=pl.len(),
+            no_plan=pl.col("no_plan").sum(),
+        )
         .sort(group, maintain_order=True)
     )
     columns = [
@@ -159,7 +171,7 @@ def set_s_by(results: Results, group: str) -> Table | Omitted:
 
 
 def all_tables(results: Results) -> list[Table | Omitted]:
-    return [
+    tables = [
         overview(results),
         beside_published(results),
         against_best_known(results),
@@ -177,6 +189,21 @@ def all_tables(results: Results) -> list[Table | Omitted]:
         ),
         per_instance(results),
     ]
+    if not results.no_plan_note:
+        return tables
+    return [_owning_up(results, item) if isinstance(item, Table) else item for item in tables]
+
+
+def _owning_up(results: Results, table: Table) -> Table:
+    """Each table says what it does with the runs that found no plan, since it may stand alone."""
+    if _NO_PLAN.name in table.frame.columns:
+        columns = [*table.columns, _NO_PLAN]
+        treatment = "Costs and gaps leave those runs out, which flatters the algorithm."
+    else:
+        columns = list(table.columns)
+        treatment = "No plan loses to any plan, and so does a mean that lacks one."
+    caption = f"{table.caption} {results.no_plan_note} {treatment}"
+    return replace(table, columns=columns, caption=caption)
 
 
 def _paired_rows(
@@ -192,6 +219,9 @@ def _paired_rows(
 
 def _comparison_row(name: str, first: str, second: str, paired: pl.DataFrame) -> dict[str, Any]:
     row = {"set": name, "algorithm": first, "against": second}
+    paired = paired.with_columns(
+        pl.when(pl.col(f"no_plan{side}") == 0).then(f"mean{side}") for side in ("", "_other")
+    )
     for kind in "best", "mean":
         outcome = compare(paired[kind], paired[f"{kind}_other"])
         row |= {f"{kind}_{key}": value for key, value in outcome._asdict().items()}

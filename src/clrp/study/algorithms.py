@@ -1,13 +1,15 @@
-"""The algorithms of a study: presets, variants and sweeps, each with its budget and its filters."""
+"""The algorithms of a study: presets with their filters, and other programs, each with a budget."""
 
 import json
+import warnings
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
-from clrp.model.errors import InputError
+from clrp.model.errors import InputError, InputWarning
 from clrp.search.parameters import (
     FILTERS,
     PRESETS,
@@ -16,13 +18,14 @@ from clrp.search.parameters import (
     default_budget,
     parameters_of,
 )
-from clrp.study.cases import digest
+from clrp.study.cases import digest, matching_paths
 
 BUDGET_FLAGS = {
     "iterations": "--iterations",
     "seconds": "--time-limit",
     "seconds_per_customer": "--seconds-per-customer",
 }
+_LITTER = {".git", "__pycache__"}
 
 
 class Budget(NamedTuple):
@@ -33,27 +36,77 @@ class Budget(NamedTuple):
         return f"{self.amount:.12g}-{self.unit}"
 
 
-class Stage(NamedTuple):
+@dataclass(frozen=True)
+class Stage:
     """A filter with its parameters, after the stages that feed it."""
 
     name: str
-    changes: dict[str, Any]
+    changes: dict[str, Any] = field(hash=False)
     earlier: tuple["Stage", ...]
 
-    @property
+    @cached_property
     def key(self) -> str:
         fed_by = "".join(f"-{stage.key}" for stage in self.earlier)
         return _keyed(self.name, self.changes) + (f"-after{fed_by}" if fed_by else "")
 
 
-@dataclass(frozen=True)
-class Algorithm:
+@dataclass(frozen=True, eq=False)
+class Algorithm(ABC):
     name: str
-    preset: str
-    parameters: Parameters
     budget: Budget | None
     instances: tuple[str, ...]
     """Patterns that restrict it to some of the study's instances; empty for all."""
+
+    @property
+    @abstractmethod
+    def key(self) -> str:
+        """Its folder. It follows from what is run, not from its name, so studies share runs."""
+
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        return ()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Algorithm) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def limits(self, customers: int) -> tuple[float | None, float | None]:
+        """Its seconds and its iterations on an instance of this size."""
+        assert self.budget is not None
+        unit, amount = self.budget
+        if unit == "iterations":
+            return None, amount
+        return amount * (customers if unit == "seconds_per_customer" else 1), None
+
+
+@dataclass(frozen=True, eq=False)
+class Program(Algorithm):
+    """Another solver, run by a shell command."""
+
+    command: str
+    patterns: tuple[str, ...]
+    """The files and folders that it depends on, as the variant lists them."""
+
+    @cached_property
+    def files(self) -> list[str]:
+        found = []
+        for pattern in self.patterns:
+            if not (paths := matching_paths(pattern)):
+                raise InputError(f"the variant {self.name!r} needs {pattern!r}, which is not there")
+            found += [file for path in paths for file in (path, *sorted(path.rglob("*")))]
+        return [str(file) for file in found if file.is_file() and _LITTER.isdisjoint(file.parts)]
+
+    @cached_property
+    def key(self) -> str:
+        return f"command-{digest(json.dumps([self.command, self.patterns]))}/{self.budget}"
+
+
+@dataclass(frozen=True, eq=False)
+class Preset(Algorithm):
+    preset: str
+    parameters: Parameters
 
     @cached_property
     def changes(self) -> dict[str, Any]:
@@ -61,8 +114,11 @@ class Algorithm:
 
     @cached_property
     def key(self) -> str:
-        """Its folder. It follows from what is run, not from its name, so studies share runs."""
         return f"{_keyed(self.preset, self.changes)}/{self.budget or 'default'}"
+
+    @property
+    def stages(self) -> tuple[Stage, ...]:
+        return *self.ranking.earlier, self.ranking
 
     @cached_property
     def ranking(self) -> Stage:
@@ -82,13 +138,9 @@ class Algorithm:
         return ["--preset", self.preset, *budget, *set_arguments(self.changes)]
 
     def limits(self, customers: int) -> tuple[float | None, float | None]:
-        """Its seconds and its iterations on an instance of this size."""
         if self.budget is None:
             return default_budget(self.parameters, customers)
-        unit, amount = self.budget
-        if unit == "iterations":
-            return None, amount
-        return amount * (customers if unit == "seconds_per_customer" else 1), None
+        return super().limits(customers)
 
 
 def set_arguments(changes: Mapping[str, Any]) -> list[str]:
@@ -115,9 +167,10 @@ def algorithms_of(
                 f"the algorithm {name!r} is none of {', '.join([*PRESETS, *variants])}"
             )
         variant = variants.get(name, {"preset": name})
-        budget = (
-            forced or budget_in(variant, f"the variant {name!r}") or budget_in(study, "the study")
-        )
+        own = budget_in(variant, f"the variant {name!r}")
+        budget = forced or own or budget_in(study, "the study")
+        if "command" in variant:
+            budget = _time_budget(name, budget, own)
         if factor := variant.get("budget_factor"):
             if budget is None:
                 raise InputError(
@@ -126,13 +179,38 @@ def algorithms_of(
             amount = budget.amount * factor
             budget = Budget(budget.unit, round(amount) if budget.unit == "iterations" else amount)
         only = tuple(study.get("only", {}).get(name, ()))
+        if "command" in variant:
+            yield _program(name, variant, budget, only)
+            continue
         for values in product(*sweep.values()):
             swept = dict(zip(sweep, values, strict=True))
             parameters = parameters_of(
                 variant["preset"], {**variant.get("parameters", {}), **swept}
             )
             label = " ".join([name, *(f"{key}={value}" for key, value in swept.items())])
-            yield Algorithm(label, variant["preset"], parameters, budget, only)
+            yield Preset(label, budget, only, variant["preset"], parameters)
+
+
+def _time_budget(name: str, *budgets: Budget | None) -> Budget:
+    for budget in budgets:
+        if budget and budget.unit != "iterations":
+            return budget
+    raise InputError(
+        f"the variant {name!r} runs a command, so it needs a budget in time: "
+        "give it or the study `seconds` or `seconds_per_customer`"
+    )
+
+
+def _program(
+    name: str, variant: Mapping[str, Any], budget: Budget | None, only: tuple[str, ...]
+) -> Program:
+    if "{out}" not in variant["command"]:
+        warnings.warn(
+            f"the command of the variant {name!r} has no {{out}}, so it cannot hand in a plan",
+            InputWarning,
+            stacklevel=1,
+        )
+    return Program(name, budget, only, variant["command"], tuple(variant.get("files", ())))
 
 
 def _differences(parameters: Parameters, base: Parameters, scope: type) -> dict[str, Any]:

@@ -2,8 +2,10 @@
 
 import glob
 import hashlib
+import json
 import re
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +14,9 @@ from clrp.catalogue.entries import CATALOGUE, Entry
 from clrp.formats.instances import read_instance
 from clrp.formats.tables.network import is_table_name
 from clrp.model.errors import InputError
+from clrp.model.instance import Instance
+
+_PLAIN_SUFFIXES = ".dat", ".json", ".txt", ".vrp"
 
 
 class Case(NamedTuple):
@@ -23,6 +28,10 @@ class Case(NamedTuple):
     customers: int
     depots: int
     best_known: float | None = None
+    sha256: str = ""
+    """Of a benchmark."""
+    reading: str = "{}"
+    """The options of `read_instance`, as JSON."""
 
     @property
     def files(self) -> list[str]:
@@ -31,55 +40,115 @@ class Case(NamedTuple):
             return [self.path]
         return sorted(str(file) for file in Path(self.path).iterdir() if is_table_name(file))
 
+    @property
+    def has_tables(self) -> bool:
+        if self.set != "own":
+            return False
+        return Path(self.path).is_dir() or not self.path.lower().endswith(_PLAIN_SUFFIXES)
+
+    @property
+    def arguments(self) -> list[str]:
+        """The instance and the options for reading it, as the commands take them."""
+        words = [self.path]
+        for option, value in json.loads(self.reading).items():
+            if option == "columns":
+                words += [f"--column={column}={header}" for column, header in value.items()]
+            elif option == "ignore":
+                words += [f"--ignore={header}" for header in value]
+            elif value:
+                words.append("--strict" if option == "strict" else f"--{option}={value}")
+        return words
+
+    def read(self) -> Instance:
+        return read_instance(self.path, **json.loads(self.reading))
+
+    def is_called(self, pattern: str) -> bool:
+        return self.set == pattern or fnmatchcase(self.name, pattern)
+
 
 def digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
 
 
-def known_cases(catalogue: Mapping[str, Entry], generated: Mapping[str, Any]) -> list[Case]:
+def generated_file(name: str) -> str:
+    return f"{CATALOGUE.parent.as_posix()}/demo/{name}.json"
+
+
+def benchmark_cases(catalogue: Mapping[str, Entry]) -> list[Case]:
     folder = CATALOGUE.parent.as_posix()
+    return [
+        Case(
+            e.name,
+            e.name,
+            e.set,
+            f"{folder}/{e.path}",
+            e.customers,
+            e.depots,
+            e.best_known,
+            e.sha256,
+        )
+        for e in catalogue.values()
+    ]
+
+
+def known_cases(catalogue: Mapping[str, Entry], generated: Mapping[str, Any]) -> list[Case]:
     if clashes := sorted(catalogue.keys() & generated.keys()):
         raise InputError(f"the generated instance {clashes[0]!r} has the name of a benchmark")
-    return [
-        Case(e.name, e.name, e.set, f"{folder}/{e.path}", e.customers, e.depots, e.best_known)
-        for e in catalogue.values()
-    ] + [
-        Case(
-            name,
-            name,
-            "generated",
-            f"{folder}/demo/{name}.json",
-            recipe["customers"],
-            recipe["depots"],
-        )
+    return benchmark_cases(catalogue) + [
+        Case(name, name, "generated", generated_file(name), recipe["customers"], recipe["depots"])
         for name, recipe in generated.items()
     ]
 
 
-def select_cases(patterns: Sequence[str], known: Sequence[Case]) -> list[Case]:
-    """Each pattern is a set, an instance's name, or a path. Names and paths may be globs."""
+def matching_paths(pattern: str) -> list[Path]:
+    literal = Path(pattern).expanduser()
+    return [literal] if literal.exists() else sorted(map(Path, glob.glob(str(literal))))  # noqa: PTH207
+
+
+def select_cases(
+    entries: Sequence[str | Mapping[str, Any]], known: Sequence[Case], routing: Sequence[Case]
+) -> list[Case]:
+    """Each entry is a set, an instance's name, a path, or a path with options for reading it.
+
+    Names and paths may be globs. The routing benchmarks come last, so `*` does not take them in.
+    """
     selected: dict[str, Case] = {}
-    for pattern in patterns:
-        matches = [case for case in known if case.set == pattern or fnmatchcase(case.name, pattern)]
-        if not matches:
-            literal = Path(pattern).expanduser()
-            paths = [literal] if literal.exists() else sorted(map(Path, glob.glob(str(literal))))  # noqa: PTH207
-            matches = [_own_case(path) for path in paths]
-        if not matches:
-            raise InputError(
-                f"the instance {pattern!r} matches no benchmark, generated instance or file"
+    for entry in entries:
+        if isinstance(entry, str):
+            matches = (
+                [case for case in known if case.is_called(entry)]
+                or [_own_case(path, {}) for path in matching_paths(entry)]
+                or [case for case in routing if case.is_called(entry)]
             )
-        selected |= {case.key: case for case in matches}
-    names = [case.name for case in selected.values()]
+            fault = f"the instance {entry!r} matches no benchmark, generated instance or file"
+        else:
+            options = {key: entry[key] for key in sorted(entry) if key != "path"}
+            matches = [_own_case(path, options) for path in matching_paths(entry["path"])]
+            fault = f"the instance {entry['path']!r} matches no file"
+        if not matches:
+            raise InputError(fault)
+        for case in matches:
+            if selected.setdefault(case.key, case) != case:
+                raise InputError(f"the generated instance {case.name!r} has a benchmark's name")
+    cases = _told_apart(list(selected.values()), lambda case: case.path)
+    return _told_apart(cases, lambda case: " ".join(case.arguments))
+
+
+def _told_apart(cases: list[Case], longer_name: Callable[[Case], str]) -> list[Case]:
+    names = Counter(case.name for case in cases)
     return [
-        case._replace(name=case.path) if case.set == "own" and names.count(case.name) > 1 else case
-        for case in selected.values()
+        case._replace(name=longer_name(case))
+        if case.set == "own" and names[case.name] > 1
+        else case
+        for case in cases
     ]
 
 
-def _own_case(path: Path) -> Case:
-    instance = read_instance(path)
-    key = f"{re.sub(r'[^A-Za-z0-9]+', '_', instance.name)[:40]}-{digest(path.as_posix())}"
+def _own_case(path: Path, options: Mapping[str, Any]) -> Case:
+    instance, reading = read_instance(path, **options), json.dumps(options)
+    identity = digest(path.as_posix() + (reading if options else ""))
+    key = f"{re.sub(r'[^A-Za-z0-9]+', '_', instance.name)[:40]}-{identity}"
     # A name that starts with a dash must not read as an option.
-    safe = path.absolute() if str(path).startswith("-") else path
-    return Case(key, instance.name, "own", str(safe), instance.customer_count, instance.depot_count)
+    safe = f"./{path}" if str(path).startswith("-") else str(path)
+    size = instance.customer_count, instance.depot_count
+    return Case(key, instance.name, "own", safe, *size, reading=reading)

@@ -22,34 +22,30 @@ from clrp.model.errors import InputError, InvalidSolutionError
 from clrp.model.instance import Instance
 from clrp.model.solution import Route, Solution
 from clrp.model.validation import paid_depots
+from clrp.study.no_plan import read_no_plan
 
 _TRACE_POINTS = 40
-_REPORTED = {
-    "seed": int,
-    "cost": float,
-    "seconds": float,
-    "cpu_seconds": float,
-    "seconds_to_best": float,
-    "version": str,
-    "processor": str,
-}
+_OF_ANY_RUN = {"seed": int, "seconds": float, "cpu_seconds": float}
+_OF_A_PLAN = {"cost": float, "seconds_to_best": float, "version": str, "processor": str}
 
 
 class Check(NamedTuple):
     runs: list[dict[str, Any]]
+    """One that found no plan has a cost of None."""
     compact_degree: float
     best_routes: tuple[Route, ...]
 
 
 def write_check(path: Path, instance: Instance, run_files: Sequence[Path]) -> None:
     """Raises `InvalidSolutionError`, and writes nothing, if any run is wrong or unfinished."""
-    solutions = [_finished(file, instance) for file in run_files]
-    best = min(solutions, key=lambda solution: solution.cost)
+    runs = [read_no_plan(file) or _finished(file, instance) for file in run_files]
+    solutions = [run for run in runs if isinstance(run, Solution)]
+    best = min(solutions, key=lambda solution: solution.cost, default=Solution((), 0))
     document = {
         "format_version": FORMAT_VERSION,
         "instance": instance.name,
         "compact_degree": compact_degree(instance, best),
-        "runs": [_row(solution) for solution in solutions],
+        "runs": [_row(run) if isinstance(run, Solution) else run | {"cost": None} for run in runs],
         "best_routes": [route._asdict() for route in best.routes],
     }
     write_text(path, dumps(document))
@@ -100,7 +96,10 @@ def _row(solution: Solution) -> dict[str, Any]:
 
 
 def _read_row(run: dict[str, Any], where: str) -> dict[str, Any]:
-    row = {key: field(run, key, kind, where) for key, kind in _REPORTED.items()}
+    row = {key: field(run, key, kind, where) for key, kind in _OF_ANY_RUN.items()}
+    if "cost" in run and run["cost"] is None:
+        return row | dict.fromkeys([*_OF_A_PLAN, "trace"])
+    row |= {key: field(run, key, kind, where) for key, kind in _OF_A_PLAN.items()}
     trace = [
         [checked(number, float, f"an entry in 'trace' of {where}") for number in point]
         for point in items(run, "trace", list, where)

@@ -1,23 +1,28 @@
 """Collect a study's check files and the published results, for its report."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from clrp.formats.instances import read_instance
+from clrp.catalogue.entries import PUBLISHED
 from clrp.formats.text import about
+from clrp.model.errors import InputError, InputWarning
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
-from clrp.report.results import Results
+from clrp.report.results import UNRECORDED, Results
 from clrp.study.checks import read_check
+from clrp.study.ledger import Ledger, State
+from clrp.study.origins import file_hash, read_origin
+from clrp.study.steps import Steps
 from clrp.study.study import Study
-
-_PUBLISHED = Path("instances/published.csv")
 
 
 def gather(study: Study) -> Results:
+    """Raises `InputError` for a result that is known to be out of date."""
     checks = {(c.name, a.name): read_check(Path(study.check_file(c, a))) for c, a in study.pairs}
+    versions = _vouched_versions(study)
     rows = [
         run
         | {
@@ -33,25 +38,49 @@ def gather(study: Study) -> Results:
         for case, algorithm in study.pairs
         for run in checks[case.name, algorithm.name].runs
     ]
-    paths = {case.name: case.path for case in study.cases}
+    cases = {case.name: case for case in study.cases}
 
     def best_plan(name: str, algorithm: str) -> tuple[Instance, Solution]:
         check = checks[name, algorithm]
-        cost = min(run["cost"] for run in check.runs)
-        return read_instance(paths[name]), Solution(check.best_routes, cost)
+        cost = min(run["cost"] for run in check.runs if run["cost"] is not None)
+        return cases[name].read(), Solution(check.best_routes, cost)
 
     types: dict[str, Any] = {
         "best_known": pl.Float64,
         "cost": pl.Float64,
+        "seconds_to_best": pl.Float64,
+        "version": pl.String,
+        "processor": pl.String,
         "trace": pl.List(pl.List(pl.Float64)),
     }
     frame = pl.DataFrame(rows, schema_overrides=types)
-    return Results(study.name, frame, _published(study), study.config, best_plan)
+    return Results(study.name, frame, _published(study), study.config, best_plan, versions)
+
+
+def _vouched_versions(study: Study) -> dict[str, list[str]] | None:
+    """The versions that the runs used, or None if some were stored without a record."""
+    report, ledger = Steps(study).report, Ledger(records_suffice=True)
+    for step in report.after:
+        if step.sha256 and file_hash(step.output) not in (None, step.sha256):
+            raise InputError(f"{step.output} is not the published file: run snakemake")
+    recorded = [check for check in report.reads if read_origin(check.output)]
+    for check in recorded:
+        if ledger.state(check) is not State.CURRENT:
+            raise InputError(f"{check.output} is out of date: run snakemake")
+    if len(recorded) < len(report.reads):
+        warnings.warn(UNRECORDED, InputWarning, stacklevel=1)
+        return None
+    found: dict[str, set[str]] = {}
+    for run in (step for check in recorded for step in check.reads if step.stage == "solve"):
+        origin = read_origin(run.output)
+        for name, version in origin.versions.items() if origin else ():
+            found.setdefault(name, set()).add(version)
+    return {name: sorted(versions) for name, versions in found.items()}
 
 
 def _published(study: Study) -> pl.DataFrame:
-    with about(_PUBLISHED):
-        wide = pl.read_csv(_PUBLISHED, infer_schema=False)
+    with about(PUBLISHED):
+        wide = pl.read_csv(PUBLISHED, infer_schema=False)
     benchmarks = [case.name for case in study.cases if case.best_known is not None]
     algorithms = [column.removesuffix(" gap") for column in wide.columns if column.endswith(" gap")]
     return pl.concat(

@@ -1,16 +1,46 @@
-"""Keep Snakemake's scheduler from taking processor time from runs that are being timed."""
+"""Keep Snakemake's scheduler from taking processor time from runs that are being timed.
 
+It always has a rate limit. Under one, each job that ends leaves a timer that reconsiders all
+waiting jobs once a second for ever, and a few hundred of them fill a core.
+"""
+
+import time
 from typing import Any
 
-_DEFAULT_RATE = 100, 1  # jobs, seconds
+_TIMER = "_schedule_reevalutation"  # sic
 
 
-def drop_default_rate_limit(scheduler: Any) -> None:
-    """No flag turns the limit off. One that the user has set stays.
+def calm(scheduler: Any) -> None:
+    """Keep the limit, but with one timer, and that only while the limit holds jobs back.
 
-    Under a limit, each job that ends leaves a timer that reconsiders all waiting jobs once a second
-    for ever. A few hundred of them fill a core.
+    All that this touches is private. If any of it has moved, the scheduler is left as it is.
     """
-    limiter = getattr(scheduler, "job_rate_limiter", None)
-    if limiter and (limiter.max_jobs, limiter.timespan) == _DEFAULT_RATE:
-        scheduler.job_rate_limiter = None
+    try:
+        limiter, set_timer = scheduler.job_rate_limiter, getattr(scheduler, _TIMER)
+        get_free_jobs, register_jobs = limiter.get_free_jobs, limiter.register_jobs
+    except AttributeError:
+        return
+    free, rings_at = 0, 0.0
+
+    def note_free_jobs() -> int:
+        nonlocal free
+        free = get_free_jobs()
+        return free
+
+    def note_started(count: int) -> None:
+        nonlocal free
+        free -= count
+        register_jobs(count)
+
+    def set_timer_if_held_back(delay: float) -> None:
+        nonlocal rings_at
+        if free <= 0 and time.monotonic() >= rings_at:
+            rings_at = time.monotonic() + 0.9 * delay
+            set_timer(delay)
+
+    limiter.get_free_jobs, limiter.register_jobs = note_free_jobs, note_started
+    setattr(scheduler, _TIMER, set_timer_if_held_back)
+
+
+drop_default_rate_limit = calm
+"""Its name in the rules that an earlier `clrp init` wrote."""

@@ -1,20 +1,23 @@
 """One study of `config.yaml`, with the command line's overrides, as a list of things to run."""
 
 import json
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import Any
 
-from clrp.catalogue.entries import read_catalogue
-from clrp.model.errors import InputError
+from clrp.catalogue.entries import read_catalogue, read_routing
+from clrp.model.errors import InputError, InputWarning
 from clrp.study.algorithms import BUDGET_FLAGS, Algorithm, algorithms_of, budget_in
-from clrp.study.cases import Case, known_cases, select_cases
+from clrp.study.cases import Case, benchmark_cases, known_cases, select_cases
+from clrp.study.config import with_names_as_text
 
 _OVERRIDES = "seeds", "instances", "algorithms"
 
 
 class Study:
     def __init__(self, config: Mapping[str, Any]) -> None:
+        config = with_names_as_text(config)
         self.name: str = config["study"]
         if self.name not in config["studies"]:
             raise InputError(
@@ -25,14 +28,22 @@ class Study:
             **{key: config[key] for key in _OVERRIDES if key in config},
         }
         for key in "instances", "algorithms":
-            study[key] = [study[key]] if isinstance(study[key], str) else study[key]
+            study[key] = _listed(study[key])
         variants, forced = config.get("variants", {}), budget_in(config, "the command line")
-        self.catalogue = read_catalogue()
+        paper, routing = read_catalogue(), read_routing()
+        self.catalogue = routing | paper
         self.generated: Mapping[str, Any] = config.get("generated", {})
         self.processor_factors: Mapping[str, float] = config.get("processor_factors", {})
         self.seeds = range(1, int(study.get("seeds", 1)) + 1)
-        self.cases = select_cases(study["instances"], known_cases(self.catalogue, self.generated))
+        known, further = known_cases(paper, self.generated), benchmark_cases(routing)
+        self.cases = select_cases(study["instances"], known, further)
         self.algorithms = list(algorithms_of(study, variants, forced))
+        # What the command line leaves out of the study is no mistake in its `only`.
+        _check_only(
+            study.get("only", {}),
+            [*study["algorithms"], *_listed(config["studies"][self.name]["algorithms"])],
+            [*self.cases, *known, *further] if "instances" in config else self.cases,
+        )
         self.pairs = [(c, a) for c in self.cases for a in self.algorithms if _applies(a, c)]
         if not self.pairs:
             raise InputError("the study's `only` leaves no algorithm for any of its instances")
@@ -47,16 +58,36 @@ class Study:
         } | {unit: config[unit] for unit in BUDGET_FLAGS if unit in config}
         """Only what this study depends on. `Study(study.config)` is the same study."""
 
-    def check_file(self, case: Case, algorithm: Algorithm) -> str:
-        return f"results/checks/{case.key}/{algorithm.key}/{len(self.seeds)}-seeds.json"
+    def check_file(self, case: Case, algorithm: Algorithm, seeds: int | None = None) -> str:
+        return f"results/checks/{case.key}/{algorithm.key}/{seeds or len(self.seeds)}-seeds.json"
 
     def as_json(self) -> str:
         # Not sorted: the order of a sweep's parameters shows in the report.
         return json.dumps(self.config)
 
 
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def _matches(pattern: str, case: Case) -> bool:
+    return case.is_called(pattern) or case.path == pattern or fnmatchcase(case.path, pattern)
+
+
 def _applies(algorithm: Algorithm, case: Case) -> bool:
-    patterns = algorithm.instances
-    return not patterns or any(
-        case.set == p or fnmatchcase(case.name, p) or fnmatchcase(case.path, p) for p in patterns
-    )
+    return not algorithm.instances or any(_matches(p, case) for p in algorithm.instances)
+
+
+def _check_only(only: Mapping[str, Any], algorithms: Sequence[str], cases: Sequence[Case]) -> None:
+    faults = [
+        f"`only` names {name!r}, which is not an algorithm of the study"
+        for name in only
+        if name not in algorithms
+    ] + [
+        f"{pattern!r} in `only` for {name!r} matches none of the study's instances"
+        for name, patterns in only.items()
+        for pattern in patterns
+        if not any(_matches(pattern, case) for case in cases)
+    ]
+    for fault in faults:
+        warnings.warn(fault, InputWarning, stacklevel=1)

@@ -17,6 +17,7 @@ if ! hash slurmctld slurmd sbatch munged 2> /dev/null; then
         slurmctld slurmd slurm-client munge
 fi
 
+here=$(cd "$(dirname "$0")" && pwd)
 work=$(mktemp -d)
 chmod 755 "$work"
 daemons=()
@@ -65,22 +66,11 @@ for _ in $(seq 30); do
 done
 [ "$(sinfo --noheader --format %t)" = idle ] || { tail "$work"/*.log >&2; exit 1; }
 
-demo=(study=demo iterations=2000 "$@")  # a time limit would not give equal routes
+demo=(--configfile "$here/study.yaml" --config study=demo "$@")
 clrp init "$work/cluster"
 clrp init "$work/local"
 (cd "$work/cluster" && snakemake --profile workflow/profiles/slurm --slurm-no-account \
-    --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 --config "${demo[@]}")
-(cd "$work/local" && snakemake --cores all --quiet all --config "${demo[@]}")
+    --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 "${demo[@]}")
+(cd "$work/local" && snakemake --cores all --quiet all "${demo[@]}")
 
-python - "$work" <<'PYTHON'
-import json, sys
-from pathlib import Path
-
-def routes(place):
-    folder = Path(sys.argv[1], place, "results/runs")
-    return {f.relative_to(folder): json.loads(f.read_text())["routes"] for f in folder.rglob("*.json")}
-
-if not routes("cluster") or routes("cluster") != routes("local"):
-    sys.exit("the cluster's solutions differ from the local ones")
-print(f"All {len(routes('local'))} solutions through Slurm equal the local ones.")
-PYTHON
+python "$here/compare.py" "$work/cluster" "$work/local"

@@ -1,0 +1,94 @@
+"""Run one step's command, and record the result's origin. The recipe comes on standard input.
+
+This runs where the job runs, so the record has the versions that the job really used.
+"""
+
+import json
+import platform
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from clrp.model.errors import InputError
+from clrp.study.no_plan import write_no_plan
+from clrp.study.origins import Origin, file_hash, read_origin, stamp_of, write_origin
+from clrp.study.software import code_hash, installed_version, text_hash
+
+_NONE_FOUND = "clrp: found no "
+"""How `clrp solve` says so. Its exit status is also that of a failure."""
+
+
+def run_job(recipe: dict[str, Any]) -> int:
+    output = recipe["output"]
+    inputs = _as_planned(recipe)
+    if status := _run(recipe):
+        return status
+    if _as_planned(recipe) != inputs:
+        raise InputError("an input changed while this job ran: run snakemake again")
+    written = [Path(output)]
+    if recipe["stage"] == "report":
+        written += sorted(Path(output).parent.glob("tables/*.*"))
+        written += sorted(Path(output).parent.glob("figures/*.*"))
+    origin = Origin(
+        stamp_of(recipe["code"], recipe["libraries"], recipe["command"], inputs),
+        {str(file): sha256 for file in written if (sha256 := file_hash(str(file)))},
+        {"Python": platform.python_version(), "clrp": installed_version("clrp")}
+        | recipe["libraries"],
+    )
+    write_origin(output, origin, code=recipe["code"], command=recipe["command"], inputs=inputs)
+    return 0
+
+
+def _as_planned(recipe: dict[str, Any]) -> dict[str, str]:
+    """The inputs' identities. Raises `InputError` unless all is as the study was planned for."""
+    stage = recipe["stage"]
+    if text_hash(stage) != recipe["text"] and code_hash(stage) != recipe["code"]:
+        raise InputError(
+            f"the source in {Path(__file__).parent.parent} is not what snakemake planned with: "
+            "if it was edited, run snakemake again"
+        )
+    for name, planned in recipe["libraries"].items():
+        if (found := installed_version(name)) != planned:
+            raise InputError(
+                f"snakemake planned with {name} {planned or '(none)'}, "
+                f"but this job has {found or 'none'}"
+            )
+    inputs = {}
+    for path, planned in recipe["inputs"].items():
+        identity = _stamp(path) if path in recipe["by_stamp"] else file_hash(path)
+        if identity is None or planned not in (None, identity):
+            raise InputError(f"{path} changed while the study ran: run snakemake again")
+        inputs[path] = identity
+    return inputs
+
+
+def _stamp(path: str) -> str | None:
+    origin = read_origin(path)
+    return origin.stamp if origin and origin.is_intact else None
+
+
+def _run(recipe: dict[str, Any]) -> int:
+    program, *words = recipe["command"]
+    command = [sys.executable if program == "python" else program, *words]
+    if words[0] != "solve":
+        return subprocess.run(command, check=False).returncode
+    began = time.perf_counter()
+    done = subprocess.run(command, stderr=subprocess.PIPE, errors="replace", check=False)
+    sys.stderr.write(done.stderr)
+    if done.returncode == 1 and f"\n{_NONE_FOUND}" in f"\n{done.stderr}":
+        seconds = round(time.perf_counter() - began, 3)
+        seed = int(words[words.index("--seed") + 1])
+        write_no_plan(Path(recipe["output"]), seed, seconds, cpu_seconds=seconds)
+        return 0
+    return done.returncode
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(run_job(json.load(sys.stdin)))
+    except (InputError, OSError) as fault:
+        sys.exit(f"clrp: {fault}")
+    except KeyboardInterrupt:
+        sys.exit("clrp: interrupted")

@@ -1,0 +1,129 @@
+"""Each job of a study: its output, its command, and all that it reads."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from clrp.catalogue.entries import CATALOGUES, PUBLISHED
+from clrp.study.algorithms import Algorithm, Preset, Program, Stage, set_arguments
+from clrp.study.cases import Case, generated_file
+from clrp.study.study import Study
+
+
+@dataclass(eq=False, slots=True)
+class Step:
+    rule: str
+    stage: str
+    """Whose code it runs."""
+    output: str
+    command: Sequence[str] = ()
+    reads: Sequence["Step"] = ()
+    files: Sequence[str] = ()
+    """What it reads that no step makes."""
+    after: Sequence["Step"] = ()
+    """What must be there first, but has no bearing on the result."""
+    tables: bool = False
+    """Whether it may read an instance from tables."""
+    repeatable: bool = False
+    """Made again it says the same, so what follows it need not be made again."""
+    sha256: str = ""
+    """Of a download."""
+
+    @property
+    def needs(self) -> list["Step"]:
+        return [*self.reads, *self.after]
+
+
+class Steps:
+    """Asked twice for a step, it gives the same object."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.instance = cache(self._instance)
+        self.download = cache(self._download)
+        self.generate = cache(self._generate)
+        self.filter = cache(self._filter)
+        self.solve = cache(self._solve)
+        self.validate = cache(self._validate)
+        marker = "results/compiled/solve.txt"
+        command = "sh", "-c", f"clrp compile > {marker}"
+        self.compile = Step("compile", "solve", marker, command, repeatable=True)
+
+    @cached_property
+    def report(self) -> Step:
+        study = self.study
+        return Step(
+            "report",
+            "report",
+            f"reports/{study.name}/index.html",
+            ["clrp", "report", "--config-json", study.as_json()],
+            reads=[self.validate(*pair, len(study.seeds)) for pair in study.pairs],
+            files=[str(file) for file in (*CATALOGUES, PUBLISHED) if file.exists()],
+            after=[step for case in study.cases for step in self.instance(case)],
+            tables=True,
+        )
+
+    def _instance(self, case: Case) -> list[Step]:
+        """The step that makes it, unless it is the user's own."""
+        if case.sha256:
+            return [self.download(case.path, case.sha256)]
+        return [] if case.set == "own" else [self.generate(case.key)]
+
+    def _download(self, path: str, sha256: str) -> Step:
+        return Step("download", "", path, sha256=sha256)
+
+    def _generate(self, name: str) -> Step:
+        recipe = sorted(self.study.generated[name].items())
+        options = [f"--{key.replace('_', '-')}={value}" for key, value in recipe]
+        output = generated_file(name)
+        command = ["clrp", "generate", *options, "--out", output]
+        return Step("generate", "generate", output, command, repeatable=True)
+
+    def _filter(self, case: Case, stage: Stage) -> Step:
+        output = f"results/configurations/{case.key}/{stage.key}.json"
+        earlier = [self.filter(case, other) for other in stage.earlier]
+        command = ["clrp", "filter", stage.name, *case.arguments, *set_arguments(stage.changes)]
+        if earlier:
+            command += ["--configurations", *(step.output for step in earlier)]
+        rule = f"crh_{stage.name}" if stage.name in ("preliminary", "secondary") else stage.name
+        step = self._step(case, rule, stage.name, output, command, earlier)
+        step.after, step.repeatable = [self.compile], True
+        return step
+
+    def _solve(self, case: Case, algorithm: Algorithm, seed: int) -> Step:
+        run = f"{case.key}/{algorithm.key}/seed-{seed}"
+        output = f"results/runs/{run}.json"
+        if isinstance(algorithm, Program):
+            command = [
+                *("python", "-P", "-m", "clrp.study.command", case.path),
+                f"--reading={case.reading}",
+                f"--command={algorithm.command}",
+                f"--seconds={algorithm.limits(case.customers)[0]:.12g}",
+                f"--seed={seed}",
+                f"--plan=results/logs/solve/{run}.plan.json",
+            ]
+            step = self._step(case, "solve", "command", output, command, [])
+            step.files = [*step.files, *algorithm.files]
+            return step
+        assert isinstance(algorithm, Preset)
+        ranking = self.filter(case, algorithm.ranking)
+        command = ["clrp", "solve", *case.arguments, *algorithm.arguments, "--seed", str(seed)]
+        command += ["--configurations", ranking.output, "--finished-only"]
+        step = self._step(case, "solve", "solve", output, command, [ranking])
+        step.after = [self.compile]
+        return step
+
+    def _validate(self, case: Case, algorithm: Algorithm, seeds: int) -> Step:
+        runs = [self.solve(case, algorithm, seed) for seed in range(1, seeds + 1)]
+        output = self.study.check_file(case, algorithm, seeds)
+        path, *options = case.arguments
+        command = ["clrp", "check", path, *(run.output for run in runs), *options]
+        return self._step(case, "validate", "validate", output, command, runs)
+
+    def _step(
+        self, case: Case, rule: str, stage: str, output: str, command: list[str], reads: list[Step]
+    ) -> Step:
+        made = self.instance(case)
+        files = () if made else case.files
+        words = [*command, "--out", output]
+        return Step(rule, stage, output, words, [*made, *reads], files, tables=case.has_tables)
