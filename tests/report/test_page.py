@@ -1,6 +1,7 @@
 import csv
 import shutil
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -8,16 +9,18 @@ import pytest
 from helpers import random_instance
 
 from clrp import solve
+from clrp.report.figures import Chart, all_figures
 from clrp.report.page import write_report
 from clrp.report.results import Results
+from clrp.report.table import Table
+from clrp.report.tables import all_tables
 
 HOSTILE = r"=1+1 <b>_$\x{%&#~^ é 東"
 ALGORITHMS = "hgamp-m", "hgamp-0", HOSTILE
 
 
-@pytest.fixture(scope="module")
-def report(tmp_path_factory):
-    """Made-up runs: each algorithm is 1 % worse than the one before, and seed 2 half a per cent."""
+def made_up():
+    """Each algorithm is 1 % worse than the one before, and seed 2 half a per cent."""
     names = [f"{n}-10-{t}{z}" for n in (100, 200) for t in "1234" for z in "ae"]
     rows = [
         {"instance": name, "set": "schneider", "customers": 100, "best_known": 1000.0}
@@ -36,8 +39,18 @@ def report(tmp_path_factory):
         "factor": 3.8,
     }
     plan = (instance := random_instance(1)), solve(instance, iterations=10)
-    results = Results("made-up", pl.DataFrame(rows), pl.DataFrame(published), {}, lambda *_: plan)
-    return write_report(results, tmp_path_factory.mktemp("report")).parent
+    return Results("made-up", pl.DataFrame(rows), pl.DataFrame(published), {}, lambda *_: plan)
+
+
+def without_plans(where):
+    results = made_up()
+    columns = pl.col("cost", "trace", "seconds_to_best")
+    return replace(results, rows=results.rows.with_columns(pl.when(~where).then(columns)))
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    return write_report(made_up(), tmp_path_factory.mktemp("report")).parent
 
 
 def table(report, name):
@@ -88,3 +101,25 @@ def test_the_page_stands_alone_and_opens_with_the_result(report, tmp_path, page)
     assert "A processor" in page.inner_text("#record")
     page.fill("#filter", "200-10-4e hgamp-m")
     assert page.locator("#table-instances tbody tr:visible strong").all_inner_texts() == ["999"]
+
+
+def test_every_table_and_figure_owns_up_to_runs_with_no_plan():
+    # The best algorithm fails in both runs on one instance, and in one run on another.
+    failed = (pl.col("instance") == "100-10-1a") | (
+        (pl.col("instance") == "100-10-1e") & (pl.col("seed") == 2)
+    )
+    results = without_plans(failed & (pl.col("algorithm") == "hgamp-m"))
+    items = [*all_tables(results), *all_figures(results)]
+    shown = [item for item in items if isinstance(item, Table | Chart)]
+    assert len(shown) == 14
+    assert all("No plan was found by hgamp-m in 3 of 32 runs" in item.caption for item in shown)
+    tables = {item.name: item for item in shown if isinstance(item, Table)}
+    assert tables["overview"].frame["no_plan"].to_list() == [3, 0, 0]
+    assert "Runs with no plan" in tables["overview"].as_latex()
+    between = tables["algorithms"].frame.row(0, named=True)
+    assert (between["best_losses"], between["mean_losses"], between["mean_wins"]) == (1, 2, 14)
+
+
+def test_a_study_with_no_plan_at_all_has_a_report(tmp_path):
+    page = write_report(without_plans(pl.col("seed") > 0), tmp_path).read_text(encoding="utf-8")
+    assert '"headline">No plan was found by hgamp-m in 32 of 32 runs' in page

@@ -16,3 +16,23 @@ def test_p_is_the_exact_two_sided_one_without_the_ties():
     # Only the smallest of six differences is a loss: 2 of the 64 signings do as well, on each side.
     ours = pl.Series([100.0, 101, 98, 97, 96, 95, 94])
     assert compare(ours, pl.Series([100.0] * 7)) == (5, 1, 1, pytest.approx(4 / 64))
+
+
+def test_p_does_not_depend_on_which_comes_first():
+    ours, theirs = pl.Series([0.99, 0.9803, 0.97, 0.96, 0.95, 0.94, 1.02]), pl.Series([1.0] * 7)
+    # The loss has rank 2 of 7, and 3 of the 128 signings do as well, on each side.
+    assert compare(ours, theirs).p == compare(theirs, ours).p == pytest.approx(6 / 128)
+
+
+def test_no_plan_loses_to_any_plan_and_ties_with_no_plan():
+    assert compare(pl.Series([None, None, 0.0]), pl.Series([9e9, None, 5.0]))[:3] == (1, 1, 1)
+
+
+@pytest.mark.parametrize(
+    ("count", "equal", "exact"),
+    [(50, False, True), (51, False, False), (8, True, True), (14, True, False)],
+)
+def test_p_is_exact_where_the_caption_says(count, equal, exact):
+    theirs = pl.Series([2.0 if equal else 2.0 + index for index in range(count)])
+    p = compare(pl.Series([1.0] * count), theirs).p
+    assert (p == pytest.approx(2 / 2**count, rel=1e-6, abs=0)) == exact

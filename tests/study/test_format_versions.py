@@ -70,5 +70,5 @@ def test_a_missing_key_is_named(reread, key):
 
 @pytest.mark.parametrize("name", ["check.json"])
 def test_a_key_that_a_checked_run_lacks_is_named(reread):
-    with pytest.raises(InputError, match=r"check\.json: run 1 has no 'cost'"):
+    with pytest.raises(InputError, match=r"check\.json: run 1 has no 'seconds'"):
         reread(runs=[{"seed": 1}])

@@ -1,5 +1,7 @@
 import tomllib
+import warnings
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
 import yaml
@@ -7,9 +9,13 @@ from helpers import ROOT
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from clrp.model.errors import InputError, InputWarning
 from clrp.study.config import check_config, read_config
 from clrp.study.resources import memory_mb, solve_minutes
+from clrp.study.scheduler import calm
+from clrp.study.software import STAGES, installed_version, libraries_of, pinned_versions
 from clrp.study.study import Study
+from clrp.study.workflow import speaking
 
 CONFIG = read_config(ROOT / "config.yaml")
 
@@ -26,7 +32,14 @@ def in_the_checkout(monkeypatch):
 
 @pytest.mark.parametrize(
     ("name", "count"),
-    [("demo", 3), ("classic", 79), ("schneider", 202), ("panel", 24), ("paper", 281)],
+    [
+        ("demo", 3),
+        ("classic", 79),
+        ("schneider", 202),
+        ("panel", 24),
+        ("paper", 281),
+        ("benchmark", 281),
+    ],
 )
 def test_each_study_has_its_instances(name, count):
     assert len(study(name).cases) == count
@@ -51,12 +64,81 @@ def test_memory_and_time_follow_from_the_instance_and_the_budget():
 
 def test_the_conda_environment_and_the_lock_agree_and_meet_the_requirements():
     pins = (ROOT / "envs/requirements.lock").read_text().splitlines()[1:]
-    assert yaml.safe_load((ROOT / "envs/conda.yaml").read_text())["dependencies"][-1] == {
-        "pip": pins
-    }
+    conda = yaml.safe_load((ROOT / "envs/conda.yaml").read_text())
+    assert conda["channels"] == ["conda-forge"]
+    assert set(conda["dependencies"][-1]["pip"]) <= set(pins)
     versions = {canonicalize_name(name): version for name, version in (p.split("==") for p in pins)}
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     for wanted in map(
         Requirement, project["dependencies"] + project["optional-dependencies"]["test"]
     ):
         assert versions[canonicalize_name(wanted.name)] in wanted.specifier
+
+
+def test_the_conda_environment_has_what_jobs_import_and_no_test_tool():
+    pins = pinned_versions(ROOT / "envs/conda.yaml")
+    used = {library for stage in STAGES for library in libraries_of(stage, tables=True)}
+    assert {"numba", "llvmlite", "pyyaml"} <= used <= pins.keys()
+    assert all(map(installed_version, used))
+    assert not pins.keys() & {"pytest", "playwright", "mypy", "ruff", "snakemake"}
+
+
+def test_routing_benchmarks_are_taken_only_where_nothing_else_matches():
+    assert {case.set for case in study("demo", instances=["*"]).cases} == {
+        *("barreto", "prodhon", "tuzun", "schneider", "generated")
+    }
+    assert len(study("demo", instances=["uchoa"]).cases) == 100
+    assert len(study("demo", instances=["examples/network", "p01"]).cases) == 2
+
+
+def test_names_that_yaml_reads_as_numbers_or_dates_need_no_quotes():
+    config = yaml.safe_load("""
+        study: 2025
+        studies: {2025: {instances: [2024, 2024-05-01], algorithms: [1], only: {1: [2024]}}}
+        variants: {1: {preset: hgamp-b, parameters: {neighbours: 5}}}
+        generated: {2024: &size {customers: 9, depots: 2}, 2024-05-01: *size}
+    """)
+    check_config(config)
+    assert [(case.name, algorithm.name) for case, algorithm in Study(config).pairs] == [
+        ("2024", "1")
+    ]
+    assert [case.name for case in Study(config | {"instances": 2024}).cases] == ["2024"]
+
+
+def test_only_names_an_algorithm_that_the_study_lacks():
+    mine = CONFIG["studies"]["demo"] | {"only": {"hgamp-bb": ["demo-60"]}}
+    with pytest.warns(InputWarning, match="'hgamp-bb', which is not an algorithm"):
+        study("mine", studies={"mine": mine})
+
+
+@pytest.mark.filterwarnings("error")
+def test_what_the_command_line_leaves_out_is_no_mistake_in_only():
+    assert len(study("paper", instances=["coord20-5-1"], algorithms=["hgamp-b"]).pairs) == 1
+
+
+def test_a_warning_that_each_value_of_a_sweep_raises_is_shown_once(capsys):
+    with speaking():
+        for _ in range(3):
+            warnings.warn("never read", InputWarning, stacklevel=1)
+    assert capsys.readouterr().err == "clrp: warning: never read\n"
+
+
+@pytest.mark.parametrize(
+    ("variant", "overrides", "message"),
+    [
+        ({}, {"iterations": 5}, "needs a budget in time"),
+        ({"iterations": 5}, {}, "'iterations' was unexpected"),
+        ({"preset": "hgamp-b"}, {}, "'preset' was unexpected"),
+        ({"files": ["no-such-file"]}, {}, "needs 'no-such-file', which is not there"),
+    ],
+)
+def test_a_wrong_command_variant_is_refused(variant, overrides, message):
+    variants = {"other": {"command": "solver {out}"} | variant}
+    with pytest.raises(InputError, match=message):
+        study("demo", variants=variants, algorithms=["other"], **overrides)
+
+
+@pytest.mark.parametrize("attributes", [{}, {"job_rate_limiter": object()}])
+def test_a_scheduler_whose_private_attributes_moved_is_left_alone(attributes):
+    calm(scheduler := SimpleNamespace(**attributes))
+    assert vars(scheduler) == attributes

@@ -1,5 +1,6 @@
 """The workflow end to end, and each row of the docs' table of what reruns."""
 
+import csv
 import hashlib
 import json
 import os
@@ -7,14 +8,17 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from collections import Counter
+from importlib.metadata import version
 
 import pytest
 import yaml
 from helpers import EXAMPLE, ROOT
 
 from clrp.cli.main import main
+from clrp.study.checks import read_check
 
 OWN = "my $(network); 'one'"
 CONFIG = {
@@ -32,6 +36,10 @@ CONFIG = {
     "generated": {"other": {"customers": 12, "depots": 3}},
 }
 AFTER_SOLVING = {"validate": 1, "report": 1}
+ALL_SOLVES = {"solve": 2, "validate": 2, "report": 1}
+ALL_FILTERS = {"crh_preliminary": 2, "crh_secondary": 1, "estimate": 1}
+BENCHMARK = "instances/set/tiny.json"
+NEW_CODE = "\nCHANGED = True\n"
 
 
 class Folder:
@@ -67,6 +75,18 @@ class Folder:
         with (self.path / file).open("a") as opened:
             opened.write(text)
 
+    def configure(self, variants=None, **study):
+        config = CONFIG | {"studies": {"small": study}, "variants": variants or {}}
+        (self.path / "config.yaml").write_text(yaml.safe_dump(config))
+
+    def upgrade(self, library):
+        """What comes first on the path is what is installed."""
+        (folder := self.path / f"src/{library}-999.dist-info").mkdir()
+        (folder / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {library}\nVersion: 999\n")
+
+    def runs(self):
+        return {file: file.read_bytes() for file in self.path.glob("results/runs/**/*.json")}
+
     def set_parameter(self, **changes):
         config = yaml.safe_load((self.path / "config.yaml").read_text())
         config["variants"]["mine"]["parameters"] |= changes
@@ -85,21 +105,21 @@ def finished(tmp_path_factory):
     (path / "instances/catalogue.csv").write_text(f"{header}\n{row}\n")
     (path / "config.yaml").write_text(yaml.safe_dump(CONFIG, sort_keys=False))
     Folder(path).snakemake()
-    shutil.copytree(path, path.with_name("backup"))
     return path
 
 
 @pytest.fixture
-def study(finished):
-    """The finished study, as it was. Snakemake remembers paths, so it stays in one place."""
-    shutil.rmtree(finished)
-    return Folder(shutil.copytree(finished.with_name("backup"), finished))
+def study(finished, tmp_path):
+    """A copy of the finished study."""
+    return Folder(shutil.copytree(finished, tmp_path / "a copy"))
 
 
 def test_the_workflow_ends_in_a_report(study):
     rows = (study.path / "reports/small/tables/instances.csv").read_text().splitlines()[1:]
     assert [row.split(",")[:2] for row in rows] == [["tiny", "hgamp-plus"], ["tiny", "mine"]]
-    assert "<h1>Study: small</h1>" in (study.path / "reports/small/index.html").read_text()
+    page = (study.path / "reports/small/index.html").read_text()
+    assert "<h1>Study: small</h1>" in page
+    assert f"numba {version('numba')}" in page
 
 
 def test_a_comment_and_other_cores_run_nothing(study):
@@ -113,20 +133,17 @@ def test_report_code_runs_the_report(study):
 
 
 def test_one_more_seed_runs_its_own_jobs(study):
-    assert study.planned("--config", "seeds=2") == {"solve": 2, "validate": 2, "report": 1}
+    assert study.planned("--config", "seeds=2") == ALL_SOLVES
 
 
 def test_one_more_instance_runs_its_own_jobs(study):
-    filters = {"crh_preliminary": 2, "crh_secondary": 1, "estimate": 1}
     planned = study.planned("--config", "instances=[tiny,other]")
-    assert planned == filters | {"generate": 1, "solve": 2, "validate": 2, "report": 1}
+    assert planned == ALL_FILTERS | {"generate": 1} | ALL_SOLVES
 
 
 def test_one_more_algorithm_runs_its_own_jobs(study):
     planned = study.planned("--config", "algorithms=[hgamp-plus,mine,hgamp-m]")
-    assert (
-        planned == {"compile": 1, "progressive": 1, "crh_secondary": 1, "solve": 1} | AFTER_SOLVING
-    )
+    assert planned == {"progressive": 1, "crh_secondary": 1, "solve": 1} | AFTER_SOLVING
 
 
 def test_a_search_parameter_runs_the_solves_that_it_affects(study):
@@ -135,7 +152,7 @@ def test_a_search_parameter_runs_the_solves_that_it_affects(study):
 
 
 def test_the_budget_runs_the_solves_and_no_filter(study):
-    assert study.planned("--config", "iterations=300") == {"solve": 2, "validate": 2, "report": 1}
+    assert study.planned("--config", "iterations=300") == ALL_SOLVES
 
 
 def test_a_filter_parameter_runs_that_filter_and_what_follows(study):
@@ -146,14 +163,85 @@ def test_a_filter_parameter_runs_that_filter_and_what_follows(study):
 @pytest.mark.parametrize(
     ("module", "filters"),
     [
-        ("search/plus.py", {"compile": 1}),
-        ("core/estimate.py", {"compile": 2, "estimate": 1}),
-        ("core/plan.py", {"compile": 4, "crh_preliminary": 2, "crh_secondary": 1, "estimate": 1}),
+        ("search/plus/race.py", {}),
+        ("depots/estimate.py", {"estimate": 1}),
+        ("search/filters.py", ALL_FILTERS),
+        ("cli/filter.py", ALL_FILTERS),
     ],
 )
-def test_solver_source_runs_the_stages_that_use_it_and_no_download(study, module, filters):
-    study.append(f"src/clrp/{module}", "# changed\n")
-    assert study.planned() == filters | {"solve": 2, "validate": 2, "report": 1}
+def test_code_runs_the_stages_that_use_it_even_without_snakemakes_metadata(study, module, filters):
+    shutil.rmtree(study.path / ".snakemake")
+    study.append(f"src/clrp/{module}", NEW_CODE)
+    planned = study.planned()
+    del planned["compile"]
+    assert planned == filters | ALL_SOLVES
+
+
+def test_a_copy_with_new_dates_and_no_metadata_runs_nothing(study):
+    shutil.rmtree(study.path / ".snakemake")
+    for age, part in enumerate(["instances", "results/conf*", "results/runs", "results/checks"]):
+        for file in study.path.glob(f"{part}/**/*"):
+            os.utime(file, (time.time() - age, time.time() - age))
+    assert study.planned() == {}
+
+
+def test_a_comment_or_docstring_in_the_solver_runs_nothing(study):
+    for module in "search/solver.py", "core/state/plan.py":
+        file = study.path / "src/clrp" / module
+        file.write_text(file.read_text().replace('"""', '"""Reworded. ', 1) + "# a comment\n")
+    assert study.planned() == {}
+
+
+@pytest.mark.parametrize("file", ["tables/overview.tex", "figures/maps.pdf"])
+def test_a_deleted_table_or_figure_runs_the_report(study, file):
+    (study.path / "reports/small" / file).unlink()
+    assert study.planned() == {"report": 1}
+
+
+@pytest.mark.parametrize(
+    ("library", "jobs"),
+    [("numba", {"compile": 1} | ALL_FILTERS | ALL_SOLVES), ("polars", {"report": 1})],
+)
+def test_an_upgraded_library_runs_the_stages_that_use_it(study, library, jobs):
+    study.upgrade(library)
+    assert study.planned() == jobs
+
+
+def test_deleting_what_can_be_made_again_runs_no_finished_solve(study):
+    for folder in "results/compiled", "results/configurations", "instances/set":
+        shutil.rmtree(study.path / folder)
+    made_again = {"download": 1, "compile": 1} | ALL_FILTERS
+    assert study.planned("--config", "seeds=2") == made_again | ALL_SOLVES
+
+
+def test_an_undone_edit_brings_the_finished_solves_back(study):
+    before, file = study.runs(), study.path / "src/clrp/cli/summary.py"
+    original = file.read_text()
+    file.write_text(original + NEW_CODE)
+    study.snakemake("--until", "solve")
+    assert study.runs().keys() == before.keys()
+    assert study.runs() != before
+    file.write_text(original)
+    assert "rule solve" not in study.snakemake()
+    assert study.runs() == before
+
+
+def test_an_edited_benchmark_is_fetched_again_and_never_reported(study, monkeypatch, capsys):
+    published = (study.path / BENCHMARK).read_bytes()
+    study.append(BENCHMARK, " ")
+    monkeypatch.chdir(study.path)
+    assert main(["report"]) == 2
+    assert "is not the published file" in capsys.readouterr().err
+    log = study.snakemake()
+    assert f"clrp: warning: {BENCHMARK} is not the published file" in log
+    assert "rule solve" not in log
+    assert (study.path / BENCHMARK).read_bytes() == published
+    (kept,) = study.path.glob("results/superseded/*tiny.json")
+    assert kept.read_bytes() == published + b" "
+
+
+def test_forcing_a_rule_runs_what_follows_it(study):
+    assert study.planned("--forcerun", "estimate") == {"estimate": 1, "solve": 1} | AFTER_SOLVING
 
 
 def test_a_killed_run_redoes_its_unfinished_jobs_and_trusts_no_half_file(study):
@@ -174,27 +262,93 @@ def test_a_killed_run_redoes_its_unfinished_jobs_and_trusts_no_half_file(study):
     assert "Nothing to be done" in study.snakemake()
 
 
-def test_an_invalid_solution_never_reaches_a_table(study):
-    shutil.rmtree(study.path / "reports")
+def test_an_edited_run_is_made_again_and_never_reported(study, monkeypatch, capsys):
     file = next(study.path.glob("results/runs/**/seed-1.json"))
     run = json.loads(file.read_text())
     file.write_text(json.dumps(run | {"routes": run["routes"][1:]}))
+    assert study.planned() == {"solve": 1} | AFTER_SOLVING
+    monkeypatch.chdir(study.path)
+    assert main(["report"]) == 2
+    assert "is out of date: run snakemake" in capsys.readouterr().err
+
+
+def test_results_without_origins_still_make_a_report_that_says_so(study):
+    shutil.rmtree(study.path / "results/origins")
+    done = subprocess.run(["clrp", "report"], cwd=study.path, capture_output=True, check=True)
+    assert b"clrp: warning: Some results have no record" in done.stderr
+    assert "no record of their origin" in (study.path / "reports/small/index.html").read_text()
+
+
+def test_a_users_folder_with_commands_and_a_sweep_and_then_an_older_table(study):
+    shutil.copytree(EXAMPLE, study.path / OWN)
+    (script := study.path / "solver.sh").write_text(
+        'clrp solve "$1" --iterations 50 --seed "$2" --out "$3"'
+    )
+    variants = {
+        "other": {"command": "sh solver.sh {instance} {seed} {out}", "files": ["solver.sh"]},
+        "idle": {"command": ": {out}"},
+    }
+    algorithms = ["hgamp-plus", *variants]
+    study.configure(
+        variants, instances=[OWN], algorithms=algorithms, seconds=0.2, sweep={"children": [5, 9]}
+    )
+    study.snakemake()
+    with (study.path / "reports/small/tables/instances.csv").open() as file:
+        rows = [(r["instance"], r["algorithm"], r["no_plan"]) for r in csv.DictReader(file)]
+    assert rows == [
+        (OWN, "hgamp-plus children=5", "0"),
+        (OWN, "hgamp-plus children=9", "0"),
+        (OWN, "other", "0"),
+        (OWN, "idle", "1"),
+    ]
+
+    script.write_text(script.read_text() + " --threads 2")
+    assert study.planned() == {"solve": 1} | AFTER_SOLVING
+
+    study.append(f"{OWN}/fleet.csv", "\n")
+    os.utime(study.path / OWN / "fleet.csv", (0, 0))
+    filters = {"crh_preliminary": 1, "estimate": 1}
+    assert study.planned() == filters | {"solve": 4, "validate": 4, "report": 1}
+
+
+def test_a_commands_wrong_plan_stops_the_study_before_any_table(study):
+    shutil.rmtree(study.path / "reports")
+    plan = json.dumps({"cost": 1, "routes": [{"depot": 0, "customers": [0]}]})
+    variants = {"wrong": {"command": f"echo '{plan}' > {{out}}"}}
+    study.configure(variants, instances=["tiny"], algorithms=["wrong"], seconds=1)
     assert "is visited 0 times" in study.snakemake(status=1)
     assert not list(study.path.glob("reports/**/*.*"))
 
 
-def test_a_users_folder_is_swept_by_time_and_its_name_stays_text(study):
-    shutil.copytree(EXAMPLE, study.path / OWN)
-    own = {
-        "instances": [OWN],
-        "algorithms": ["hgamp-plus"],
-        "seconds": 0.2,
-        "sweep": {"children": [5, 9]},
-    }
-    (study.path / "config.yaml").write_text(yaml.safe_dump(CONFIG | {"studies": {"small": own}}))
-    study.snakemake()
-    table = (study.path / "reports/small/tables/instances.csv").read_text()
-    assert f"{OWN},hgamp-plus children=9," in table
+def test_our_own_run_with_no_plan_is_recorded_as_that(study):
+    # The totals fit, but no depot can take two of the three customers.
+    (study.path / "2024").write_text("3 2  0 0 9 9  1 1 2 2 3 3  10  9 9  6 6 6  1 1  0 1")
+    study.configure(instances=[2024], algorithms=["hgamp-plus"], iterations=10)
+    study.snakemake("--until", "validate")
+    (check,) = study.path.glob("results/checks/2024-*/**/*.json")
+    assert [run["cost"] for run in read_check(check).runs] == [None]
+
+
+def test_a_warning_reaches_the_user_once(study):
+    only = {"hgamp-plus": ["tiny", "tinny"]}
+    study.configure(instances=["tiny"], algorithms=["hgamp-plus"], only=only, iterations=200)
+    lines = [line for line in study.snakemake("--dry-run").splitlines() if "tinny" in line]
+    assert lines == [
+        "clrp: warning: 'tinny' in `only` for 'hgamp-plus' matches none of the study's instances"
+    ]
+
+
+def test_another_directory_works_or_is_told_what_it_lacks(study, finished, tmp_path):
+    assert "Nothing to be done" in study.snakemake("--dry-run", "--directory", finished)
+    assert "clrp init" in study.snakemake("--directory", tmp_path / "empty", status=2)
+
+
+def test_without_clrp_the_snakefile_says_what_to_run(study):
+    code = "import sys; sys.modules['clrp'] = None; from snakemake.cli import main; main()"
+    words = [sys.executable, "-c", code, "--dry-run"]
+    done = subprocess.run(words, cwd=study.path, capture_output=True, text=True, check=False)
+    assert done.returncode == 2
+    assert "`make install`" in done.stderr
 
 
 def test_a_misspelt_key_is_named(study):
@@ -205,6 +359,17 @@ def test_the_lint_is_clean(study):
     assert "Congratulations" in study.snakemake("--lint")
 
 
+IDLE = {"idle": {"command": "sleep 1.2; : {out}"}}
+
+
 def test_the_scheduler_sleeps_while_jobs_run(study):
-    log = study.snakemake("--cores=1", "--verbose", "--config", "seeds=2")
+    study.configure(IDLE, instances=["tiny"], algorithms=["idle"], seconds=1, seeds=2)
+    log = study.snakemake("--cores=1", "--verbose", "--until", "solve")
     assert 0 < log.count("Resources before job selection") <= log.count("Finished job")
+
+
+def test_the_users_rate_limit_holds_and_the_study_still_ends(study):
+    study.configure(IDLE, instances=["tiny"], algorithms=["idle"], seconds=1, seeds=2)
+    log = study.snakemake("--max-jobs-per-timespan=1/2s", "--until", "solve")
+    assert "Execute 2 jobs" not in log
+    assert log.count("Execute 1 jobs") == 2

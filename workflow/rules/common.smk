@@ -41,7 +41,7 @@ if IN_CONDA:
     os.environ.setdefault("CLRP_SOURCE", str(template_root()))
 
 PYTHON = "python" if workflow.deployment_settings.deployment_method else shlex.quote(sys.executable)
-JOB = PYTHON + " -P -m clrp.study.job <<< {params.recipe:q} > {log:q} 2>&1"
+JOB = " ".join([PYTHON, "-P -m clrp.study.job <<< {params.recipe:q} > {log:q} 2>&1"])
 
 # Snakemake does not limit the libraries' own threads, and each job has one core.
 shell.prefix("set -euo pipefail; export NUMBA_NUM_THREADS=1 POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1; ")

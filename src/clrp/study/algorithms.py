@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from itertools import product
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from clrp.model.errors import InputError, InputWarning
@@ -86,21 +87,14 @@ class Program(Algorithm):
     """Another solver, run by a shell command."""
 
     command: str
-    patterns: tuple[str, ...]
-    """The files and folders that it depends on, as the variant lists them."""
-
-    @cached_property
-    def files(self) -> list[str]:
-        found = []
-        for pattern in self.patterns:
-            if not (paths := matching_paths(pattern)):
-                raise InputError(f"the variant {self.name!r} needs {pattern!r}, which is not there")
-            found += [file for path in paths for file in (path, *sorted(path.rglob("*")))]
-        return [str(file) for file in found if file.is_file() and _LITTER.isdisjoint(file.parts)]
+    listed: tuple[str, ...]
+    """The files, folders and globs that it depends on."""
+    files: tuple[str, ...]
+    """Each file in those."""
 
     @cached_property
     def key(self) -> str:
-        return f"command-{digest(json.dumps([self.command, self.patterns]))}/{self.budget}"
+        return f"command-{digest(json.dumps([self.command, self.listed]))}/{self.budget}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -210,7 +204,17 @@ def _program(
             InputWarning,
             stacklevel=1,
         )
-    return Program(name, budget, only, variant["command"], tuple(variant.get("files", ())))
+    listed, files = tuple(variant.get("files", ())), list[str]()
+    for pattern in listed:
+        if not (paths := matching_paths(pattern)):
+            raise InputError(f"the variant {name!r} needs {pattern!r}, which is not there")
+        files += [file for path in paths for file in _files_in(path)]
+    return Program(name, budget, only, variant["command"], listed, tuple(files))
+
+
+def _files_in(path: Path) -> list[str]:
+    inside = (file for file in path.rglob("*") if _LITTER.isdisjoint(file.relative_to(path).parts))
+    return [str(file) for file in (path, *sorted(inside)) if file.is_file()]
 
 
 def _differences(parameters: Parameters, base: Parameters, scope: type) -> dict[str, Any]:

@@ -1,0 +1,62 @@
+"""A job records an origin only if all was as planned, from its start to its end."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from clrp import InputError
+from clrp.study.job import run_job
+from clrp.study.ledger import Ledger, State
+from clrp.study.origins import read_origin
+from clrp.study.steps import Step
+
+
+@pytest.fixture(autouse=True)
+def source(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("source").write_text("one")
+
+
+def copying(then=""):
+    return Step(
+        "generate", "generate", "out", ["sh", "-c", f"cp source out; {then}"], files=["source"]
+    )
+
+
+def recipe(step):
+    return json.loads(Ledger().recipe(step))
+
+
+def test_a_result_counts_until_its_input_or_its_record_changes():
+    assert run_job(recipe(step := copying())) == 0
+    assert Ledger().state(step) is State.CURRENT
+    Path("source").write_text("two")
+    assert Ledger().state(step) is State.DUE
+    Path("source").write_text("one")
+    assert Ledger().state(step) is State.CURRENT
+    Path("results/origins/out.origin").write_text('{"stamp": ')
+    assert Ledger().state(step) is State.DUE
+
+
+@pytest.mark.parametrize(
+    ("then", "planned", "message"),
+    [
+        ("echo two > source", {}, "source changed while the study ran"),
+        ("", {"text": "other", "code": "other"}, "not what snakemake planned with"),
+        ("", {"libraries": {"numpy": "0.1"}}, "planned with numpy 0.1, but this job has 2"),
+    ],
+)
+def test_a_change_since_the_planning_leaves_no_record(then, planned, message):
+    with pytest.raises(InputError, match=message):
+        run_job(recipe(copying(then)) | planned)
+    assert read_origin("out") is None
+
+
+def test_a_comment_that_was_added_since_the_planning_does_no_harm():
+    assert run_job(recipe(copying()) | {"text": "other"}) == 0
+
+
+def test_a_failed_command_leaves_no_record():
+    assert run_job(recipe(copying("exit 3"))) == 3
+    assert read_origin("out") is None
