@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from clrp.formats.instances import read_instance
     from clrp.formats.solutions import read_solution
     from clrp.formats.tables.network import from_frames
-    from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
+    from clrp.model.errors import InputError, InputWarning, InvalidSolutionError, NoSolutionError
     from clrp.model.instance import Instance
     from clrp.model.solution import Route, Solution
     from clrp.model.validation import validate
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "InputError",
+    "InputWarning",
     "Instance",
     "InvalidSolutionError",
     "NoSolutionError",
@@ -41,7 +42,7 @@ _HOMES = {
     "formats.instances": "read_instance",
     "formats.tables.network": "from_frames",
     "formats.solutions": "read_solution",
-    "model.errors": "InputError InvalidSolutionError NoSolutionError",
+    "model.errors": "InputError InputWarning InvalidSolutionError NoSolutionError",
     "model.instance": "Instance",
     "model.solution": "Route Solution",
     "model.validation": "validate",

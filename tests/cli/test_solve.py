@@ -82,9 +82,9 @@ def test_an_output_that_cannot_be_written_is_refused_before_the_search(clrp, net
 
 
 def test_a_long_run_saves_as_it_goes(clrp, monkeypatch):
-    written, write = [], command.write_solution
+    written, write = [], command.save
     monkeypatch.setattr(command, "SAVE_EVERY_SECONDS", 0)
-    monkeypatch.setattr(command, "write_solution", lambda *a: written.append(a[-1]) or write(*a))
+    monkeypatch.setattr(command, "save", lambda *a: written.append(a[-1]) or write(*a))
     clrp("solve", EXAMPLE, "--time-limit", 0.5)
     assert (written[0].run.interrupted, written[-1].run.interrupted) == (True, False)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from clrp.cli.options import add_instance, instance_from, refuse_to_overwrite
 from clrp.formats.solutions import read_valid_solution
 from clrp.formats.text import check_writable
-from clrp.outputs.export import SUFFIXES, check_suffix, export
+from clrp.outputs.export import SUFFIXES, check_format, check_suffix, export
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -28,6 +28,7 @@ def run(arguments: Namespace) -> None:
     for out in arguments.out:
         check_suffix(out)
         refuse_to_overwrite(out, arguments.instance, arguments.solution)
+        check_format(out, instance)
         check_writable(out)
     for out in arguments.out:
         export(out, instance, solution)

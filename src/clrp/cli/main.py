@@ -8,13 +8,15 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from importlib.metadata import version
 
-from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
+from clrp.model.errors import InputError, InputWarning, InvalidSolutionError, NoSolutionError
 
 COMMANDS = {
     "solve": "find a plan for an instance",
+    "inspect": "show what was understood of an instance, and solve nothing",
     "validate": "check a solution and print its recomputed cost",
     "export": "write a plan as CSV, a workbook, GeoJSON, a picture or a map",
     "generate": "make a random instance",
@@ -50,9 +52,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(words)
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = partial(_show_warning, set())
+            strict = getattr(arguments, "strict", False)
+            warnings.simplefilter("error" if strict else "always", InputWarning)
             return command.run(arguments) or 0
-    except InputError as fault:
+    except (InputError, InputWarning) as fault:
         return _fail(fault, 2)
     except (InvalidSolutionError, NoSolutionError, ConnectionError) as fault:
         return _fail(fault, 1)
@@ -62,8 +66,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("interrupted", 128 + signal.SIGINT)
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"clrp: warning: {message}", file=sys.stderr)
+def _show_warning(shown: set[str], message: Warning | str, *_: object, **__: object) -> None:
+    if str(message) not in shown:
+        shown.add(str(message))
+        print(f"clrp: warning: {message}", file=sys.stderr)
 
 
 def _fail(cause: object, status: int) -> int:

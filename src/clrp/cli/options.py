@@ -35,16 +35,50 @@ def add_instance(parser: ArgumentParser) -> None:
     group.add_argument(
         "--encoding", metavar="NAME", help="of text files, such as cp1250 (default: detect)"
     )
+    group.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="FIELD=HEADER",
+        help="name a field's column, or a table's file or sheet; may be repeated",
+    )
+    group.add_argument(
+        "--ignore",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="leave out a column, a file or a sheet; may be repeated",
+    )
+    group.add_argument("--strict", action="store_true", help="make every warning an error")
 
 
 def instance_from(arguments: Namespace) -> Instance:
-    instance = read_instance(
-        arguments.instance, encoding=arguments.encoding, decimal=arguments.decimal
-    )
+    instance = unchecked_instance(arguments)
     with about(arguments.instance):
-        instance = instance.forcing(open=arguments.open, close=arguments.close)
         check_feasible(instance)
     return instance
+
+
+def unchecked_instance(arguments: Namespace) -> Instance:
+    """It may have no solution."""
+    columns = {}
+    for setting in arguments.column:
+        field, equals, header = setting.partition("=")
+        if not equals:
+            raise InputError(f"--column takes FIELD=HEADER, not {setting!r}")
+        columns[field.strip()] = header
+    instance = read_instance(
+        arguments.instance,
+        encoding=arguments.encoding,
+        decimal=arguments.decimal,
+        columns=columns,
+        ignore=arguments.ignore,
+        strict=arguments.strict,
+    )
+    if not arguments.open and not arguments.close:
+        return instance
+    with about(arguments.instance):
+        return instance.forcing(open=arguments.open, close=arguments.close)
 
 
 def add_changes(parser: ArgumentParser) -> None:

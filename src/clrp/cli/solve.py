@@ -20,11 +20,13 @@ from clrp.cli.options import (
 )
 from clrp.cli.summary import summary
 from clrp.formats.configurations import read_candidates
-from clrp.formats.smio import check_ids
-from clrp.formats.solutions import is_smio_name, read_solution, write_solution
+from clrp.formats.solutions import read_solution, write_solution
 from clrp.formats.text import check_writable
-from clrp.model.errors import InputError, NoSolutionError
+from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
 from clrp.model.instance import Instance
+from clrp.model.solution import Solution
+from clrp.outputs.account import as_text, brief_account
+from clrp.outputs.export import SUFFIXES, check_format, export
 from clrp.search.parameters import DEFAULT_PRESET, PRESETS, parameters_of
 
 if TYPE_CHECKING:
@@ -40,7 +42,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--out",
         type=Path,
         metavar="FILE",
-        help="the solution: JSON, or SMIO's format for .sol and .txt (default: NAME.solution.json)",
+        help="an ending of `clrp export` gives that format, any other JSON "
+        "(default: NAME.solution.json)",
     )
     add(
         "--preset",
@@ -89,9 +92,10 @@ def run(arguments: Namespace) -> int:
     candidates = arguments.configurations and read_candidates(arguments.configurations, instance)
     out = arguments.out or Path(f"{instance.name}.solution.json")
     refuse_to_overwrite(out, *filter(None, [arguments.instance, arguments.configurations]))
+    check_format(out, instance)
     check_writable(out)
-    if is_smio_name(out):
-        check_ids(instance)
+    if account := brief_account(instance):
+        print(as_text(account), flush=True)
     time_limit = arguments.time_limit
     if arguments.seconds_per_customer is not None:
         time_limit = arguments.seconds_per_customer * instance.customer_count
@@ -124,9 +128,13 @@ def run(arguments: Namespace) -> int:
         if solution is None or (signals and arguments.finished_only):
             print("clrp: interrupted; nothing was written", file=sys.stderr)
         else:
-            write_solution(out, instance, solution)
+            save(out, instance, solution)
             print(f"{summary(instance, solution)}\nWritten to {out}")
     return 128 + signals[0] if signals else 0
+
+
+def save(out: Path, instance: Instance, solution: Solution) -> None:
+    (export if out.suffix.lower() in SUFFIXES else write_solution)(out, instance, solution)
 
 
 @contextmanager
@@ -169,7 +177,9 @@ class _Watcher:
         if self.out and due and status.cost < self.saved_cost:
             self.saved_at = status.seconds
             try:
-                write_solution(self.out, self.instance, status.best())
+                save(self.out, self.instance, status.best())
                 self.saved_cost = status.cost
+            except (InvalidSolutionError, NoSolutionError):
+                pass  # the best so far needs more vehicles than the fleet has
             except InputError as fault:  # a full disk may have room again by the end
                 self.bar.write(f"clrp: could not save the plan so far: {fault}", file=sys.stderr)

@@ -11,7 +11,9 @@ from clrp.model.quantities import plain
 def add_arguments(parser: ArgumentParser) -> None:
     add_instance(parser)
     parser.add_argument(
-        "solution", type=Path, help="our JSON, an SMIO solution or a published HGAMP file"
+        "solution",
+        type=Path,
+        help="our JSON, an SMIO or VRPLIB solution, or a published HGAMP file",
     )
 
 

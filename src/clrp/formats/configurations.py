@@ -1,21 +1,29 @@
 """Configuration files: what the filters write, and `--configurations` reads."""
 
+import hashlib
 import math
 from itertools import chain, repeat
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from clrp.formats.documents import FORMAT_VERSION, check_version, dumps, field, items, parse
 from clrp.formats.hgamp import parse_configurations
 from clrp.formats.text import about, read_text, write_text
 from clrp.model.candidates import Candidates
-from clrp.model.errors import InputError
+from clrp.model.errors import InputError, warn
 from clrp.model.instance import Instance
 
 
 def read_candidates(path: Path, instance: Instance) -> Candidates:
     with about(path):
         text = read_text(path)
-        candidates = _parse(text) if text.lstrip().startswith("{") else parse_configurations(text)
+        if text.lstrip().startswith("{"):
+            candidates = _parse(document := parse(text))
+            _check_origin(path, document, instance)
+        else:
+            candidates = parse_configurations(text)
         for number, depots in enumerate(candidates.configurations, 1):
             if not depots or depots[0] < 0 or depots[-1] >= instance.depot_count:
                 raise InputError(
@@ -35,6 +43,7 @@ def write_candidates(path: Path, instance: Instance, stage: str, candidates: Can
     document = {
         "format_version": FORMAT_VERSION,
         "instance": instance.name,
+        "instance_digest": _digest(instance),
         "filter": stage,
         "ranked": bool(candidates.costs),
         "seconds": round(candidates.seconds, 4),
@@ -44,8 +53,33 @@ def write_candidates(path: Path, instance: Instance, stage: str, candidates: Can
     write_text(path, dumps(document))
 
 
-def _parse(text: str) -> Candidates:
-    document = parse(text)
+def _digest(instance: Instance) -> str:
+    """Of the numbers that a filter's choice of depots rests on."""
+    parts = (
+        instance.points if instance.distances is None else instance.distances,
+        instance.demands,
+        instance.opening_costs,
+        instance.depot_capacities,
+        instance.max_vehicles,
+        [instance.vehicle_capacity, instance.vehicle_cost, instance.cost_per_distance],
+    )
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(np.ascontiguousarray(part, "<f8").data)
+    return digest.hexdigest()[:16]
+
+
+def _check_origin(path: Path, document: Any, instance: Instance) -> None:
+    name = field(document, "instance", str, default=instance.name)
+    digest = field(document, "instance_digest", str, default="")
+    if digest != _digest(instance) if digest else name != instance.name:
+        origin = (
+            f"other data of {name!r}" if name == instance.name else f"another instance, {name!r}"
+        )
+        warn(f"{path}: was made for {origin}, so its depots may be the wrong ones: filter again")
+
+
+def _parse(document: Any) -> Candidates:
     check_version(document)
     rows = [
         (row, f"configuration {at}")

@@ -2,36 +2,77 @@
 
 import os
 import re
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from clrp.formats.prodhon import parse_instance as parse_prodhon
-from clrp.formats.schneider import parse_instance as parse_schneider
-from clrp.formats.smio import parse_instance as parse_smio
+from clrp.formats import akca, cordeau, prodhon, schneider, smio, vrplib
+from clrp.formats.documents import parse
 from clrp.formats.tables.network import read_network
+from clrp.formats.tables.reading import Reading
+from clrp.formats.tables.sources import WORKBOOK_SUFFIXES
 from clrp.formats.text import about, read_text
+from clrp.model.account import Account
 from clrp.model.errors import InputError
 from clrp.model.instance import Instance
 
+_FORMATS = (
+    "clrp reads a folder of CSV tables, a workbook (.xlsx, .xls, .ods), and the Prodhon, "
+    "Schneider, SMIO, VRPLIB, Cordeau and Akca formats"
+)
+
 
 def read_instance(
-    path: str | os.PathLike[str], *, encoding: str | None = None, decimal: str | None = None
+    path: str | os.PathLike[str],
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Iterable[str] = (),
+    strict: bool = False,
 ) -> Instance:
-    """Read a folder of CSV tables, a workbook, or a Prodhon, Schneider or SMIO file.
+    """Read a folder of CSV tables, a workbook or a benchmark file. `account` says what was read.
 
-    `encoding` and `decimal` ("." or ",") settle what the files leave open.
+    `encoding` and `decimal` ("." or ",") settle what the files leave open. `columns` gives the
+    header of a field, as in `{"demand": "Weight (kg)"}`, or the file or sheet of a table. `ignore`
+    drops columns, files or sheets. `strict` raises `InputError` in place of any `InputWarning`.
     """
     file = Path(path)
     suffix = file.suffix.lower()
-    if file.is_dir() or suffix in (".xlsx", ".xlsm"):
-        return read_network(file, encoding, decimal)
+    if file.is_dir() or suffix in WORKBOOK_SUFFIXES:
+        return read_network(file, encoding, Reading(columns, ignore, strict, decimal))
     with about(file):
-        if suffix in (".xls", ".ods", ".numbers"):
+        if suffix in (".numbers", ".xlsb"):
             raise InputError("save this workbook as .xlsx first")
         if suffix in (".csv", ".tsv"):
             raise InputError("is one table: give the folder that holds customers, depots and fleet")
-        text = read_text(file, encoding)
-        if text.lstrip().startswith(("{", "[")):
-            return parse_schneider(text, file.stem)
-        if re.search(r"^\s*(CUSTOMERS\s*:|DEPOT_SECTION)", text, re.MULTILINE | re.IGNORECASE):
-            return parse_smio(text, file.stem)
-        return parse_prodhon(text, file.stem)
+        try:
+            text = read_text(file, encoding)
+        except InputError as fault:
+            raise InputError(f"{fault}. {_FORMATS}") from None
+        kind, instance = _parse(text, file.stem)
+    instance.account = Account(kind)
+    return instance
+
+
+def _parse(text: str, name: str) -> tuple[str, Instance]:
+    def has(pattern: str) -> bool:
+        return re.search(rf"^[ \t]*({pattern})", text, re.MULTILINE | re.IGNORECASE) is not None
+
+    if text.lstrip().startswith(("{", "[")):
+        if text.lstrip()[0] == "{" and {"vehicle_capacity", "vehicle_costs"} & parse(text).keys():
+            return "Schneider", schneider.parse_instance(text, name)
+    elif has(r"NODE_COORD_SECTION|DEMAND_SECTION|EDGE_WEIGHT_SECTION"):
+        return "VRPLIB", vrplib.parse_instance(text, name)
+    elif has(r"CUSTOMERS\s*:|DEPOT_SECTION"):
+        return "SMIO", smio.parse_instance(text, name)
+    elif re.match(r"\s*\d+(\.0*)?\s+\d+(\.0*)?\s", text):
+        lines = [(at, line.split()) for at, line in enumerate(text.split("\n"), 1) if line.strip()]
+        if cordeau.has_shape(lines):
+            return "Cordeau", cordeau.parse_instance(lines, name)
+        if akca.has_shape(lines):
+            return "Akca", akca.parse_instance(lines, name)
+        try:
+            return "Prodhon", prodhon.parse_instance(text, name)
+        except InputError as fault:
+            raise InputError(f"{fault}, if it is in Prodhon's format. {_FORMATS}") from None
+    raise InputError(f"is in no known format: {_FORMATS}")

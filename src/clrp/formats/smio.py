@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -65,7 +66,7 @@ def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str]]:
     depots = {depot: at for at, depot in enumerate(instance.depot_ids)}
     customers = {customer: at for at, customer in enumerate(instance.customer_ids)}
     stated: dict[str, float] = {}
-    routes, faults, depot = [], [], None
+    routes, faults, depot, listed = [], [], None, set[int]()
     for at, line in _lines(text):
         key, *values = re.split(r"[\s:]+", line, maxsplit=1)
         key, rest = key.upper(), "".join(values)
@@ -73,6 +74,7 @@ def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str]]:
             stated[key] = number(rest, at)
         elif key == "DEPOT":
             depot = depots.get(rest, -1)
+            listed.add(depot)
             faults += [f"line {at} names the unknown depot {rest!r}"] * (depot < 0)
         elif key == "ROUTE" and depot is not None:
             stops = rest.split()
@@ -87,7 +89,11 @@ def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str]]:
     if stated.get("ROUTES", len(routes)) != len(routes):
         faults.append(f"the file states {stated['ROUTES']:g} routes but lists {len(routes)}")
     solution = Solution(tuple(routes), stated["COST"])
-    opened = len(paid_depots(instance, routes))
+    paid = set(paid_depots(instance, routes))
+    if stated.get("DEPOTS_OPENED") == len(paid | listed):
+        # A depot that counts as opened but has no route was forced open.
+        solution = replace(solution, forced_open=tuple(sorted(listed - paid - {-1})))
+    opened = len(paid) + len(solution.forced_open)
     if stated.get("DEPOTS_OPENED", opened) != opened:
         faults.append(f"the file states {stated['DEPOTS_OPENED']:g} open depots but uses {opened}")
     return solution, faults

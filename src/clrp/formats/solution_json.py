@@ -44,7 +44,7 @@ def format_solution(instance: Instance, solution: Solution) -> str:
 
 
 def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str]]:
-    """The solution, and a sentence for each id that is not where the file says.
+    """The solution, and a sentence for each id that the instance lacks.
 
     Where ids and positions disagree, the routes follow the ids: rows get added, sorted and removed.
     """
@@ -58,34 +58,38 @@ def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str]]:
         route = Route(field(entry, "depot", int, where), items(entry, "customers", int, where))
         if "customer_ids" in entry:
             names = items(entry, "customer_ids", str, where)
-            depot = depots.get(field(entry, "depot_id", str, where), -1)
-            by_id = Route(depot, tuple(customers[name] for name in names if name in customers))
-            if by_id != route or len(names) != len(route.customers):
-                faults.append(f"the ids in {where} are not those at its positions in the instance")
-            route = by_id
+            home = field(entry, "depot_id", str, where)
+            unknown = [home] * (home not in depots) + [n for n in names if n not in customers]
+            faults += [f"{where} has the id {name!r}, which the instance lacks" for name in unknown]
+            if len(names) != len(route.customers):
+                faults.append(f"{where} has {len(names)} ids for {len(route.customers)} positions")
+            stops = tuple(customers[name] for name in names if name in customers)
+            route = Route(depots.get(home, -1), stops)
         routes.append(route)
-    alternatives = tuple(
-        Alternative(
-            items(entry, "depots", int, "an alternative"),
-            field(entry, "cost", float, "an alternative"),
-        )
-        for entry in field(document, "alternatives", list, default=[])
+    status = field(document, "depot_status", dict, default={})
+    opened, closed = (
+        tuple(at for depot, at in depots.items() if status.get(depot) == state)
+        for state in ("open", "closed")
     )
-    if any(
-        not 0 <= depot < instance.depot_count for entry in alternatives for depot in entry.depots
-    ):
-        alternatives = ()
     run = _run(document["run"]) if document.get("run") else None
-    return Solution(tuple(routes), field(document, "cost", float), run, alternatives), faults
+    cost = field(document, "cost", float)
+    return Solution(
+        tuple(routes), cost, run, _alternatives(document, depots), opened, closed
+    ), faults
 
 
-def forced_depots(text: str) -> dict[str, list[str]]:
-    """The ids that were forced when the solution was found, as arguments for `Instance.forcing`."""
-    status = field(parse(text), "depot_status", dict, default={})
-    return {
-        "open": [depot for depot in status if status[depot] == "open"],
-        "close": [depot for depot in status if status[depot] == "closed"],
-    }
+def _alternatives(document: Any, depots: dict[str, int]) -> tuple[Alternative, ...]:
+    """Those whose depots are all still there."""
+    alternatives, where = [], "an alternative"
+    for entry in field(document, "alternatives", list, default=[]):
+        chosen = items(entry, "depots", int, where)
+        if "depot_ids" in entry:
+            chosen = tuple(depots.get(name, -1) for name in items(entry, "depot_ids", str, where))
+        if all(0 <= depot < len(depots) for depot in chosen):
+            alternatives.append(
+                Alternative(tuple(sorted(chosen)), field(entry, "cost", float, where))
+            )
+    return tuple(alternatives)
 
 
 def _run(entry: Any) -> Run:

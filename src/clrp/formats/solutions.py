@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from clrp.formats.hgamp import parse_solution as parse_hgamp
-from clrp.formats.smio import format_solution as format_smio
-from clrp.formats.smio import parse_solution as parse_smio
-from clrp.formats.solution_json import forced_depots, format_solution, parse_solution
+from clrp.formats import hgamp, smio, solution_json, vrplib
 from clrp.formats.text import about, read_text, write_text
 from clrp.model.errors import InputError, InvalidSolutionError
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
-from clrp.model.validation import validate
+from clrp.model.validation import as_forced, validate
+
+LOOSEST_TOLERANCE = 1e-4
+"""How far, relatively, the cost that any format states may lie from the true one."""
 
 
 class _Stored(NamedTuple):
@@ -22,11 +22,10 @@ class _Stored(NamedTuple):
     faults: list[str]
     tolerance: float
     """How exactly the format states a cost."""
-    forced: dict[str, list[str]]
 
 
 def read_solution(path: str | os.PathLike[str], instance: Instance) -> Solution:
-    """Read our JSON, an SMIO solution or a published HGAMP file, without validating it.
+    """Read our JSON, an SMIO or VRPLIB solution or a published HGAMP file, without validating it.
 
     Customers whose ids the instance no longer has are left out, so the result can start a search.
     """
@@ -35,29 +34,26 @@ def read_solution(path: str | os.PathLike[str], instance: Instance) -> Solution:
 
 def read_valid_solution(path: Path, instance: Instance) -> tuple[Instance, Solution]:
     """The solution at its recomputed cost, and the instance with the depots that its run forced."""
-    solution, faults, tolerance, forced = _read(path, instance)
+    solution, faults, tolerance = _read(path, instance)
     try:
         if faults:
             raise InvalidSolutionError(faults[0])
-        # A file may add to the instance's constraints, but never lift one.
-        free = {
-            d
-            for d, status in zip(instance.depot_ids, instance.depot_status, strict=True)
-            if not status
-        }
-        instance = instance.forcing(
-            **{kind: free.intersection(ids) for kind, ids in forced.items()}
-        )
+        instance = as_forced(instance, solution)
         return instance, replace(solution, cost=validate(instance, solution, tolerance=tolerance))
     except InvalidSolutionError as fault:
         raise InvalidSolutionError(f"{path}: {fault}") from None
 
 
 def write_solution(path: str | os.PathLike[str], instance: Instance, solution: Solution) -> None:
-    """Write JSON, or the SMIO format if the name ends in `.sol` or `.txt`. The write is atomic."""
+    """Write JSON, or for `.sol` and `.txt` the SMIO format. The write is atomic.
+
+    `.sol` is in VRPLIB's format if the instance was.
+    """
     file = Path(path)
-    formatter = format_smio if is_smio_name(file) else format_solution
-    write_text(file, formatter(instance, solution))
+    formatter = smio.format_solution if is_smio_name(file) else solution_json.format_solution
+    if file.suffix.lower() == ".sol" and vrplib.is_vrplib(instance):
+        formatter = vrplib.format_solution
+    write_text(file, formatter(as_forced(instance, solution), solution))
 
 
 def is_smio_name(path: Path) -> bool:
@@ -68,11 +64,15 @@ def _read(path: Path, instance: Instance) -> _Stored:
     with about(path):
         text = read_text(path)
         if text.lstrip().startswith("{"):
-            return _Stored(*parse_solution(text, instance), 1e-9, forced_depots(text))
+            return _Stored(*solution_json.parse_solution(text, instance), 1e-9)
         if text.lstrip().startswith("The objective"):
-            return _Stored(parse_hgamp(text), [], 1e-5, {})
-        if re.search(r"^\s*COST\s*:", text, re.MULTILINE | re.IGNORECASE):
-            solution, faults = parse_smio(text, instance)
-            # Other programs round the cost to two decimals.
-            return _Stored(solution, faults, min(1e-4, 1e-9 + 0.005 / max(solution.cost, 1)), {})
-        raise InputError("is not a solution in a known format (JSON, SMIO or HGAMP's text)")
+            return _Stored(hgamp.parse_solution(text), [], 1e-5)
+        if re.search(r"^[ \t]*Route\s*#", text, re.MULTILINE):
+            solution, faults = vrplib.parse_solution(text, instance)
+        elif re.search(r"^\s*COST\s*:", text, re.MULTILINE | re.IGNORECASE):
+            solution, faults = smio.parse_solution(text, instance)
+        else:
+            raise InputError("is not a solution in a known format (JSON, SMIO, VRPLIB or HGAMP's)")
+        # Other programs round the cost to two decimals.
+        rounding = 1e-9 + 0.005 / max(solution.cost, 1)
+        return _Stored(solution, faults, min(LOOSEST_TOLERANCE, rounding))

@@ -1,5 +1,10 @@
 """The failures that a user can cause or meet. Each message is one sentence that names the cause."""
 
+import warnings
+from collections.abc import Sequence
+
+_MOST_LISTED = 5
+
 
 class InputError(ValueError):
     """A file, an argument or an instance is malformed or plainly infeasible."""
@@ -15,3 +20,14 @@ class InvalidSolutionError(ValueError):
 
 class NoSolutionError(RuntimeError):
     """The search found no feasible solution within its budget."""
+
+
+def warn(text: str) -> None:
+    """Every time: `warnings.warn` would keep quiet when a program reads a second such input."""
+    warnings.warn_explicit(text, InputWarning, "clrp", 0)
+
+
+def listed(names: Sequence[object], most: int = _MOST_LISTED) -> str:
+    """The first few of a user's ids, headers or row numbers, for a message."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(repr(name)[:80] for name in names[:most]) + more

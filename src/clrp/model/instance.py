@@ -1,22 +1,24 @@
 """An instance of the capacitated location-routing problem."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from copy import copy
-from typing import Literal, Self, get_args
+from copy import deepcopy
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from clrp.model.errors import InputError
-from clrp.model.quantities import plain
+from clrp.model.account import Account
+from clrp.model.errors import InputError, listed
+from clrp.model.quantities import as_meant, plain
 
 MAX_CUSTOMERS = 20_000
 MAX_DEPOTS = 2_000
 MAX_MAGNITUDE = 1e15
 EARTH_RADIUS_KM = 6371.0088
 
-Metric = Literal["euclidean", "great_circle", "hundredths_up", "tenths"]
+Metric = Literal["euclidean", "great_circle", "hundredths_up", "tenths", "nearest", "whole_up"]
 Numbers = NDArray[np.float64]
 
 
@@ -25,8 +27,11 @@ class Instance:
 
     Points are rows of (x, y), or of (longitude, latitude) with `metric="great_circle"`, which
     measures kilometres. `distances` replaces the metric: a square matrix over the depots and then
-    the customers, from row to column. An unlimited capacity or fleet is `math.inf`. A depot's
-    status is "open" (paid for, used or not), "closed" or "". Ids default to positions.
+    the customers, from row to column, with `math.inf` where there is no road. An unlimited
+    capacity or fleet is `math.inf`. `fleet_size` limits the routes of all depots together. A
+    depot's status is "open" (paid for, used or not), "closed" or "". Ids default to positions.
+
+    All values are copied. A pandas frame or series that is labelled with the ids is read by them.
     """
 
     def __init__(
@@ -44,33 +49,54 @@ class Instance:
         depot_status: Sequence[str] | None = None,
         vehicle_cost: float = 0.0,
         cost_per_distance: float = 1.0,
+        fleet_size: float = math.inf,
         customer_ids: Sequence[str] | None = None,
         depot_ids: Sequence[str] | None = None,
         name: str = "",
     ) -> None:
         self.name = name
-        self.demands = _numbers("demands", demands, (-1,))
-        self.opening_costs = _numbers("opening_costs", opening_costs, (-1,))
-        n, m = len(self.demands), len(self.opening_costs)
+        self.account: Account | None = None
+        """What was understood of the files or frames, if it was read from any."""
+        n = len(_numbers("demands", demands, (-1,)))
+        m = len(_numbers("opening_costs", opening_costs, (-1,)))
         check_size(n, m)
         self.customer_ids = _ids("customer", customer_ids, n)
         self.depot_ids = _ids("depot", depot_ids, m)
-        self.vehicle_capacity = float(_numbers("vehicle_capacity", vehicle_capacity, ()))
+        demands, customer_points = (
+            _by_label(values, self.customer_ids) for values in (demands, customer_points)
+        )
+        opening_costs, depot_points, depot_capacities, max_vehicles, depot_status = (
+            _by_label(values, self.depot_ids)
+            for values in (
+                opening_costs,
+                depot_points,
+                depot_capacities,
+                max_vehicles,
+                depot_status,
+            )
+        )
+        self.demands = as_meant(_numbers("demands", demands, (n,)))
+        self.opening_costs = _numbers("opening_costs", opening_costs, (m,))
+        self.vehicle_capacity = float(as_meant(_numbers("vehicle_capacity", vehicle_capacity, ())))
         self.vehicle_cost = float(_numbers("vehicle_cost", vehicle_cost, ()))
         self.cost_per_distance = float(_numbers("cost_per_distance", cost_per_distance, ()))
-        self.depot_capacities = _limits("depot_capacities", depot_capacities, m)
-        self.max_vehicles = _limits("max_vehicles", max_vehicles, m)
-        self.depot_status = ("",) * m if depot_status is None else tuple(depot_status)
+        self.fleet_size = float(_numbers("fleet_size", fleet_size, (), unlimited=True))
+        self.depot_capacities = as_meant(_limits("depot_capacities", depot_capacities, m))
+        self.max_vehicles = np.minimum(_limits("max_vehicles", max_vehicles, m), self.fleet_size)
+        self.depot_status = ("",) * m if depot_status is None else tuple(map(str, depot_status))
         self.metric = metric
         self.points: Numbers | None = None
         """The depots' points and then the customers'."""
         if customer_points is not None or depot_points is not None:
+            depot_points, customer_points = _by_axis(depot_points), _by_axis(customer_points)
             depots = _numbers("depot_points", depot_points, (m, 2), signed=True)
             customers = _numbers("customer_points", customer_points, (n, 2), signed=True)
             self.points = np.vstack([depots, customers])
-        self.distances = (
-            None if distances is None else _numbers("distances", distances, (m + n,) * 2)
-        )
+        self.distances: Numbers | None = None
+        if distances is not None:
+            ids = self.depot_ids + self.customer_ids
+            matrix = _matrix_by_label(distances, ids, named=customer_ids is not None)
+            self.distances = _numbers("distances", matrix, (m + n,) * 2, unlimited=True)
         self._check()
 
     @property
@@ -81,14 +107,14 @@ class Instance:
     def depot_count(self) -> int:
         return len(self.opening_costs)
 
-    def forcing(self, *, open: Iterable[str] = (), close: Iterable[str] = ()) -> Self:
-        """A copy in which the depots with these ids are forced open or closed."""
-        opened, closed = set(open), set(close)
+    def forcing(self, *, open: Iterable[Any] | int = (), close: Iterable[Any] | int = ()) -> Self:
+        """A copy in which the depots with these ids, or this one id, are forced open or closed."""
+        opened, closed = (set(map(str, _several(ids))) for ids in (open, close))
         if unknown := sorted((opened | closed) - set(self.depot_ids)):
             raise InputError(f"no depot has the id {unknown[0]!r}")
         if both := sorted(opened & closed):
             raise InputError(f"depot {both[0]!r} cannot be both open and closed")
-        forced = copy(self)
+        forced = deepcopy(self)
         forced.depot_status = tuple(
             "open" if depot in opened else "closed" if depot in closed else status
             for depot, status in zip(self.depot_ids, self.depot_status, strict=True)
@@ -98,6 +124,8 @@ class Instance:
     def _check(self) -> None:
         if self.vehicle_capacity == 0:
             raise InputError("the vehicle capacity must be above 0")
+        if self.fleet_size != np.floor(self.fleet_size) or self.fleet_size < 1:
+            raise InputError("the fleet needs a whole number of vehicles, and at least one")
         if (self.max_vehicles != np.floor(self.max_vehicles)).any():
             raise InputError("max_vehicles must be whole numbers")
         statuses = set(self.depot_status)
@@ -129,7 +157,7 @@ def _numbers(
     unlimited: bool = False,
 ) -> Numbers:
     try:
-        array = np.asarray(values, dtype=np.float64)
+        array = np.array(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as fault:
         raise InputError(f"{name} must be numbers: {fault}") from None
     if array.shape != shape and not (shape == (-1,) and array.ndim == 1):
@@ -151,6 +179,8 @@ def _limits(name: str, values: ArrayLike | None, count: int) -> Numbers:
 
 
 def _ids(kind: str, ids: Sequence[str] | None, count: int) -> tuple[str, ...]:
+    if ids is not None and count == 1:
+        ids = list(_several(ids))
     texts = tuple(map(str, range(count) if ids is None else ids))
     if len(texts) != count:
         raise InputError(f"there are {len(texts)} {kind} ids for {count} {kind}s")
@@ -158,3 +188,46 @@ def _ids(kind: str, ids: Sequence[str] | None, count: int) -> tuple[str, ...]:
     if uses > 1:
         raise InputError(f"the {kind} id {commonest!r} is used {uses} times")
     return texts
+
+
+def _several(ids: Any) -> Iterable[Any]:
+    return [ids] if isinstance(ids, str) or not isinstance(ids, Iterable) else ids
+
+
+def _order(labels: Iterable[Any], ids: Sequence[str]) -> list[int] | None:
+    """Where each id is among the labels, if each is there once."""
+    texts = list(map(str, labels))
+    positions = {text: at for at, text in enumerate(texts)}
+    if len(positions) < len(texts) or not positions.keys() >= set(ids):
+        return None
+    return [positions[name] for name in ids]
+
+
+def _by_label(values: Any, ids: Sequence[str]) -> Any:
+    """pandas numbers the rows by itself, so whole numbers are labels only in a named index."""
+    if not hasattr(values, "iloc") or (values.index.dtype.kind in "iu" and not values.index.name):
+        return values
+    order = _order(values.index, ids)
+    return values if order is None else values.iloc[order]
+
+
+def _by_axis(points: Any) -> Any:
+    """A frame of two columns may have latitude or y first."""
+    first = [str(name).lower() for name in getattr(points, "columns", ())][:1]
+    return np.asarray(points)[:, ::-1] if first in (["y"], ["lat"], ["latitude"]) else points
+
+
+def _matrix_by_label(matrix: Any, ids: Sequence[str], named: bool) -> Any:
+    if not hasattr(matrix, "columns"):
+        return matrix
+    tops, sides = list(matrix.columns), list(matrix.index if hasattr(matrix, "iloc") else ())
+    if all(isinstance(at, int) for at in tops) and tops == sides == list(range(len(ids))):
+        return matrix
+    columns, rows = _order(tops, ids), _order(sides, ids)
+    if columns is not None and (rows is not None or len(matrix) == len(tops)):
+        return np.asarray(matrix)[np.ix_(rows or columns, columns)]
+    labels = list(map(str, tops))
+    if named and labels != list(ids) and set(labels) & set(ids) and tops != list(range(len(ids))):
+        lacking = [name for name in ids if labels.count(name) != 1] or ids
+        raise InputError(f"distances needs each id once as a label: see {listed(lacking)}")
+    return matrix

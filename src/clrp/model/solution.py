@@ -1,6 +1,7 @@
 """A solution, and the record of the run that found it."""
 
 from dataclasses import dataclass
+from operator import index
 from typing import NamedTuple
 
 Configuration = tuple[int, ...]
@@ -49,12 +50,23 @@ class Run:
 
 @dataclass(frozen=True)
 class Solution:
-    """Routes with their stated cost, which `validate` checks."""
+    """Routes with their stated cost, which `validate` checks.
+
+    A plan that was read from a file keeps the depots that its run forced open or closed.
+    """
 
     routes: tuple[Route, ...]
     cost: float
     run: Run | None = None
     alternatives: tuple[Alternative, ...] = ()
+    forced_open: Configuration = ()
+    forced_closed: Configuration = ()
+
+    def __post_init__(self) -> None:
+        # Callers give lists and numpy values, which could change and which JSON cannot hold.
+        routes = (Route(index(depot), tuple(map(index, stops))) for depot, stops in self.routes)
+        object.__setattr__(self, "routes", tuple(routes))
+        object.__setattr__(self, "cost", float(self.cost))
 
     @property
     def depots(self) -> Configuration:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from clrp.model.errors import InvalidSolutionError
 from clrp.model.instance import EARTH_RADIUS_KM, Instance
+from clrp.model.loads import Loads
 from clrp.model.quantities import exact, plain
 from clrp.model.solution import Configuration, Route, Solution
 
@@ -28,6 +29,7 @@ def validate(instance: Instance, solution: Solution, *, tolerance: float = 1e-9)
 
     `tolerance` is how far, relatively, the stated cost may lie from the recomputed one.
     """
+    instance = as_forced(instance, solution)
     check_routes(instance, solution.routes)
     cost = price(instance, solution.routes).total
     if not math.isclose(cost, solution.cost, rel_tol=tolerance):
@@ -38,24 +40,40 @@ def validate(instance: Instance, solution: Solution, *, tolerance: float = 1e-9)
     return cost
 
 
+def as_forced(instance: Instance, solution: Solution) -> Instance:
+    """The instance with the depots that the plan's run forced. A plan never lifts a status."""
+    free = {depot for depot, status in enumerate(instance.depot_status) if not status}
+    opened, closed = (
+        [instance.depot_ids[depot] for depot in free.intersection(forced)]
+        for forced in (solution.forced_open, solution.forced_closed)
+    )
+    return instance.forcing(open=opened, close=closed) if opened or closed else instance
+
+
 def check_routes(instance: Instance, routes: Sequence[Route]) -> None:
     _check_visits(instance, routes)
-    supplied: dict[int, Decimal] = {}
+    _check_roads(instance, routes)
+    loads, supplied = Loads(instance), Counter[int]()
     for number, route in enumerate(routes, 1):
-        load = load_of(instance, route)
-        if load > exact(instance.vehicle_capacity):
+        load = sum(loads.demands[customer] for customer in route.customers)
+        if load > loads.vehicle:
             raise InvalidSolutionError(
-                f"route {number} carries {plain(load)}, "
+                f"route {number} carries {plain(load_of(instance, route))}, "
                 f"more than the vehicle capacity of {plain(instance.vehicle_capacity)}"
             )
-        supplied[route.depot] = supplied.get(route.depot, 0) + load
+        supplied[route.depot] += load
+    if len(routes) > instance.fleet_size:
+        raise InvalidSolutionError(
+            f"the plan uses {len(routes)} vehicles, but the fleet has {plain(instance.fleet_size)}"
+        )
     for depot, vehicles in Counter(route.depot for route in routes).items():
         name = f"depot {instance.depot_ids[depot]!r}"
         if instance.depot_status[depot] == "closed":
             raise InvalidSolutionError(f"{name} is closed but has routes")
-        if supplied[depot] > exact(instance.depot_capacities[depot]):
+        if supplied[depot] > loads.depots[depot]:
+            total = sum(load_of(instance, route) for route in routes if route.depot == depot)
             raise InvalidSolutionError(
-                f"{name} supplies {plain(supplied[depot])}, "
+                f"{name} supplies {plain(total)}, "
                 f"more than its capacity of {plain(instance.depot_capacities[depot])}"
             )
         if vehicles > instance.max_vehicles[depot]:
@@ -109,6 +127,18 @@ def _check_visits(instance: Instance, routes: Sequence[Route]) -> None:
             raise InvalidSolutionError(f"customer {name!r} is visited {visits[customer]} times")
 
 
+def _check_roads(instance: Instance, routes: Sequence[Route]) -> None:
+    if instance.distances is None:
+        return
+    ids = instance.depot_ids + instance.customer_ids
+    for number, route in enumerate(routes, 1):
+        for a, b in pairwise(tour_of(instance, route)):
+            if math.isinf(instance.distances[a, b]):
+                raise InvalidSolutionError(
+                    f"route {number} drives from {ids[a]!r} to {ids[b]!r}, where there is no road"
+                )
+
+
 def _distance(instance: Instance, origin: int, destination: int) -> float:
     if instance.distances is not None:
         return float(instance.distances[origin, destination])
@@ -124,4 +154,6 @@ def _distance(instance: Instance, origin: int, destination: int) -> float:
     length = math.sqrt((ax - bx) ** 2 + (ay - by) ** 2)
     if instance.metric == "hundredths_up":
         return math.ceil(100 * length)
+    if instance.metric in ("nearest", "whole_up"):
+        return math.floor(length + 0.5) if instance.metric == "nearest" else math.ceil(length)
     return round(length, 1) if instance.metric == "tenths" else length

@@ -1,14 +1,16 @@
 """Write a plan in the format that a file's name asks for."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
-from clrp.formats.solutions import write_solution
+from clrp.formats.smio import check_ids
+from clrp.formats.solutions import LOOSEST_TOLERANCE, is_smio_name, write_solution
 from clrp.formats.text import write_text
-from clrp.model.errors import InputError
+from clrp.model.errors import InputError, warn
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
-from clrp.model.validation import check_routes
+from clrp.model.validation import as_forced, validate
 
 SUFFIXES = ".csv", ".xlsx", ".geojson", ".png", ".pdf", ".svg", ".html", ".json", ".sol", ".txt"
 
@@ -18,12 +20,31 @@ def check_suffix(path: Path) -> None:
         raise InputError(f"cannot write {path}: its name must end in one of {', '.join(SUFFIXES)}")
 
 
+def check_format(path: Path, instance: Instance) -> None:
+    """What can be said before there is a plan."""
+    suffix = path.suffix.lower()
+    if is_smio_name(path):
+        check_ids(instance)
+    if suffix in (".geojson", ".png", ".pdf", ".svg", ".html") and instance.points is None:
+        raise InputError(f"cannot write {path}: it needs coordinates, but there are only distances")
+    if suffix == ".geojson" and instance.metric != "great_circle":
+        warn(
+            f"{path}: GeoJSON means longitude and latitude, but these are plain x and y: a GIS "
+            "will misplace them until it is told their coordinate system"
+        )
+
+
 def export(path: str | os.PathLike[str], instance: Instance, solution: Solution) -> None:
     """Write the stops (.csv), a workbook (.xlsx), GeoJSON, a picture (.png, .pdf, .svg), a map
-    (.html) or the solution itself (.json; .sol or .txt for SMIO). The write is atomic."""
+    (.html) or the solution itself (.json; .sol or .txt for SMIO). The write is atomic.
+
+    Raises `InvalidSolutionError` for a plan that does not hold for this instance.
+    """
     file = Path(path)
     check_suffix(file)
-    check_routes(instance, solution.routes)
+    instance = as_forced(instance, solution)
+    solution = replace(solution, cost=validate(instance, solution, tolerance=LOOSEST_TOLERANCE))
+    check_format(file, instance)
     # Each format imports its own libraries, which are slow to load.
     match file.suffix.lower():
         case ".csv":

@@ -5,7 +5,6 @@ from itertools import pairwise
 from typing import Any
 
 from clrp.formats.documents import dumps
-from clrp.model.errors import InputError
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
 from clrp.model.validation import tour_of
@@ -15,8 +14,7 @@ Line = list[list[float]]
 
 
 def format_geojson(instance: Instance, solution: Solution) -> str:
-    if instance.points is None:
-        raise InputError("GeoJSON needs coordinates, but the instance has only distances")
+    assert instance.points is not None
     on_earth = instance.metric == "great_circle"
     points = [[math.remainder(x, 360) if on_earth else x, y] for x, y in instance.points.tolist()]
     features = [
@@ -35,7 +33,10 @@ def format_geojson(instance: Instance, solution: Solution) -> str:
             ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
         )
         features.append(_feature(shape, coordinates, {"kind": "route", **record}))
-    return dumps({"type": "FeatureCollection", "features": features})
+    remark = (
+        {} if on_earth else {"note": "The coordinates are x and y, not longitude and latitude."}
+    )
+    return dumps({"type": "FeatureCollection", **remark, "features": features})
 
 
 def _feature(shape: str, coordinates: Any, properties: Record) -> Record:

@@ -118,4 +118,6 @@ def alternative_records(instance: Instance, solution: Solution) -> list[Record]:
 
 
 def distance_unit(instance: Instance) -> str:
+    if instance.account and instance.account.distance_unit:
+        return instance.account.distance_unit
     return "km" if instance.metric == "great_circle" and instance.distances is None else "distance"

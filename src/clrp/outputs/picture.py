@@ -11,7 +11,8 @@ from clrp.model.errors import InputError
 from clrp.model.instance import Instance, Numbers
 from clrp.model.quantities import amount
 from clrp.model.solution import Solution
-from clrp.model.validation import paid_depots, tour_of
+from clrp.model.validation import as_forced, paid_depots, tour_of
+from clrp.outputs.glyphs import fonts_for
 from clrp.outputs.style import COLOURS, figure_style, literal
 
 _MOST_LABELS = 30
@@ -47,8 +48,11 @@ def depot_colours(instance: Instance, solution: Solution) -> dict[int, str]:
 
 def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes:
     """Draw the routes in their depots' colours, on `ax` or else on a new figure."""
+    instance = as_forced(instance, solution)
     points, aspect = map_points(instance)
     m, colours = instance.depot_count, depot_colours(instance, solution)
+    labelled = list(colours) if len(colours) <= _MOST_LABELS else []
+    fonts, lacking = fonts_for([instance.name, *(instance.depot_ids[d] for d in labelled)])
     with figure_style():
         axes = ax or Figure(figsize=(7, 7), layout="constrained").add_subplot()
         size = min(1.0, (200 / instance.customer_count) ** 0.5)
@@ -93,7 +97,7 @@ def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes
             zorder=5,  # above the labels, which could hide a depot close by
             label="open depot",
         )
-        for depot in opened if len(opened) <= _MOST_LABELS else []:
+        for depot in labelled:
             box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
             axes.annotate(
                 literal(instance.depot_ids[depot]),
@@ -101,6 +105,7 @@ def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes
                 (6, 6),
                 textcoords="offset points",
                 bbox=box,
+                fontfamily=fonts,
                 zorder=4,
             )
         axes.set_aspect(aspect, adjustable="datalim")
@@ -108,7 +113,9 @@ def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes
             axes.set(xlabel="Longitude", ylabel="Latitude")
             axes.xaxis.set_major_formatter(lambda x, _: f"{(x + 180) % 360 - 180:.6g}")
         outcome = f"cost {amount(solution.cost)}, {len(tours)} routes"
-        axes.set_title(f"{literal(instance.name)}: {outcome}" if instance.name else outcome)
+        title = f"{literal(instance.name)}: {outcome}" if instance.name else outcome
+        remark = "\n(boxes stand for characters that no installed font has)" * bool(lacking)
+        axes.set_title(title + remark, fontfamily=fonts)
         if ax is None:
             axes.figure.legend(loc="outside lower center", ncols=3)
     return axes

@@ -1,5 +1,6 @@
 """The look that all figures share."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -37,5 +38,6 @@ def literal(text: str) -> str:
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    with replacing(path) as partial, figure_style():
+    with replacing(path) as partial, figure_style(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `fonts_for` has said so, once
         figure.savefig(partial)

@@ -1,9 +1,9 @@
 """A plan as a workbook."""
 
+import re
 from pathlib import Path
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
@@ -11,6 +11,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from clrp.formats.text import replacing
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
+from clrp.outputs.account import full_account
 from clrp.outputs.itinerary import (
     Record,
     alternative_records,
@@ -35,8 +36,17 @@ def write_workbook(path: Path, instance: Instance, solution: Solution) -> None:
     book.remove(book.worksheets[0])
     for title, records in _SHEETS.items():
         _fill(book.create_sheet(title), records(instance, solution))
+    lines = full_account(instance)
+    _fill(book.create_sheet("account"), [{"subject": s, "as read": text} for s, text in lines])
     with replacing(path) as partial:
         book.save(partial)
+
+
+def _escaped(text: str) -> str:
+    """What XML cannot hold becomes _xHHHH_, as does an underscore that would pass for that."""
+    unfit = r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]"
+    pattern = rf"{unfit}|_(?=x[0-9A-Fa-f]{{4}}(?:_|{unfit}))"
+    return re.sub(pattern, lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
 def _fill(sheet: Worksheet, records: list[Record]) -> None:
@@ -52,7 +62,7 @@ def _fill(sheet: Worksheet, records: list[Record]) -> None:
         sheet.column_dimensions[get_column_letter(column)].width = min(80, width + 2)
         for row, value in enumerate(values, 2):
             if isinstance(value, str):
-                cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+                cell = sheet.cell(row, column, _escaped(value))
                 cell.data_type, cell.number_format = "s", "@"  # openpyxl takes "=..." for a formula
             elif isinstance(value, float) and abs(value) >= 1 and header not in _COORDINATES:
                 sheet.cell(row, column, value).number_format = "#,##0.00"

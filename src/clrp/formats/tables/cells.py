@@ -1,0 +1,91 @@
+"""What every source of tables comes down to: sheets, their rows, and the rows' cells."""
+
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from clrp.formats.tables.units import Measure
+from clrp.model.quantities import as_meant, plain
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell whose value the file does not hold. It is a problem only in a column that is read."""
+
+    text: str
+    cause: str
+
+
+class Formatted(float):
+    """A number that a workbook shows with a unit."""
+
+    measure: Measure
+
+
+Cell = str | float | Unreadable
+Row = tuple[int, list[Cell]]
+"""A row's number as a spreadsheet shows it, and its cells."""
+
+
+@dataclass
+class Sheet:
+    rows: Iterator[Row]
+    """Without the blank ones."""
+    delimiter: str = ""
+    encoding: str = ""
+    guessed: bool = False
+    """Whether the encoding is a guess."""
+    hidden_rows: set[int] = field(default_factory=set)
+    """Known as far as `rows` has been read."""
+
+
+class Source(NamedTuple):
+    """A file, worksheet or frame. It is read only when it is opened."""
+
+    title: str
+    """Without a file's ending."""
+    name: str
+    place: str
+    """How messages name it."""
+    open: Callable[[], Sheet]
+    hidden: bool = False
+    secondary: bool = False
+    """A workbook among CSV files, which may well be what they were saved from."""
+
+
+def filled_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[Row]:
+    for number, values in rows:
+        cells = [_cell(value) for value in values]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            yield number, cells
+
+
+def cell_at(cells: list[Cell], at: int) -> Cell:
+    return cells[at] if at < len(cells) else ""
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, Unreadable):
+        return cell.text
+    return unicodedata.normalize("NFC", cell) if isinstance(cell, str) else plain(cell)
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        return value.strip().strip("\ufeff\u200b")
+    if isinstance(value, float | Unreadable):
+        return value
+    if isinstance(value, np.float32):
+        return float(as_meant(value))
+    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        whole = isinstance(value, Integral) or str(value).isdigit()
+        # A long id would lose its last digits as a float.
+        return str(value) if whole and len(str(value)) > 15 else float(value)
+    return "" if value is None else str(value)

@@ -1,0 +1,171 @@
+"""Where a table of distances keeps its ids: in rows of from and to, along its edges, or nowhere."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from clrp.formats.tables.cells import Cell, Row, Unreadable, cell_at, text_of
+from clrp.formats.tables.headers import key_of
+from clrp.formats.tables.numerals import is_number, readings
+from clrp.formats.tables.table import Table
+from clrp.model.errors import InputError
+
+Entry = tuple[int, str, int, int, Cell]
+"""A distance's row number, column name, origin, destination and cell."""
+
+
+class Layout(NamedTuple):
+    shape: str
+    entries: Iterator[Entry]
+    labels: list[str]
+    """The texts that may name the unit."""
+
+
+LISTED, LABELLED, BARE = "from, to, distance", "a matrix with ids", "a matrix without ids"
+
+
+def find_layout(table: Table, ids: list[str]) -> Layout:
+    """Entries count in `ids` for a bare matrix, and otherwise in the distinct ids."""
+    positions = {name: at for at, name in enumerate(dict.fromkeys(ids))}
+    table.take_named()
+    if table.candidates("from") and table.candidates("to"):
+        for name in table.fields:
+            table.take(name, table.candidates(name))
+        if "distance" not in table.columns:
+            table.lacks("distance")
+            return Layout(LISTED, iter(()), [])
+        return Layout(LISTED, _listed(table, positions), [])
+    layout = _bare(table, ids) or _labelled(table, positions)
+    if layout is None:
+        raise InputError(
+            "has neither the columns from, to and distance, nor ids along its top, nor a row and "
+            f"a column for each of the {len(ids):,} depots and customers. Name such columns with "
+            "--column from=HEADER --column to=HEADER --column distance=HEADER"
+        )
+    return layout
+
+
+def _label(cell: Cell, positions: dict[str, int]) -> int | None:
+    """An id that one table holds as a number may be "7.0" in another."""
+    if isinstance(cell, Unreadable):
+        return None
+    text = text_of(cell)
+    return positions.get(text, positions.get(text.removesuffix(".0")))
+
+
+def _listed(table: Table, positions: dict[str, int]) -> Iterator[Entry]:
+    start, end, value = (table.columns[name] for name in ("from", "to", "distance"))
+    title = table.title("distance")
+    for number, cells in table.body():
+        origin, destination = (_label(cell_at(cells, at), positions) for at in (start, end))
+        if origin is not None and destination is not None:
+            yield number, title, origin, destination, cell_at(cells, value)
+
+
+def _is_zero(cell: Cell) -> bool:
+    return cell in ("", "-", 0.0) or (isinstance(cell, str) and 0 in readings(cell)[0].values())
+
+
+def _bare(table: Table, ids: list[str]) -> Layout | None:
+    """Numbers alone, with zeros down the diagonal. pandas may have numbered the edges from 0."""
+    size, head = len(ids), table.head
+    start = next((at for at, (_, cells) in enumerate(head) if len(cells) > 1), 0)
+    titles = [text_of(cells[0]) for _, cells in head[:start]]
+    first = [text_of(cell) for cell in head[start][1]]
+    if first[0] == "" and set(first[1:]) <= set(ids):
+        return None
+    corners = [(start, 0)]
+    if first[-size:] == list(map(str, range(size))) and not all(map(str.isdigit, ids)):
+        corners.append((start + 1, len(first) - size))
+    for top, left in corners:
+        rows = [cells[left:] for _, cells in head[top:]]
+        if (
+            0 < len(rows) <= size
+            and max(map(len, rows)) == size
+            and all(_is_zero(cell_at(cells, at)) for at, cells in enumerate(rows))
+        ):
+            columns = [(left + at, str(left + at + 1), at) for at in range(size)]
+            return Layout(
+                BARE, _in_order(table.rows_below(None, top), range(size), columns), titles
+            )
+    return None
+
+
+def _in_order(
+    rows: Iterator[Row], origins: Sequence[int | None], columns: list[tuple[int, str, int]]
+) -> Iterator[Entry]:
+    count = 0
+    for count, (number, cells) in enumerate(rows, 1):
+        if count <= len(origins) and (origin := origins[count - 1]) is not None:
+            for at, name, destination in columns:
+                yield number, name, origin, destination, cell_at(cells, at)
+    if count != len(origins):
+        raise InputError(f"has no ids beside its {count:,} rows, and needs {len(origins):,} rows")
+
+
+def _labelled(table: Table, positions: dict[str, int]) -> Layout | None:
+    head = table.head
+    counts = [len({_label(cell, positions) for cell in cells} - {None}) for _, cells in head]
+    if max(counts) < min(2, len(positions)):
+        return None
+    # Distances can look like numeric ids, so the first row that is mostly ids is the header.
+    index = next(at for at, count in enumerate(counts) if 2 * count > max(counts))
+    header, below = list(head[index][1]), [cells for _, cells in head[index + 1 :]]
+    if (
+        below
+        and _label(header[0], positions) is not None
+        and _is_short_header(header, below, positions)
+    ):
+        header.insert(0, "")
+    tops = [_label(cell, positions) for cell in header]
+    if tops[0] in tops[1:] or (below and not _is_zero(below[0][0]) and not is_number(below[0][0])):
+        tops[0] = None  # a corner that happens to look like an id
+    side = _side(header, tops, below, positions)
+    columns = [(at, text_of(header[at]), top) for at, top in enumerate(tops) if top is not None]
+    titles = [text_of(cell) for _, cells in head[:index] for cell in cells]
+    rows = table.rows_below(header, index + 1)
+    if side is None:
+        return Layout(LABELLED, _in_order(rows, tops, columns), titles)
+    entries = (
+        (number, name, origin, destination, cell_at(cells, at))
+        for number, cells in rows
+        if (origin := _label(cell_at(cells, side), positions)) is not None
+        for at, name, destination in columns
+    )
+    corners = [text_of(header[at]) for at in range(columns[0][0] if columns else 0)]
+    return Layout(LABELLED, entries, corners + titles)
+
+
+def _is_short_header(
+    header: list[Cell], below: list[list[Cell]], positions: dict[str, int]
+) -> bool:
+    """R leaves out the corner, so each id stands one cell to the left of its column."""
+    return all(len(cells) == len(header) + 1 for cells in below) and any(
+        _label(cells[0], positions) is not None for cells in below
+    )
+
+
+def _side(
+    header: list[Cell], tops: list[int | None], below: list[list[Cell]], positions: dict[str, int]
+) -> int | None:
+    """The column of ids. None where the rows simply follow the order of the header."""
+
+    def merit(at: int) -> tuple[int, int, bool, int]:
+        labels = [_label(cell_at(cells, at), positions) for cells in below]
+        # A column of row numbers can pass for numeric ids, but puts the zeros in the wrong places.
+        zeros = sum(
+            label is not None and label in tops and _is_zero(cell_at(cells, tops.index(label)))
+            for label, cells in zip(labels, below, strict=True)
+        )
+        named = key_of(text_of(header[at])) in ("id", "from", "origin")
+        return zeros, len(set(labels) - {None}), named, -at
+
+    first = next((at for at, top in enumerate(tops) if top is not None), 0)
+    others = [at for at, top in enumerate(tops) if top is None]
+    edges = [at for at in others if at < min(first, 10) or at >= len(tops) - 3]
+    best = max(edges, key=merit, default=None)
+    if best is not None and merit(best)[1] and (best < first or merit(best)[0]):
+        return best
+    if first == 0 or all(_is_zero(cell_at(cells, at)) for at, cells in enumerate(below)):
+        return None
+    # The first rows are those of other networks.
+    return next((at for at in range(first) if any(cell_at(cells, at) != "" for cells in below)), 0)

@@ -1,0 +1,152 @@
+"""Warnings about values that can be read, but are hardly what was meant."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clrp.formats.tables.places import ON_EARTH, Places
+from clrp.formats.tables.reading import Reading, column_flag
+from clrp.formats.tables.table import Table
+from clrp.model.errors import listed
+from clrp.model.instance import EARTH_RADIUS_KM, Numbers
+
+_FAR_KM = 300
+_SAMPLE = 200
+_AT_ZERO = "at latitude 0, longitude 0, as after a failed geocode"
+
+
+def kilometres(one: Numbers, other: Numbers) -> Numbers:
+    """Between points of (longitude, latitude), which broadcast."""
+    a, b = np.radians(one), np.radians(other)
+    sines = np.sin((a - b) / 2) ** 2
+    haversine = sines[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * sines[..., 0]
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+
+
+def check_points(places: Places, depots: Table, customers: Table, ids: list[str]) -> None:
+    if places.points is None or places.axes != ON_EARTH or not np.isfinite(places.points).all():
+        return
+    m = len(depots.rows)
+    for doubtful, doubt in _strays(places.points, m):
+        for table, start, stop in (depots, 0, m), (customers, m, len(ids)):
+            if len(rows := np.flatnonzero(doubtful[start:stop])):
+                kind = table.name if len(rows) > 1 else table.name[:-1]
+                names, numbers = (
+                    [ids[start + at] for at in rows],
+                    [table.rows[at][0] for at in rows],
+                )
+                verb = "lie" if len(rows) > 1 else "lies"
+                table.reading.warn(
+                    table.place,
+                    f"{kind} {listed(names)} (row {listed(numbers)}) {verb} {doubt}",
+                )
+
+
+def _strays(points: Numbers, depots: int) -> list[tuple[NDArray[np.bool_], str]]:
+    at_zero = np.abs(points).max(axis=1) < 1e-3
+    known = points[depots:][~at_zero[depots:]]
+    if not len(known := known if len(known) else points[~at_zero]):
+        return [(at_zero, _AT_ZERO)]
+    sample = known[:: 1 + len(known) // _SAMPLE]
+    centre = sample[kilometres(sample[:, None], sample).sum(axis=1).argmin()]
+    away, swapped = kilometres(points, centre), kilometres(points[:, ::-1], centre)
+    radius = float(np.quantile(kilometres(known, centre), 0.5, method="lower"))
+    far = (away > max(_FAR_KM, 5 * radius)) & ~at_zero
+    turned = far & (swapped < away / 4) & (swapped < max(_FAR_KM, 5 * radius))
+    lost = far & ~turned & (away > max(5 * _FAR_KM, 50 * radius))
+    neighbours = kilometres(points[~at_zero], np.zeros(2)).min() < _FAR_KM
+    return [
+        (at_zero & ~neighbours, _AT_ZERO),
+        (turned, "far from the rest, but among them with latitude and longitude swapped"),
+        (
+            lost & (lost.sum() <= max(depots, len(points) // 20)),
+            "very far from the rest: check the coordinates and their signs",
+        ),
+    ]
+
+
+def check_plane(places: Places, customers: Table, fleet: Table | None) -> None:
+    """Degrees lie in a patch far from the origin, and need decimals to tell places apart."""
+    if (
+        places.points is None
+        or places.axes == ON_EARTH
+        or places.unit
+        or {"x", "y"} & customers.named
+    ):
+        return
+    points = places.points[places.points.any(axis=1)]
+    if not len(points) or not np.isfinite(points).all():
+        return
+    reach = np.abs(points).max(axis=0)
+    per = fleet.measure("cost_per_distance").per if fleet else None
+    if per and per.kind == "distance" and per.size > 1 and np.ptp(points, axis=0).max() > 5000:
+        customers.reading.warn(
+            customers.place,
+            f"x and y look like metres, but are taken to be in {per.symbol}, as the cost is: "
+            "state their unit, as in 'x (m)', or confirm with "
+            f"{column_flag('', 'x', customers.title('x'))}",
+        )
+    patch = np.abs(points).min(axis=0).max() > np.ptp(points, axis=0).max()
+    fine = (points != points.round(1)).any() or np.ptp(points, axis=0).max() < 3
+    if (
+        patch
+        and fine
+        and (points != points.round()).mean() > 0.5
+        and reach.max() <= 180
+        and reach.min() <= 90
+    ):
+        x, y = customers.title("x"), customers.title("y")
+        east, north = (x, y) if reach[1] <= 90 else (y, x)
+        customers.reading.warn(
+            customers.place,
+            f"{x!r} and {y!r} look like degrees, but are read as a plane. If they are longitude "
+            f"and latitude, give {column_flag('', 'longitude', east)} "
+            f"{column_flag('', 'latitude', north)}; "
+            f"if not, {column_flag('', 'x', x)}",
+        )
+
+
+def check_matrix(
+    matrix: Numbers, ids: list[str], depots: int, place: str, reading: Reading
+) -> None:
+    step = 1 + (len(ids) - depots) // 1000
+    among = matrix[depots::step, depots::step]
+    pairs = len(among) * (len(among) - 1)
+    # Orders at one address are 0 apart, and equally far from all else.
+    sums = np.nan_to_num(among, posinf=0).sum(axis=1)
+    free = (among == 0) & (~np.isclose(sums[:, None], sums, rtol=0.01) | (among.T > 0))
+    for count, share, what in (
+        (free.sum(), 0.1, "are 0"),
+        (np.isinf(among).sum(), 0.45, "have no road"),
+    ):
+        if count > max(share * pairs, 4):
+            reading.warn(
+                place,
+                f"{count / pairs:.0%} of the distances between customers {what}, though the "
+                "places differ: is the table only partly filled?",
+            )
+    roads = matrix[::step, ::step]
+    roads = roads[np.isfinite(roads)]
+    top = roads.max()
+    if set(f"{top:.0f}") == {"9"} and top > 100 * roads[roads < top].max(initial=0) > 0:
+        reading.warn(place, f"{top:.0f} is read as a distance: write null where there is no road")
+
+
+def straight_lines(places: Places, sites: NDArray[np.int64]) -> Numbers:
+    assert places.points is not None
+    points = places.points[sites]
+    if places.axes == ON_EARTH:
+        return kilometres(points[:, None], points)
+    return np.linalg.norm(points[:, None] - points, axis=2)
+
+
+def detour(matrix: Numbers, places: Places) -> tuple[float, float] | None:
+    """The matrix over the straight lines: the usual ratio, and how widely the ratios scatter."""
+    if places.points is None or not np.isfinite(places.points).all():
+        return None
+    sites = np.arange(0, len(matrix), 1 + len(matrix) // _SAMPLE)
+    lines, roads = straight_lines(places, sites), matrix[np.ix_(sites, sites)]
+    both = (lines > 0) & (roads > 0) & np.isfinite(roads)
+    if not both.any():
+        return None
+    ratios = np.log(roads[both]) - np.log(lines[both])
+    return float(np.exp(np.median(ratios))), float(ratios.std())
