@@ -13,7 +13,7 @@ from clrp.cli.options import (
 from clrp.formats.configurations import read_candidates, write_candidates
 from clrp.formats.text import check_writable
 from clrp.model.errors import InputError
-from clrp.search.parameters import STAGE_OPTIONS, parameters_of
+from clrp.search.parameters import STAGE_OPTIONS, Parameters, changed, names_in, warn_of_unread
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,7 +32,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    parameters = parameters_of("hgamp-b", changes_from(arguments))
+    changes = changes_from(arguments)
+    parameters = changed(Parameters(), changes)
+    read = names_in(STAGE_OPTIONS[arguments.stage])
+    warn_of_unread(changes, read, f"the {arguments.stage} filter")
     instance = instance_from(arguments)
     earlier = [read_candidates(path, instance) for path in arguments.configurations]
     if arguments.stage == "secondary" and not earlier:
@@ -40,11 +43,11 @@ def run(arguments: Namespace) -> None:
     refuse_to_overwrite(arguments.out, arguments.instance)
     check_writable(arguments.out)
 
-    from clrp.core.compiled.jit import load_entries
+    from clrp.core.compiled.jit import load_kernels
     from clrp.core.state.encoding import Encoding
-    from clrp.search.filters import run_stage
+    from clrp.search.filters import STAGES, run_stage
 
-    load_entries()
+    load_kernels(Encoding, STAGES[arguments.stage])
     result = run_stage(arguments.stage, Encoding(instance), parameters, earlier, lambda: False)
     write_candidates(arguments.out, instance, arguments.stage, result)
     print(f"{len(result.configurations)} configurations written to {arguments.out}")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clrp.core.compiled.jit import Flags, Floats, Integers, SingleTable
+from clrp.core.compiled.arrays import Flags, Floats, Integers, SingleTable
 from clrp.core.location.estimate import Transport, estimate, new_ascent
 from clrp.core.state.problem import Problem
 
@@ -22,7 +22,7 @@ class Territories(NamedTuple):
     """For each depot, what a unit more of its capacity would save."""
 
 
-def territories(problem: Problem, depots: Flags) -> Territories:
+def divide_customers(problem: Problem, depots: Flags) -> Territories:
     n, members = problem.n, np.flatnonzero(depots)
     trips = problem.cost[n + members, :n] + problem.cost_to[n + members, :n]
     unit_cost = trips / np.float32(problem.vehicle_capacity)

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from clrp.core.compiled.jit import Flags, Integers, SingleTable
+from clrp.core.compiled.arrays import Flags, Integers, SingleTable
 from clrp.core.state.genome import Genome, blank_genomes
 from clrp.core.state.loads import whole_loads
 from clrp.core.state.problem import Problem, find_neighbours
@@ -109,6 +109,7 @@ def _problem(
         depot_capacity=np.minimum(depot_capacity[depots], max_routes * vehicle_capacity),
         max_routes=max_routes,
         opening_cost=opening_cost,
+        every_depot=np.ones(m, np.bool_),
         epsilon=1e-12 * dearest or 1e-12,
         prohibitive=2 * dearest or 1.0,
     )
