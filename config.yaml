@@ -9,6 +9,8 @@ study: demo
 #
 #   instances   sets (barreto, prodhon, tuzun, schneider), names from instances/catalogue.csv or
 #               from `generated` below, or paths of your own files and folders. Globs work.
+#               The routing sets are in instances/routing.csv. To say how tables are read:
+#               {path: my-network, columns: {demand: Weight (kg)}, ignore: [Notes], strict: true}
 #   algorithms  presets (see `clrp solve --help`), or names from `variants` below
 #   seeds       runs of each, numbered from 1
 #   a budget    one of `iterations`, `seconds` and `seconds_per_customer`; without one, each
@@ -59,6 +61,14 @@ studies:
     seeds: 1
     seconds_per_customer: 0.01
 
+  # Routing alone, beside PyVRP. It needs the checkout, and `pip install pyvrp==0.14.1`.
+  routing:
+    instances: [X-n214-k11, X-n308-k13, X-n469-k138, X-n670-k130, X-n1001-k43, Leuven1, Leuven2,
+                Brussels1, p04, p21]
+    algorithms: [hgamp-plus, pyvrp]
+    seeds: 1
+    seconds_per_customer: 0.1
+
   # Every experiment of the paper's sections 4 and 5. See docs/reproduction.md for what it costs.
   paper:
     instances: [barreto, prodhon, tuzun, schneider]
@@ -107,6 +117,13 @@ variants:
   no-annealing: {preset: hgamp-plus, parameters: {annealing: false}}
   no-recombination: {preset: hgamp-plus, parameters: {recombination: false}}
   no-route-moves: {preset: hgamp-plus, parameters: {route_moves: false}}
+
+  # A variant may instead run another solver, for a budget in time (docs/studies.md).
+  pyvrp:
+    command: >-
+      python benchmarks/run_pyvrp.py {instance} --out {out} --seed {seed} --seconds {seconds}
+      --version 0.14.1
+    files: [benchmarks/run_pyvrp.py]
 
 # Instances that `clrp generate` makes, in instances/demo/.
 generated:

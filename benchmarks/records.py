@@ -1,6 +1,7 @@
 """Keep each of the workflow's runs that is below the best value known to us, and list them all."""
 
 import json
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -33,12 +34,13 @@ $ clrp validate instance.json reports/records/{first}.json
 
 
 def stated_cost(file: Path) -> float:
-    return json.loads(file.read_text(encoding="utf-8"))["cost"]
+    """Infinite for a run that found no plan."""
+    return json.loads(file.read_text(encoding="utf-8")).get("cost", math.inf)
 
 
 def keep_best_run(name: str) -> None:
     record = RECORDS / f"{name}.json"
-    runs = Path("results/runs", name).rglob("seed-*.json")
+    runs = Path("results/runs", name).glob("hgamp*/*/seed-*.json")  # not other solvers'
     best = min([*RECORDS.glob(record.name), *runs], key=stated_cost, default=record)
     if best != record and stated_cost(best) < catalogue()[name].best_known - ROUNDING:
         instance, solution = read_valid_solution(best, read_instance(instance_file(name)))

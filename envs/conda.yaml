@@ -42,3 +42,5 @@ dependencies:
       - trove-classifiers==2026.9.21.13
       - typing_extensions==4.16.0
       - tzdata==2026.6
+      - vrplib==2.2.0
+      - xlrd==2.0.2

@@ -8,7 +8,7 @@ from pathlib import Path
 
 _ROOT = Path(__file__).parent.parent
 # The package imports itself only as `from clrp.x import y`; a test holds that.
-_IMPORT = re.compile(r"^\s*from (clrp[\w.]*) import", re.MULTILINE)
+_IMPORT = re.compile(r"^\s*from (clrp[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 
 
 @cache
@@ -26,7 +26,12 @@ def _source(module: str) -> str:
 
 @cache
 def _imports(module: str) -> frozenset[str]:
-    return frozenset(_IMPORT.findall(_source(module)))
+    found = set()
+    for parent, names in _IMPORT.findall(_source(module)):
+        found.add(parent)
+        if any(file.stem == "__init__" for file in files_of(parent)):  # names may be modules
+            found.update(filter(files_of, (f"{parent}.{n}" for n in re.findall(r"\w+", names))))
+    return frozenset(found)
 
 
 def reached_from(*modules: str, without: Collection[str] = ()) -> list[str]:

@@ -1,19 +1,23 @@
 import tomllib
-import warnings
 from collections import Counter
+from pathlib import Path
 from types import SimpleNamespace
 
+import grimp
 import pytest
 import yaml
 from helpers import ROOT
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from clrp.depots.tuning import PlusTuning
 from clrp.model.errors import InputError, InputWarning
+from clrp.search.parameters import names_in
+from clrp.study.cases import select_cases
 from clrp.study.config import check_config, read_config
 from clrp.study.resources import memory_mb, solve_minutes
 from clrp.study.scheduler import calm
-from clrp.study.software import STAGES, installed_version, libraries_of, pinned_versions
+from clrp.study.software import STAGES, installed_version, libraries_of, modules_of, pinned_versions
 from clrp.study.study import Study
 from clrp.study.workflow import speaking
 
@@ -39,6 +43,7 @@ def in_the_checkout(monkeypatch):
         ("panel", 24),
         ("paper", 281),
         ("benchmark", 281),
+        ("routing", 10),
     ],
 )
 def test_each_study_has_its_instances(name, count):
@@ -116,13 +121,6 @@ def test_what_the_command_line_leaves_out_is_no_mistake_in_only():
     assert len(study("paper", instances=["coord20-5-1"], algorithms=["hgamp-b"]).pairs) == 1
 
 
-def test_a_warning_that_each_value_of_a_sweep_raises_is_shown_once(capsys):
-    with speaking():
-        for _ in range(3):
-            warnings.warn("never read", InputWarning, stacklevel=1)
-    assert capsys.readouterr().err == "clrp: warning: never read\n"
-
-
 @pytest.mark.parametrize(
     ("variant", "overrides", "message"),
     [
@@ -142,3 +140,54 @@ def test_a_wrong_command_variant_is_refused(variant, overrides, message):
 def test_a_scheduler_whose_private_attributes_moved_is_left_alone(attributes):
     calm(scheduler := SimpleNamespace(**attributes))
     assert vars(scheduler) == attributes
+
+
+def test_a_stages_modules_are_all_that_it_imports():
+    graph = grimp.build_graph("clrp", cache_dir=None)
+    for stage, command in ("solve", "clrp.cli.solve"), ("report", "clrp.cli.report"):
+        assert graph.find_upstream_modules(command) <= set(modules_of(stage))
+
+
+def test_a_sweep_of_a_parameter_that_is_never_read_is_warned_of_once(capsys):
+    mine = CONFIG["studies"]["panel"] | {"sweep": {"mutation_rate": [0, 0.1, 0.2]}}
+    with speaking():
+        study("mine", studies={"mine": mine})
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("clrp: warning: hgamp-plus does not read the parameter mutation_rate")
+
+
+def test_a_variants_parameters_reach_the_command_in_its_spelling():
+    name = next(name for name in sorted(names_in(PlusTuning)) if "." in name and "share" in name)
+    variants = {"tuned": {"preset": "hgamp-plus", "parameters": {name: 0.123}}}
+    (algorithm,) = study("panel", variants=variants, algorithms=["tuned"]).algorithms
+    assert algorithm.arguments[-2:] == ["--set", f"{name}=0.123"]
+
+
+def test_an_own_instance_is_read_with_its_options_by_the_study_and_its_jobs(network, clrp):
+    customers = network / "customers.csv"
+    header, rest = customers.read_text().split("\n", 1)
+    customers.unlink()
+    (network / "shops 2024.csv").write_text(f"{header.replace('demand', 'Crates; $x')}\n{rest}")
+    entry = {
+        "path": str(network),
+        "columns": {"customers": "shops 2024", "demand": "Crates; $x"},
+        "strict": True,
+        "decimal": ".",
+        "encoding": "utf-8",
+    }
+    (case,) = select_cases([entry], [], [])
+    assert [Path(file).name for file in case.files] == ["depots.csv", "fleet.csv", "shops 2024.csv"]
+    assert clrp("inspect", *case.arguments)[0] == 0
+    assert clrp("inspect", case.path)[0] == 2
+
+
+def test_an_own_instances_warning_reaches_the_user_until_it_is_answered(network, capsys):
+    (network / "durations.csv").write_text("from,to,minutes\n")
+    with speaking():
+        study("demo", instances=[str(network)])
+    assert "clrp: warning: " in capsys.readouterr().err
+    with speaking():
+        study("demo", instances=[{"path": str(network), "ignore": ["durations.csv"]}])
+    assert capsys.readouterr().err == ""
+    with pytest.raises(InputError, match="durations"):
+        study("demo", instances=[{"path": str(network), "strict": True}])

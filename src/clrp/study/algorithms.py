@@ -10,6 +10,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from clrp.depots.tuning import spelling
 from clrp.model.errors import InputError, InputWarning
 from clrp.search.parameters import (
     FILTERS,
@@ -220,7 +221,7 @@ def _files_in(path: Path) -> list[str]:
 def _differences(parameters: Parameters, base: Parameters, scope: type) -> dict[str, Any]:
     ours, theirs = asdict(parameters), asdict(base)
     names = sorted(item.name for item in fields(scope))
-    return {name: ours[name] for name in names if ours[name] != theirs[name]}
+    return {spelling(name): ours[name] for name in names if ours[name] != theirs[name]}
 
 
 def _keyed(name: str, changes: Mapping[str, Any]) -> str:

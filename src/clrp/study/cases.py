@@ -12,11 +12,8 @@ from typing import Any, NamedTuple
 
 from clrp.catalogue.entries import CATALOGUE, Entry
 from clrp.formats.instances import read_instance
-from clrp.formats.tables.network import is_table_name
 from clrp.model.errors import InputError
 from clrp.model.instance import Instance
-
-_PLAIN_SUFFIXES = ".dat", ".json", ".txt", ".vrp"
 
 
 class Case(NamedTuple):
@@ -32,19 +29,13 @@ class Case(NamedTuple):
     """Of a benchmark."""
     reading: str = "{}"
     """The options of `read_instance`, as JSON."""
+    tables: tuple[str, ...] = ()
+    """The files that its tables were read from, if it has tables."""
 
     @property
     def files(self) -> list[str]:
         """What a change to the instance would touch."""
-        if not Path(self.path).is_dir():
-            return [self.path]
-        return sorted(str(file) for file in Path(self.path).iterdir() if is_table_name(file))
-
-    @property
-    def has_tables(self) -> bool:
-        if self.set != "own":
-            return False
-        return Path(self.path).is_dir() or not self.path.lower().endswith(_PLAIN_SUFFIXES)
+        return list(self.tables) or [self.path]
 
     @property
     def arguments(self) -> list[str]:
@@ -151,4 +142,6 @@ def _own_case(path: Path, options: Mapping[str, Any]) -> Case:
     # A name that starts with a dash must not read as an option.
     safe = f"./{path}" if str(path).startswith("-") else str(path)
     size = instance.customer_count, instance.depot_count
-    return Case(key, instance.name, "own", safe, *size, reading=reading)
+    read = instance.account.tables if instance.account else ()
+    tables = {str(path / table.source) if path.is_dir() else safe for table in read}
+    return Case(key, instance.name, "own", safe, *size, None, "", reading, tuple(sorted(tables)))

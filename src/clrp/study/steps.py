@@ -126,4 +126,4 @@ class Steps:
         made = self.instance(case)
         files = () if made else case.files
         words = [*command, "--out", output]
-        return Step(rule, stage, output, words, [*made, *reads], files, tables=case.has_tables)
+        return Step(rule, stage, output, words, [*made, *reads], files, tables=bool(case.tables))
