@@ -144,8 +144,15 @@ def test_a_scheduler_whose_private_attributes_moved_is_left_alone(attributes):
 
 def test_a_stages_modules_are_all_that_it_imports():
     graph = grimp.build_graph("clrp", cache_dir=None)
-    for stage, command in ("solve", "clrp.cli.solve"), ("report", "clrp.cli.report"):
-        assert graph.find_upstream_modules(command) <= set(modules_of(stage))
+    assert graph.find_upstream_modules("clrp.cli.report") <= set(modules_of("report"))
+    left_out = graph.find_upstream_modules("clrp.cli.solve") - set(modules_of("solve"))
+    assert {name.rpartition(".")[0] for name in left_out} <= {"clrp.outputs"}
+
+
+def test_a_solve_depends_on_no_library_of_the_report():
+    used = libraries_of("solve", tables=False)
+    assert {"numba", "numpy"} <= set(used)
+    assert {"matplotlib", "seaborn", "polars", "jinja2"}.isdisjoint(used)
 
 
 def test_a_sweep_of_a_parameter_that_is_never_read_is_warned_of_once(capsys):

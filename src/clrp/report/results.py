@@ -15,7 +15,6 @@ SET_NAMES = {
     "prodhon": "Set P",
     "tuzun": "Set T",
     "schneider": "Set S",
-    "uchoa": "Set X",
     "generated": "Generated",
     "own": "Own files",
 }

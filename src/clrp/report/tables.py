@@ -201,7 +201,7 @@ def _owning_up(results: Results, table: Table) -> Table:
         treatment = "Costs and gaps leave those runs out, which flatters the algorithm."
     else:
         columns = list(table.columns)
-        treatment = "No plan loses to any plan, and so does a mean that lacks one."
+        treatment = "Such a run loses to any plan, and so does a mean over runs that include one."
     caption = f"{table.caption} {results.no_plan_note} {treatment}"
     return replace(table, columns=columns, caption=caption)
 

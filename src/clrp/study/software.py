@@ -39,6 +39,11 @@ class _Module(NamedTuple):
 
 @cache
 def modules_of(stage: str) -> list[str]:
+    if stage == "solve":
+        # `clrp solve` can also draw its plan and describe the instance, but a job only writes JSON.
+        outputs = {name for name in reached_from(_COMMANDS[stage]) if ".outputs." in name}
+        unused = outputs - {"clrp.outputs.export"}
+        return reached_from("clrp.cli.main", _COMMANDS[stage], without=unused)
     if stage in _COMMANDS:
         return reached_from("clrp.cli.main", _COMMANDS[stage])
     # `clrp filter` imports every filter, but runs only one.
