@@ -22,8 +22,17 @@ if not Path("instances/catalogue.csv").exists():
     )
     sys.exit(2)
 
+from clrp.study.config import read_config
+from clrp.study.workflow import speaking
 
-configfile: "config.yaml"
+try:
+
+    configfile: "config.yaml"
+
+except WorkflowError:
+    with speaking():
+        read_config(Path("config.yaml"))  # our message names the line
+    raise
 
 
 include: "workflow/rules/common.smk"

@@ -355,6 +355,11 @@ def test_a_misspelt_key_is_named(study):
     assert "'seed' was unexpected" in study.snakemake("--config", "seed=3", status=2)
 
 
+def test_broken_yaml_is_told_its_line(study):
+    (study.path / "config.yaml").write_text("study: small\nstudies:\n\tsmall: {}\n")
+    assert "line 3" in study.snakemake(status=2)
+
+
 def test_the_lint_is_clean(study):
     assert "Congratulations" in study.snakemake("--lint")
 

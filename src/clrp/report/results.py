@@ -28,7 +28,8 @@ PUBLISHED_NOTE = (
 )
 UNRECORDED = (
     "Some results have no record of their origin, so nothing shows that they are of today's "
-    "instances and code. Run snakemake to make them again."
+    "instances and code. Running snakemake, in a folder that today's `clrp init` wrote, makes "
+    "them again."
 )
 
 
