@@ -16,6 +16,7 @@ from clrp.formats.schneider import format_instance
 from clrp.formats.solutions import read_valid_solution
 from clrp.model.feasibility import check_feasible
 
+pytestmark = pytest.mark.filterwarnings("ignore::clrp.InputWarning")
 ROUNDS = 150
 ODDITIES = (
     b'|-1|0|1e999|nan|9999999999999999999999|1.5|"|,|\n|\xff|\0|[]|{}|null|true|""|e|:|\xc2\xb2'
@@ -50,8 +51,11 @@ def assert_survives(file, read):
         "2 1\n0 0\n1 1\n2 2\n10\n20\n3\n4\n100\n5\n0\n",
         format_instance(generate(3, 2, 1)),
         (FIXTURES / "smio.txt").read_text(),
+        (FIXTURES / "cases/foreign-formats/tiny.vrp").read_text(),
+        (FIXTURES / "cases/foreign-formats/tiny-akca").read_text(),
+        "2 1 2 1\n0 10\n1 1 3 0 2 1\n2 4 0 0 2 1\n3 0 0 0 0 0\n",
     ],
-    ids=["prodhon", "schneider", "smio"],
+    ids=["prodhon", "schneider", "smio", "vrplib", "akca", "cordeau"],
 )
 def test_benchmark_files(tmp_path, text):
     (file := tmp_path / "instance").write_text(text)
@@ -64,6 +68,8 @@ def test_benchmark_files(tmp_path, text):
         ("customers", "id,x,y,demand\na,1,2,3\nb,4.5,6,7\n"),
         ("depots", "id,x,y,opening_cost,capacity,max_vehicles,status\nd,0,0,5,,2,open\n"),
         ("fleet", "capacity,fixed_cost\n10,1\n"),
+        ("fleet", "Capacity (kg),Cost per 100 km,count\n1 t,€5,2\n"),
+        ("distances", "0,1,2\n1,0,3\n2,4,0\n"),
         ("distances", ",d,a,b\nd,0,1,2\na,1,0,3\nb,2,4,0\n"),
         ("distances", "from,to,distance\nd,a,1\nd,b,2\na,b,3\n"),
     ],

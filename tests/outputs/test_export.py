@@ -3,8 +3,10 @@ import json
 
 import openpyxl
 import pytest
+from matplotlib import font_manager
 
-from clrp import Instance, export, solve
+from clrp import InputWarning, Instance, Route, Solution, export, solve
+from clrp.formats.tables.sources import open_sources
 
 HOSTILE = "=SUM(A1)", "<b>bold</b>", "</script><script>alert(1)</script>", r"$\frac$"
 
@@ -76,3 +78,55 @@ def test_the_map_zooms_and_names_what_is_under_the_pointer_as_text(tmp_path, pla
     page.wait_for_function(
         f"document.querySelector('#route-1').getBoundingClientRect().width > {1.3 * before}"
     )
+
+
+def plan_of(depot, *customers):
+    instance = Instance(
+        depot_ids=[depot],
+        depot_points=[(0, 0)],
+        opening_costs=[0],
+        customer_ids=customers,
+        customer_points=[(0, 1)] * len(customers),
+        demands=[0] * len(customers),
+        vehicle_capacity=1,
+    )
+    return instance, Solution([Route(0, range(len(customers)))], 2)
+
+
+def test_any_id_survives_a_workbook(tmp_path):
+    ids = (
+        "a\uffffb",
+        "_x0041_",
+        "_x005F_x0041_",
+        "_x0041\x01",
+        "a\r\nb",
+        "a\x00b",
+        "東京",
+        "🚚",
+        "#N/A",
+    )
+    export(file := tmp_path / "plan.xlsx", *plan_of("D", *ids))
+    with open_sources(file, None) as sources:
+        (stops,) = (source for source in sources if source.title == "stops")
+        assert tuple(cells[4] for _, cells in stops.open().rows)[2:-1] == ids
+
+
+@pytest.mark.filterwarnings("ignore::clrp.InputWarning")
+@pytest.mark.parametrize("suffix", ["csv", "html", "geojson", "json", "sol"])
+def test_east_asian_ids_survive_into_text(tmp_path, suffix):
+    export(file := tmp_path / f"plan.{suffix}", *plan_of("北京", "さくら", "서울"))
+    assert all(name in file.read_text(encoding="utf-8") for name in ("北京", "さくら", "서울"))
+
+
+def test_a_picture_that_lacks_glyphs_says_so_once(tmp_path, monkeypatch):
+    fonts = [font for font in font_manager.fontManager.ttflist if "DejaVu" in font.name]
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", fonts)
+    with pytest.warns(InputWarning, match="glyphs for '北京'") as caught:
+        export(tmp_path / "plan.png", *plan_of("北京", "a"))
+    assert len(caught) == 1
+
+
+def test_geojson_of_a_plane_says_that_it_is_not_in_degrees(tmp_path):
+    with pytest.warns(InputWarning, match="plain x and y"):
+        export(file := tmp_path / "plan.geojson", *plan_of("D", "a"))
+    assert "not longitude" in json.loads(file.read_text())["note"]

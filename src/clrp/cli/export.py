@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from clrp.cli.options import add_instance, instance_from, refuse_to_overwrite
+from clrp.cli.options import add_instance, files_read, instance_from, refuse_to_overwrite
 from clrp.formats.solutions import read_valid_solution
 from clrp.formats.text import check_writable
 from clrp.outputs.export import SUFFIXES, check_format, check_suffix, export
@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> None:
     instance, solution = read_valid_solution(arguments.solution, instance_from(arguments))
     for out in arguments.out:
         check_suffix(out)
-        refuse_to_overwrite(out, arguments.instance, arguments.solution)
+        refuse_to_overwrite(out, *files_read(arguments.instance, instance), arguments.solution)
         check_format(out, instance)
         check_writable(out)
     for out in arguments.out:

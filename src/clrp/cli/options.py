@@ -104,6 +104,12 @@ def changes_from(arguments: Namespace) -> dict[str, Any]:
     return changes
 
 
+def files_read(path: Path, instance: Instance) -> list[Path]:
+    """The instance's path, and any tables in it that `--column` may have named."""
+    tables = instance.account.tables if instance.account and path.is_dir() else ()
+    return [path, *(path / table.source for table in tables)]
+
+
 def refuse_to_overwrite(output: Path, *inputs: Path) -> None:
     """Writing a result must never destroy the data that it came from."""
     for source in inputs:

@@ -15,6 +15,7 @@ from clrp.cli.options import (
     add_changes,
     add_instance,
     changes_from,
+    files_read,
     instance_from,
     refuse_to_overwrite,
 )
@@ -91,7 +92,8 @@ def run(arguments: Namespace) -> int:
     start = arguments.start and read_solution(arguments.start, instance)
     candidates = arguments.configurations and read_candidates(arguments.configurations, instance)
     out = arguments.out or Path(f"{instance.name}.solution.json")
-    refuse_to_overwrite(out, *filter(None, [arguments.instance, arguments.configurations]))
+    inputs = *files_read(arguments.instance, instance), arguments.configurations
+    refuse_to_overwrite(out, *filter(None, inputs))
     check_format(out, instance)
     check_writable(out)
     if account := brief_account(instance):

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from clrp.model.account import Account
-from clrp.model.errors import InputError, listed
+from clrp.model.errors import InputError
+from clrp.model.labels import by_axis, by_label, matrix_by_label, several
 from clrp.model.quantities import as_meant, plain
 
 MAX_CUSTOMERS = 20_000
@@ -62,19 +63,15 @@ class Instance:
         check_size(n, m)
         self.customer_ids = _ids("customer", customer_ids, n)
         self.depot_ids = _ids("depot", depot_ids, m)
-        demands, customer_points = (
-            _by_label(values, self.customer_ids) for values in (demands, customer_points)
-        )
-        opening_costs, depot_points, depot_capacities, max_vehicles, depot_status = (
-            _by_label(values, self.depot_ids)
-            for values in (
-                opening_costs,
-                depot_points,
-                depot_capacities,
-                max_vehicles,
-                depot_status,
-            )
-        )
+        if customer_ids is not None:
+            demands = by_label(demands, self.customer_ids)
+            customer_points = by_label(customer_points, self.customer_ids)
+        if depot_ids is not None:
+            opening_costs = by_label(opening_costs, self.depot_ids)
+            depot_points = by_label(depot_points, self.depot_ids)
+            depot_capacities = by_label(depot_capacities, self.depot_ids)
+            max_vehicles = by_label(max_vehicles, self.depot_ids)
+            depot_status = by_label(depot_status, self.depot_ids)
         self.demands = as_meant(_numbers("demands", demands, (n,)))
         self.opening_costs = _numbers("opening_costs", opening_costs, (m,))
         self.vehicle_capacity = float(as_meant(_numbers("vehicle_capacity", vehicle_capacity, ())))
@@ -83,20 +80,22 @@ class Instance:
         self.fleet_size = float(_numbers("fleet_size", fleet_size, (), unlimited=True))
         self.depot_capacities = as_meant(_limits("depot_capacities", depot_capacities, m))
         self.max_vehicles = np.minimum(_limits("max_vehicles", max_vehicles, m), self.fleet_size)
-        self.depot_status = ("",) * m if depot_status is None else tuple(map(str, depot_status))
+        self.depot_status = (
+            ("",) * m if depot_status is None else tuple(map(str, several(depot_status)))
+        )
         self.metric = metric
         self.points: Numbers | None = None
         """The depots' points and then the customers'."""
         if customer_points is not None or depot_points is not None:
-            depot_points, customer_points = _by_axis(depot_points), _by_axis(customer_points)
+            depot_points, customer_points = by_axis(depot_points), by_axis(customer_points)
             depots = _numbers("depot_points", depot_points, (m, 2), signed=True)
             customers = _numbers("customer_points", customer_points, (n, 2), signed=True)
             self.points = np.vstack([depots, customers])
         self.distances: Numbers | None = None
         if distances is not None:
-            ids = self.depot_ids + self.customer_ids
-            matrix = _matrix_by_label(distances, ids, named=customer_ids is not None)
-            self.distances = _numbers("distances", matrix, (m + n,) * 2, unlimited=True)
+            if customer_ids is not None:
+                distances = matrix_by_label(distances, self.depot_ids + self.customer_ids)
+            self.distances = _numbers("distances", distances, (m + n,) * 2, unlimited=True)
         self._check()
 
     @property
@@ -109,7 +108,7 @@ class Instance:
 
     def forcing(self, *, open: Iterable[Any] | int = (), close: Iterable[Any] | int = ()) -> Self:
         """A copy in which the depots with these ids, or this one id, are forced open or closed."""
-        opened, closed = (set(map(str, _several(ids))) for ids in (open, close))
+        opened, closed = (set(map(str, several(ids))) for ids in (open, close))
         if unknown := sorted((opened | closed) - set(self.depot_ids)):
             raise InputError(f"no depot has the id {unknown[0]!r}")
         if both := sorted(opened & closed):
@@ -180,7 +179,7 @@ def _limits(name: str, values: ArrayLike | None, count: int) -> Numbers:
 
 def _ids(kind: str, ids: Sequence[str] | None, count: int) -> tuple[str, ...]:
     if ids is not None and count == 1:
-        ids = list(_several(ids))
+        ids = list(several(ids))
     texts = tuple(map(str, range(count) if ids is None else ids))
     if len(texts) != count:
         raise InputError(f"there are {len(texts)} {kind} ids for {count} {kind}s")
@@ -188,46 +187,3 @@ def _ids(kind: str, ids: Sequence[str] | None, count: int) -> tuple[str, ...]:
     if uses > 1:
         raise InputError(f"the {kind} id {commonest!r} is used {uses} times")
     return texts
-
-
-def _several(ids: Any) -> Iterable[Any]:
-    return [ids] if isinstance(ids, str) or not isinstance(ids, Iterable) else ids
-
-
-def _order(labels: Iterable[Any], ids: Sequence[str]) -> list[int] | None:
-    """Where each id is among the labels, if each is there once."""
-    texts = list(map(str, labels))
-    positions = {text: at for at, text in enumerate(texts)}
-    if len(positions) < len(texts) or not positions.keys() >= set(ids):
-        return None
-    return [positions[name] for name in ids]
-
-
-def _by_label(values: Any, ids: Sequence[str]) -> Any:
-    """pandas numbers the rows by itself, so whole numbers are labels only in a named index."""
-    if not hasattr(values, "iloc") or (values.index.dtype.kind in "iu" and not values.index.name):
-        return values
-    order = _order(values.index, ids)
-    return values if order is None else values.iloc[order]
-
-
-def _by_axis(points: Any) -> Any:
-    """A frame of two columns may have latitude or y first."""
-    first = [str(name).lower() for name in getattr(points, "columns", ())][:1]
-    return np.asarray(points)[:, ::-1] if first in (["y"], ["lat"], ["latitude"]) else points
-
-
-def _matrix_by_label(matrix: Any, ids: Sequence[str], named: bool) -> Any:
-    if not hasattr(matrix, "columns"):
-        return matrix
-    tops, sides = list(matrix.columns), list(matrix.index if hasattr(matrix, "iloc") else ())
-    if all(isinstance(at, int) for at in tops) and tops == sides == list(range(len(ids))):
-        return matrix
-    columns, rows = _order(tops, ids), _order(sides, ids)
-    if columns is not None and (rows is not None or len(matrix) == len(tops)):
-        return np.asarray(matrix)[np.ix_(rows or columns, columns)]
-    labels = list(map(str, tops))
-    if named and labels != list(ids) and set(labels) & set(ids) and tops != list(range(len(ids))):
-        lacking = [name for name in ids if labels.count(name) != 1] or ids
-        raise InputError(f"distances needs each id once as a label: see {listed(lacking)}")
-    return matrix

@@ -64,7 +64,8 @@ def check_routes(instance: Instance, routes: Sequence[Route]) -> None:
         supplied[route.depot] += load
     if len(routes) > instance.fleet_size:
         raise InvalidSolutionError(
-            f"the plan uses {len(routes)} vehicles, but the fleet has {plain(instance.fleet_size)}"
+            f"the plan uses {len(routes)} vehicles, but the fleet has {plain(instance.fleet_size)} "
+            "(the search counts them depot by depot: share them out with max_vehicles)"
         )
     for depot, vehicles in Counter(route.depot for route in routes).items():
         name = f"depot {instance.depot_ids[depot]!r}"

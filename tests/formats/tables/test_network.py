@@ -63,7 +63,7 @@ def assert_is_the_clean_network(instance):
         {"encoding": "utf-8-sig", "end": "\r\n"},
         {"encoding": "utf-16", "delimiter": "\t"},
         {"encoding": "utf-16-le"},
-        {"encoding": "cp1252"},
+        pytest.param({"encoding": "cp1252"}, marks=pytest.mark.filterwarnings("ignore:.*guessed")),
         {"delimiter": ";", "number": lambda value: str(value).replace(".", ",")},
         {"delimiter": ";", "number": lambda v: f"{v:,}".translate(str.maketrans(",.", ".,"))},
         {"number": lambda value: f"{value:,}"},

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from clrp.formats.tables.cells import Source
 from clrp.formats.tables.headers import parse_header
+from clrp.formats.tables.matrix_checks import check_matrix, check_shared_ids, compare_with_points
 from clrp.formats.tables.matrix_layout import BARE, LISTED, Entry, Layout, find_layout
 from clrp.formats.tables.numerals import is_number, measure_in
 from clrp.formats.tables.places import Places
-from clrp.formats.tables.plausibility import check_matrix, detour, straight_lines
 from clrp.formats.tables.reading import Reading, column_flag, ignore_flag
 from clrp.formats.tables.scale import Scale
 from clrp.formats.tables.table import Table, in_range
-from clrp.formats.tables.units import Measure, Unit, converted, is_money
+from clrp.formats.tables.units import Measure, Unit, converted, is_money, single
 from clrp.model.account import ColumnAccount, TableAccount
 from clrp.model.errors import InputError, listed
 from clrp.model.instance import MAX_MAGNITUDE, Numbers
@@ -45,9 +45,12 @@ def looks_like_distances(source: Source, ids: list[str]) -> bool:
 
 
 def read_distances(
-    source: Source, ids: list[str], depots: int, places: Places, reading: Reading
+    source: Source, ids: list[str], depots: int, places: Places, per: Unit | None, reading: Reading
 ) -> Distances:
-    """Rows and columns of other ids are skipped, so one table can serve several networks."""
+    """Rows and columns of other ids are skipped, so one table can serve several networks.
+
+    `per` is the unit of the fleet's rate, which distances that state none are taken to be in.
+    """
     table = Table("distances", source, reading)
     layout = find_layout(table, ids)
     names = ids if layout.shape == BARE else list(dict.fromkeys(ids))
@@ -59,17 +62,19 @@ def read_distances(
     _mark_roadless(matrix, table)
     _mirror(matrix, table)
     if len(names) < len(ids):
-        _check_shared_ids(ids, depots, places, table)
+        check_shared_ids(ids, depots, places, table)
         positions = {name: at for at, name in enumerate(names)}
         sites = [positions[name] for name in ids]
         matrix = matrix[np.ix_(sites, sites)]
     between_depots = matrix[:depots, :depots]  # which no route drives
     between_depots[np.isnan(between_depots)] = 0
     if np.isnan(matrix).any():
-        _report_gaps(np.isnan(matrix), ids, table)
+        _report_gaps(np.isnan(matrix), ids, depots, table)
     else:
         check_matrix(matrix, ids, depots, table.place, reading)
-        _compare_with_points(matrix, depots, places, unit, table, layout.shape == BARE)
+        compare_with_points(
+            matrix, depots, places, unit or (per and single(per)), table, layout.shape == BARE
+        )
     columns = [ColumnAccount("distance", layout.shape, unit.symbol if unit else "")]
     unused: list[str] = []
     if layout.shape == LISTED:
@@ -138,7 +143,7 @@ def _fill(
     for entry in entries:
         rows.add(entry[0])
         cell = entry[-1]
-        if cell == "" or entry[2] == entry[3]:
+        if cell in ("", "-") or entry[2] == entry[3]:
             continue
         if isinstance(cell, str) and not notation.evidence:
             notation.observe(cell)
@@ -184,65 +189,24 @@ def _mirror(matrix: Numbers, table: Table) -> None:
     np.fill_diagonal(matrix, 0)
 
 
-def _report_gaps(gaps: NDArray[np.bool_], ids: list[str], table: Table) -> None:
-    absent = gaps.sum(axis=0) + gaps.sum(axis=1) >= 2 * len(ids) - 2
+def _report_gaps(gaps: NDArray[np.bool_], ids: list[str], depots: int, table: Table) -> None:
+    whole = np.array([len(ids) - depots] * depots + [len(ids) - 1] * (len(ids) - depots))
+    leaving, arriving = gaps.sum(axis=1) == whole, gaps.sum(axis=0) == whole
     origin, destination = divmod(int(gaps.argmax()), len(ids))
     count = int(gaps.sum())
     others = f" (nor for {count - 1:,} other pairs)" if count > 1 else ""
-    lacking = [ids[at] for at in np.flatnonzero(absent)]
+    for absent, word in (leaving & arriving, "for"), (leaving, "from"), (arriving, "to"):
+        if absent.any():
+            others += (
+                f"; it has none at all {word} {listed([ids[at] for at in absent.nonzero()[0]])}"
+            )
+            break
     table.reading.problem(
         table.place,
         f"has no distance from {ids[origin]!r} to {ids[destination]!r}{others}"
-        + (f"; it has none at all for {listed(lacking)}" if lacking else "")
-        + ". Write null where there is no road, or do without the table: "
-        + f"{ignore_flag(table.source.name)}",
+        ". Write null where there is no road, or do without the table: "
+        f"{ignore_flag(table.source.name)}",
     )
-
-
-def _check_shared_ids(ids: list[str], depots: int, places: Places, table: Table) -> None:
-    """One id for a depot and a customer is one place, unless each table just numbers its rows."""
-    customers = {name: at for at, name in enumerate(ids[depots:], depots)}
-    pairs = [(at, customers[name]) for at, name in enumerate(ids[:depots]) if name in customers]
-    shared = [ids[at] for at, _ in pairs]
-    doubtful = all(name.isdigit() for name in shared) and len(shared) == depots
-    if places.points is not None and np.isfinite(places.points).all():
-        width = straight_lines(places, np.arange(0, len(ids), 1 + len(ids) // 200)).max()
-        apart = [straight_lines(places, np.array(pair))[0, 1] > 0.1 * width for pair in pairs]
-        if any(apart):
-            table.reading.problem(
-                table.place,
-                f"the id {shared[apart.index(True)]!r} names both a depot and a customer, which "
-                "lie far apart: give them different ids",
-            )
-        doubtful = False
-    text = f"a depot and a customer with one id are one place ({listed(shared)})"
-    if doubtful and "distances" not in table.reading.tables:
-        flag = column_flag("", "distances", table.source.name)
-        table.reading.warn(table.place, f"{text}: give them different ids, or confirm with {flag}")
-    table.reading.notes.append(f"distances: {text}")
-
-
-def _compare_with_points(
-    matrix: Numbers, depots: int, places: Places, unit: Unit | None, table: Table, bare: bool
-) -> None:
-    reading, found = table.reading, detour(matrix, places)
-    confirmed = "distances" in reading.tables
-    confirm = f"or confirm with {column_flag('', 'distances', table.source.name)}"
-    if bare:
-        order = "its rows are taken to be the depots and then the customers, in their tables' order"
-        reading.notes.append(f"distances: {order}")
-        other = detour(np.roll(matrix, (depots, depots), (0, 1)), places)
-        if not confirmed and (not found or found[1] > 0.5 or (other and other[1] < found[1] / 2)):
-            fit = "which does not fit the coordinates" if found else "which nothing confirms"
-            reading.warn(table.place, f"has no ids, so {order}, {fit}: add the ids, {confirm}")
-    if found and places.unit and not confirmed and (unit is None or unit.kind == "distance"):
-        ratio = found[0] * (unit.size / places.unit.size if unit else 1)
-        if not 0.01 < ratio < 100:
-            reading.warn(
-                table.place,
-                f"its distances are {ratio:,.3g} times the straight lines, if both are in "
-                f"{places.unit.symbol}: state their unit, as in 'distance (m)', {confirm}",
-            )
 
 
 def _warn_of_rivals(table: Table) -> None:

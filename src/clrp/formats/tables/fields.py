@@ -13,12 +13,14 @@ class Field(NamedTuple):
     """Words that do not change which field a header names: `Total demand`, `location_x`."""
     per: str = ""
     """For a rate, what it is paid for: "distance", "time" or "load"."""
+    by_unit: bool = False
+    """Whether any header in a unit of mass or volume may be this field, as a last resort."""
     applied: bool = True
     """False for a term that the solver lacks. Its column is warned of."""
 
 
 TITLES = {
-    "customers": "customers customer clients client orders stops deliveries stores",
+    "customers": "customers customer clients client orders stores",
     "depots": "depots depot sites warehouses facilities warehouse hubs",
     "fleet": "fleet vehicles vehicle trucks vans vehicletypes",
     "distances": "distances distance distancematrix",
@@ -29,6 +31,7 @@ _PRICE = "cost costs rate price tariff fee charge"
 _CUSTOMER = "customer client order delivery stop store"
 _DEPOT = "depot warehouse site facility hub"
 _VEHICLE = "vehicle truck van"
+_END = "id node location site point code"
 _LOAD = "total weight volume in"
 
 
@@ -74,8 +77,9 @@ FIELDS = {
         "demand": Field(
             "load",
             "demand demands quantity qty orderquantity load weight volume",
-            "demand demands quantity qty load weight volume",
+            "demand demands quantity qty load weight volume mass",
             f"{_CUSTOMER} {_LOAD} gross ordered",
+            by_unit=True,
         ),
         "service_time": Field("time", "duration stoptime", "service unloading", applied=False),
         **_WINDOW,
@@ -131,7 +135,8 @@ FIELDS = {
             "count",
             "count vehiclecount numberofvehicles noofvehicles numvehicles nvehicles nbvehicles "
             "maxvehicles maximumvehicles fleetsize vehiclesavailable availablevehicles "
-            "numberavailable numavailable numberoftrucks numtrucks maxtrucks numberofvans",
+            "numberavailable numavailable numberoftrucks numtrucks maxtrucks numberofvans "
+            "nooftrucks noofvans numvans maxvans truckcount trucksavailable vansavailable",
         ),
         "depot": Field("text", "depot depotid homedepot startdepot warehouse", applied=False),
         "max_distance": Field("distance", "maxdistance maxrange", "range", applied=False),
@@ -144,8 +149,10 @@ FIELDS = {
         **_WINDOW,
     },
     "distances": {
-        "from": Field("text", "from fromid origin originid source start i fromnode src"),
-        "to": Field("text", "to toid destination destinationid dest target end j tonode dst"),
+        "from": Field("text", "from fromid origin originid source start i src", qualifiers=_END),
+        "to": Field(
+            "text", "to toid destination destinationid dest target end j dst", qualifiers=_END
+        ),
         "distance": Field(
             "distance",
             "distance dist distancekm km miles length cost value",

@@ -10,7 +10,8 @@ from clrp.formats.tables.units import LOAD_KINDS, Measure, Unit, is_money, measu
 
 _BRACKETS = re.compile(r"[(\[（].*[)\]）]")  # noqa: RUF001
 _NOT_CARGO = {"fuel", "tank", "battery", "engine", "seat", "seats", "seating", "id"}
-USUAL, REWORDED, BY_KEYWORD = range(3)
+_QUANTITIES = {"demand", "quantity", "weight", "volume", "capacity", "payload", "distance"}
+USUAL, REWORDED, BY_KEYWORD, BY_UNIT = range(4)
 
 
 class Header(NamedTuple):
@@ -49,7 +50,9 @@ class Header(NamedTuple):
             return (BY_KEYWORD, 0) if priced and self._paid_for() == field.per else None
         kinds = LOAD_KINDS if field.kind == "load" else {field.kind}
         only_unit = field.keywords and field.applied and not core and unit and unit.kind in kinds
-        return (BY_KEYWORD, 0) if has_keyword or only_unit else None
+        if has_keyword or only_unit:
+            return BY_KEYWORD, 0
+        return (BY_UNIT, 0) if field.by_unit and unit and unit.kind in ("mass", "volume") else None
 
     def rate(self) -> Measure:
         """The measure of a cost: `cost_km` is for each kilometre."""
@@ -63,7 +66,13 @@ class Header(NamedTuple):
     def load_kind(self) -> str:
         if self.measure.unit:
             return self.measure.unit.kind
-        return "mass" if "weight" in self.words else "volume" if "volume" in self.words else ""
+        return (
+            "mass"
+            if {"weight", "mass"} & set(self.words)
+            else "volume"
+            if "volume" in self.words
+            else ""
+        )
 
     def _paid_for(self) -> str:
         per = self.rate().per
@@ -101,6 +110,9 @@ def parse_header(text: str) -> Header:
     units, pers = ([part for part in parts if part] for parts in zip(*measures, strict=True))
     if len(units) > 1 and is_money(units[0]) and not pers:  # cost_km (EUR)
         pers = [unit for unit in units if not is_money(unit)]
+    if "/" in text and not units and set(words) <= _QUANTITIES and words:  # Demand/kg
+        units = [per for per in pers if per.kind in ("mass", "volume", "distance")]
+        pers = [per for per in pers if per not in units]
     measure = Measure(next(iter(units), None), next(iter(pers), None))
     return Header(text, key_of(text), tuple(words), measure, remark)
 

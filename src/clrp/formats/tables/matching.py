@@ -3,7 +3,7 @@
 import re
 
 from clrp.formats.tables.cells import Cell, Unreadable, text_of
-from clrp.formats.tables.headers import Header
+from clrp.formats.tables.headers import BY_UNIT, Header
 from clrp.formats.tables.numerals import is_number
 from clrp.formats.tables.reading import column_flag, ignore_flag
 from clrp.formats.tables.table import Table
@@ -69,7 +69,9 @@ def _in_measure(table: Table, kinds: dict[int, str], wanted: str) -> list[int]:
     plain = [at for at, kind in kinds.items() if not kind]
     if plain and plain[0] == next(iter(kinds)):
         # The best name stands, but for a demand against a column that states the capacity's unit.
-        stated = any(table.header(at).measure.unit for at in agreeing)
+        field = table.fields[_LOADS[table.name]]
+        rivals = (table.header(at) for at in agreeing)
+        stated = any(rival.measure.unit and rival.rank(field) != (BY_UNIT, 0) for rival in rivals)
         if table.name != "customers" or (table.headers[plain[0]].key == "demand" and not stated):
             return plain
     return agreeing or (plain if wanted else []) or list(kinds)
@@ -113,7 +115,8 @@ def _doubt(table: Table, at: int, title: str, term: str | None) -> str:
                 return ""
             return (
                 f"{table.title(name)!r} is read as the {name}, and {title!r} is not applied, "
-                f"though it could be: choose it with {column_flag(table.name, name, title)}, or give"
+                f"though it could be: choose it with "
+                f"{column_flag(table.name, name, title)}, or give"
             )
     if table.name == "customers" or fields.keys() & {"x", "y", "longitude", "latitude"}:
         return ""
@@ -127,6 +130,8 @@ def _holds_quantities(header: Header, cells: list[Cell]) -> bool:
     """Numbers, but not those of telephones, postcodes or other labels."""
     numbers = [text_of(cell) for cell in cells if is_number(cell) or isinstance(cell, Unreadable)]
     if not numbers or 2 * len(numbers) < len(cells) or _CONTACT.search(" ".join(header.words)):
+        return False
+    if header.key == "year":
         return False
     counts = header.measure or {"of", "max", "vehicles", "trucks"} & set(header.words)
     if header.words[-1:] and header.words[-1] in _LABELS and not counts:

@@ -1,10 +1,13 @@
 """Where a table of distances keeps its ids: in rows of from and to, along its edges, or nowhere."""
 
+import re
+import unicodedata
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from clrp.formats.tables.cells import Cell, Row, Unreadable, cell_at, text_of
-from clrp.formats.tables.headers import key_of
+from clrp.formats.tables.headers import key_of, parse_header
 from clrp.formats.tables.numerals import is_number, readings
 from clrp.formats.tables.table import Table
 from clrp.model.errors import InputError
@@ -25,15 +28,18 @@ LISTED, LABELLED, BARE = "from, to, distance", "a matrix with ids", "a matrix wi
 
 def find_layout(table: Table, ids: list[str]) -> Layout:
     """Entries count in `ids` for a bare matrix, and otherwise in the distinct ids."""
-    positions = {name: at for at, name in enumerate(dict.fromkeys(ids))}
+    positions = _positions(ids)
     table.take_named()
-    if table.candidates("from") and table.candidates("to"):
+    ends = [table.headers[at].text for end in ("from", "to") for at in table.candidates(end)[:1]]
+    if len(ends) == 2 and not positions.keys() >= set(ends):  # places may be called i and j
         for name in table.fields:
             table.take(name, table.candidates(name))
         if "distance" not in table.columns:
             table.lacks("distance")
             return Layout(LISTED, iter(()), [])
-        return Layout(LISTED, _listed(table, positions), [])
+        return Layout(LISTED, _listed(table, table.body(), positions), [])
+    if rows := _unnamed_pairs(table, positions):
+        return Layout(LISTED, _listed(table, rows, positions), [])
     layout = _bare(table, ids) or _labelled(table, positions)
     if layout is None:
         raise InputError(
@@ -44,18 +50,52 @@ def find_layout(table: Table, ids: list[str]) -> Layout:
     return layout
 
 
+def _positions(ids: list[str]) -> dict[str, int]:
+    """By each id, and by its loose spelling where no other id shares that."""
+    exact = {name: at for at, name in enumerate(dict.fromkeys(ids))}
+    uses = Counter(map(_loosely, exact))
+    return {_loosely(name): at for name, at in exact.items() if uses[_loosely(name)] == 1} | exact
+
+
+def _loosely(name: str) -> str:
+    """Another program may have written "Lyon" as "LYON", and "007" as "7" or "7.0"."""
+    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return re.sub(r"^0*(\d+)(\.0)?$", r"\1", text)
+
+
 def _label(cell: Cell, positions: dict[str, int]) -> int | None:
-    """An id that one table holds as a number may be "7.0" in another."""
     if isinstance(cell, Unreadable):
         return None
     text = text_of(cell)
-    return positions.get(text, positions.get(text.removesuffix(".0")))
+    return positions[text] if text in positions else positions.get(_loosely(text))
 
 
-def _listed(table: Table, positions: dict[str, int]) -> Iterator[Entry]:
+def _unnamed_pairs(table: Table, positions: dict[str, int]) -> Iterator[Row] | None:
+    """The rows of a table that begins with two columns of ids, whatever their headers say."""
+    is_pair = [
+        3 <= len(cells) <= 6
+        and None not in (_label(cells[0], positions), _label(cells[1], positions))
+        for _, cells in table.head
+    ]
+    start = is_pair.index(True) if any(is_pair) else 0
+    pairs = [cells for _, cells in table.head[start:]]
+    # No matrix has two rows for one origin.
+    if not all(is_pair[start:]) or len({cells[0] for cells in pairs}) == len(pairs):
+        return None
+    width = max(map(len, pairs))
+    if table.header_index >= start:
+        table.headers = [parse_header(f"column {at + 1}") for at in range(width)]
+    value = [at for at in table.candidates("distance") if at > 1] or [2] * (width == 3)
+    if not value or len(table.headers) < width:
+        return None
+    table.columns |= {"from": 0, "to": 1, "distance": value[0]}
+    return table.rows_below(None, start)
+
+
+def _listed(table: Table, rows: Iterator[Row], positions: dict[str, int]) -> Iterator[Entry]:
     start, end, value = (table.columns[name] for name in ("from", "to", "distance"))
     title = table.title("distance")
-    for number, cells in table.body():
+    for number, cells in rows:
         origin, destination = (_label(cell_at(cells, at), positions) for at in (start, end))
         if origin is not None and destination is not None:
             yield number, title, origin, destination, cell_at(cells, value)
@@ -68,7 +108,9 @@ def _is_zero(cell: Cell) -> bool:
 def _bare(table: Table, ids: list[str]) -> Layout | None:
     """Numbers alone, with zeros down the diagonal. pandas may have numbered the edges from 0."""
     size, head = len(ids), table.head
-    start = next((at for at, (_, cells) in enumerate(head) if len(cells) > 1), 0)
+    start = next(
+        (at for at, (_, cells) in enumerate(head) if len(cells) > 1 or _is_zero(cells[0])), 0
+    )
     titles = [text_of(cells[0]) for _, cells in head[:start]]
     first = [text_of(cell) for cell in head[start][1]]
     if first[0] == "" and set(first[1:]) <= set(ids):
@@ -105,7 +147,7 @@ def _in_order(
 def _labelled(table: Table, positions: dict[str, int]) -> Layout | None:
     head = table.head
     counts = [len({_label(cell, positions) for cell in cells} - {None}) for _, cells in head]
-    if max(counts) < min(2, len(positions)):
+    if max(counts) < (1 if len(set(positions.values())) == 1 else 2):
         return None
     # Distances can look like numeric ids, so the first row that is mostly ids is the header.
     index = next(at for at, count in enumerate(counts) if 2 * count > max(counts))

@@ -47,7 +47,8 @@ def money_unit(columns: list[Column], place: str, reading: Reading) -> Unit | No
     columns = _present(columns)
     _check_periods(columns, place, reading)
     units = [table.measure(name).unit for table, name in columns]
-    sizes = {unit.size if unit else 1.0 for unit in units}
+    headed = [table.headers[table.columns[name]].rate().unit for table, name in columns]
+    sizes = {unit.size if unit else 1.0 for unit in units + headed}
     if not any(units) or not _all_agree(columns, place, reading):
         return None
     unit = max(

@@ -10,7 +10,6 @@ from clrp.formats.tables.distance_table import Distances, read_distances
 from clrp.formats.tables.fields import TITLES
 from clrp.formats.tables.fleet import read_fleet
 from clrp.formats.tables.frames import frame_source
-from clrp.formats.tables.headers import parse_header
 from clrp.formats.tables.matching import match_columns, warn_of_unused
 from clrp.formats.tables.measures import load_unit, money_unit
 from clrp.formats.tables.places import ON_EARTH, Places, read_places, split_pairs
@@ -19,7 +18,7 @@ from clrp.formats.tables.reading import Reading, ignore_flag
 from clrp.formats.tables.selection import choose_distances, choose_sources, is_table_name
 from clrp.formats.tables.sources import open_sources
 from clrp.formats.tables.table import Table
-from clrp.formats.tables.units import Unit, converted
+from clrp.formats.tables.units import Unit, converted, single
 from clrp.formats.text import about
 from clrp.model.account import Account
 from clrp.model.instance import MAX_CUSTOMERS, MAX_DEPOTS, Instance
@@ -66,17 +65,19 @@ def _network(sources: list[Source], place: str, name: str, reading: Reading) -> 
         warn_of_unused(table)
 
     m, distances = len(values.get("opening_costs", ())), None
+    per = tables["fleet"].measure("cost_per_distance").per if "fleet" in tables else None
+    per = per if per and per.kind == "distance" else None
     if len(sites) == 2:
         check_points(places, sites[0], sites[1], ids)
         if "distances" not in chosen:
-            check_plane(places, sites[1], tables.get("fleet"))
+            check_plane(places, sites[1], per)
         elif all(ids) and len({*ids[:m]}) + len({*ids[m:]}) == len(ids):
             with reading.attempt(chosen["distances"].place):
-                distances = read_distances(chosen["distances"], ids, m, places, reading)
+                distances = read_distances(chosen["distances"], ids, m, places, per, reading)
     reading.finish(place)
 
     length = distances.unit if distances else places.unit
-    values["cost_per_distance"] = _rate(values["cost_per_distance"], tables["fleet"], length)
+    values["cost_per_distance"] = _rate(values["cost_per_distance"], per, length, reading)
     if places.points is not None:
         values |= {"depot_points": places.points[:m], "customer_points": places.points[m:]}
     with about(place):
@@ -109,6 +110,8 @@ def _open_tables(chosen: dict[str, Source], reading: Reading) -> dict[str, Table
     for table in tables.values():
         split_pairs(table)
     _settle_notation(list(tables.values()))
+    for table in tables.values():
+        table.drop_total()
     return tables
 
 
@@ -169,21 +172,15 @@ def _depot_values(depots: Table, load: Unit | None, money: Unit | None) -> dict[
     }
 
 
-def _rate(rate: float, fleet: Table, length: Unit | None) -> float:
+def _rate(rate: float, per: Unit | None, length: Unit | None, reading: Reading) -> float:
     """The cost of one of the units that the distances are in."""
-    per = fleet.measure("cost_per_distance").per
-    if per is None or per.kind != "distance":
+    if per is None:
         return rate
     if length is None or length.kind != "distance":
-        length = parse_header(per.symbol.split()[-1]).measure.unit or per  # of "100 km", the km
-        fleet.reading.notes.append(
-            f"distances state no unit, and are taken to be in {length.symbol}"
-        )
-    elif length.size != per.size:
-        fleet.reading.notes.append(
-            f"{fleet.title('cost_per_distance')!r} of fleet is per {per.symbol}, and is converted "
-            f"to a cost per {length.symbol}"
-        )
+        length = single(per)
+        reading.notes.append(f"distances state no unit, and are taken to be in {length.symbol}")
+    if length.size != per.size:
+        reading.notes.append(f"the cost per {per.symbol} is converted to one per {length.symbol}")
     return converted(rate, length.size / per.size)
 
 

@@ -68,7 +68,13 @@ class Notation:
     """The marks that cells were read with."""
 
     def observe(self, cell: Cell) -> None:
-        if isinstance(cell, str) and ("." in cell or "," in cell):
+        if not isinstance(cell, str):
+            return
+        points, commas = cell.count("."), cell.count(",")
+        # A lone mark can only speak for itself, and most cells repeat what is known.
+        if points + commas > 1 or (
+            points + commas and ("." if points else ",") not in self.evidence
+        ):
             marks, _ = readings(cell)
             if len(marks) == 1:
                 self.evidence.update(marks)

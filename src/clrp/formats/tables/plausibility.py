@@ -1,11 +1,12 @@
-"""Warnings about values that can be read, but are hardly what was meant."""
+"""Warnings about coordinates that can be read, but are hardly what was meant."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from clrp.formats.tables.places import ON_EARTH, Places
-from clrp.formats.tables.reading import Reading, column_flag
+from clrp.formats.tables.reading import column_flag
 from clrp.formats.tables.table import Table
+from clrp.formats.tables.units import Unit
 from clrp.model.errors import listed
 from clrp.model.instance import EARTH_RADIUS_KM, Numbers
 
@@ -23,10 +24,11 @@ def kilometres(one: Numbers, other: Numbers) -> Numbers:
 
 
 def check_points(places: Places, depots: Table, customers: Table, ids: list[str]) -> None:
-    if places.points is None or places.axes != ON_EARTH or not np.isfinite(places.points).all():
+    if places.points is None or not np.isfinite(places.points).all():
         return
     m = len(depots.rows)
-    for doubtful, doubt in _strays(places.points, m):
+    strays = _strays(places.points, m) if places.axes == ON_EARTH else _at_origin(places.points, m)
+    for doubtful, doubt in strays:
         for table, start, stop in (depots, 0, m), (customers, m, len(ids)):
             if len(rows := np.flatnonzero(doubtful[start:stop])):
                 kind = table.name if len(rows) > 1 else table.name[:-1]
@@ -41,6 +43,16 @@ def check_points(places: Places, depots: Table, customers: Table, ids: list[str]
                 )
 
 
+def _at_origin(points: Numbers, depots: int) -> list[tuple[NDArray[np.bool_], str]]:
+    """On a plane 0, 0 is an ordinary place, unless all else lies in a patch far from it."""
+    at_zero = np.abs(points).max(axis=1) == 0
+    rest = points[~at_zero]
+    if len(rest) < 3 or not at_zero[depots:].any():
+        return []
+    apart = np.abs(rest).min(axis=0).max() > 10 * np.ptp(rest, axis=0).max() > 0
+    return [(at_zero & apart, "at 0, 0, far from the rest, as after a failed geocode")]
+
+
 def _strays(points: Numbers, depots: int) -> list[tuple[NDArray[np.bool_], str]]:
     at_zero = np.abs(points).max(axis=1) < 1e-3
     known = points[depots:][~at_zero[depots:]]
@@ -50,8 +62,8 @@ def _strays(points: Numbers, depots: int) -> list[tuple[NDArray[np.bool_], str]]
     centre = sample[kilometres(sample[:, None], sample).sum(axis=1).argmin()]
     away, swapped = kilometres(points, centre), kilometres(points[:, ::-1], centre)
     radius = float(np.quantile(kilometres(known, centre), 0.5, method="lower"))
-    far = (away > max(_FAR_KM, 5 * radius)) & ~at_zero
-    turned = far & (swapped < away / 4) & (swapped < max(_FAR_KM, 5 * radius))
+    far = (away > max(_FAR_KM, 3 * radius)) & ~at_zero
+    turned = far & (swapped < away / 3) & (swapped < max(_FAR_KM, 4 * radius))
     lost = far & ~turned & (away > max(5 * _FAR_KM, 50 * radius))
     neighbours = kilometres(points[~at_zero], np.zeros(2)).min() < _FAR_KM
     return [
@@ -64,7 +76,7 @@ def _strays(points: Numbers, depots: int) -> list[tuple[NDArray[np.bool_], str]]
     ]
 
 
-def check_plane(places: Places, customers: Table, fleet: Table | None) -> None:
+def check_plane(places: Places, customers: Table, per: Unit | None) -> None:
     """Degrees lie in a patch far from the origin, and need decimals to tell places apart."""
     if (
         places.points is None
@@ -77,8 +89,7 @@ def check_plane(places: Places, customers: Table, fleet: Table | None) -> None:
     if not len(points) or not np.isfinite(points).all():
         return
     reach = np.abs(points).max(axis=0)
-    per = fleet.measure("cost_per_distance").per if fleet else None
-    if per and per.kind == "distance" and per.size > 1 and np.ptp(points, axis=0).max() > 5000:
+    if per and per.size > 1 and np.ptp(points, axis=0).max() > 5000:
         customers.reading.warn(
             customers.place,
             f"x and y look like metres, but are taken to be in {per.symbol}, as the cost is: "
@@ -103,50 +114,3 @@ def check_plane(places: Places, customers: Table, fleet: Table | None) -> None:
             f"{column_flag('', 'latitude', north)}; "
             f"if not, {column_flag('', 'x', x)}",
         )
-
-
-def check_matrix(
-    matrix: Numbers, ids: list[str], depots: int, place: str, reading: Reading
-) -> None:
-    step = 1 + (len(ids) - depots) // 1000
-    among = matrix[depots::step, depots::step]
-    pairs = len(among) * (len(among) - 1)
-    # Orders at one address are 0 apart, and equally far from all else.
-    sums = np.nan_to_num(among, posinf=0).sum(axis=1)
-    free = (among == 0) & (~np.isclose(sums[:, None], sums, rtol=0.01) | (among.T > 0))
-    for count, share, what in (
-        (free.sum(), 0.1, "are 0"),
-        (np.isinf(among).sum(), 0.45, "have no road"),
-    ):
-        if count > max(share * pairs, 4):
-            reading.warn(
-                place,
-                f"{count / pairs:.0%} of the distances between customers {what}, though the "
-                "places differ: is the table only partly filled?",
-            )
-    roads = matrix[::step, ::step]
-    roads = roads[np.isfinite(roads)]
-    top = roads.max()
-    if set(f"{top:.0f}") == {"9"} and top > 100 * roads[roads < top].max(initial=0) > 0:
-        reading.warn(place, f"{top:.0f} is read as a distance: write null where there is no road")
-
-
-def straight_lines(places: Places, sites: NDArray[np.int64]) -> Numbers:
-    assert places.points is not None
-    points = places.points[sites]
-    if places.axes == ON_EARTH:
-        return kilometres(points[:, None], points)
-    return np.linalg.norm(points[:, None] - points, axis=2)
-
-
-def detour(matrix: Numbers, places: Places) -> tuple[float, float] | None:
-    """The matrix over the straight lines: the usual ratio, and how widely the ratios scatter."""
-    if places.points is None or not np.isfinite(places.points).all():
-        return None
-    sites = np.arange(0, len(matrix), 1 + len(matrix) // _SAMPLE)
-    lines, roads = straight_lines(places, sites), matrix[np.ix_(sites, sites)]
-    both = (lines > 0) & (roads > 0) & np.isfinite(roads)
-    if not both.any():
-        return None
-    ratios = np.log(roads[both]) - np.log(lines[both])
-    return float(np.exp(np.median(ratios))), float(ratios.std())

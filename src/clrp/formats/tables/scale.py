@@ -41,7 +41,7 @@ class Scale:
 
     def _suits(self, unit: Unit) -> bool:
         if self.kind == "load":
-            return unit.kind in LOAD_KINDS or unit.kind in ("", "distance")  # loading metres
+            return unit.kind in LOAD_KINDS or not unit.kind
         if self.kind == "money":
             return is_money(unit) or not unit.kind
         return unit.kind == self.kind or (self.kind == "count" and unit.kind in ("units", "pieces"))

@@ -56,7 +56,7 @@ def _rank(title: str, table: str) -> int | None:
         return None
     if table == "distances":
         return len(usual) if words & _ROADS and not words & _TIMES else None
-    return len(usual) if words & set(usual[:5]) - {"orders"} else None
+    return len(usual) if words & set(usual) - {"orders"} else None
 
 
 def choose_sources(sources: list[Source], place: str, reading: Reading) -> dict[str, Source]:

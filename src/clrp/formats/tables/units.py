@@ -151,6 +151,11 @@ def _unit(words: list[str]) -> Unit | None:
     return None
 
 
+def single(unit: Unit) -> Unit:
+    """Of "100 km", the kilometre."""
+    return _UNITS.get(unit.symbol.split()[-1], unit)
+
+
 def is_money(unit: Unit | None) -> bool:
     return unit is not None and (unit.kind in _CURRENCIES or unit.kind == "money")
 

@@ -1,0 +1,182 @@
+"""A sheet with a header: where the header is, and which column is which field."""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from clrp.formats.tables.cells import Cell, Row, Sheet, Source, Unreadable, text_of
+from clrp.formats.tables.fields import FIELDS
+from clrp.formats.tables.headers import BY_KEYWORD, USUAL, Header, parse_header
+from clrp.formats.tables.numerals import Notation, is_number, measure_in
+from clrp.formats.tables.reading import HIDDEN_ROWS, Reading, column_flag, ignore_flag, same_name
+from clrp.formats.tables.units import Measure, measure_of
+from clrp.model.errors import InputError, listed
+
+_HEADER_WITHIN = 30
+
+
+class Columns:
+    """It reads its sheet's head at once, and the rest when `load` or `rows_below` is called."""
+
+    def __init__(self, name: str, source: Source, reading: Reading) -> None:
+        self.name, self.source, self.place, self.reading = name, source, source.place, reading
+        self.fields = FIELDS[name]
+        self.sheet: Sheet = source.open()
+        self.notation = Notation(reading.decimal, self.sheet.delimiter)
+        self.head = list(islice(self.sheet.rows, _HEADER_WITHIN))
+        if not self.head:
+            raise InputError("is empty")
+        self.rows: list[Row] = []
+        self._samples: dict[int, list[Cell]] = {}
+        self.columns: dict[str, int] = {}
+        """Where each field is."""
+        self.named: set[str] = set()
+        """The fields whose column the user has named."""
+        self._wanted = {
+            key: header
+            for key, header in sorted(reading.columns.items(), key=lambda item: "." in item[0])
+            if key.removeprefix(f"{name}.") in self.fields and key not in reading.tables
+        }
+        self.header_index = max(range(len(self.head)), key=self._score)
+        self.header_number, cells = self.head[self.header_index]
+        self._first_index = self.header_index + 1
+        self.headers = [parse_header(text) for text in self._with_units(cells)]
+
+    def _score(self, index: int) -> tuple[int, int]:
+        """How many fields the row names. Failing any, the header is the first wide row of text."""
+        texts = [
+            cell for cell in self.head[index][1] if isinstance(cell, str) and not is_number(cell)
+        ]
+        headers = [parse_header(text) for text in texts[:200] if text]
+        named = sum(same_name(text, wanted) for wanted in self._wanted.values() for text in texts)
+        usual = sum(
+            any((header.rank(field) or (BY_KEYWORD,)) < (BY_KEYWORD,) for header in headers)
+            for field in self.fields.values()
+            if field.applied
+        )
+        return named + usual, min(2, len(headers))
+
+    def _with_units(self, cells: list[Cell]) -> list[str]:
+        """The headers, with their units where those have a row of their own."""
+        texts = [text_of(cell) for cell in cells]
+        for _, below in self.head[self._first_index :][:1]:
+            units = [text_of(cell).strip("()[]-") for cell in below]
+            if all(not unit or (measure_of(unit) and not is_number(unit)) for unit in units):
+                self._first_index += 1
+                for at, unit in enumerate(units[: len(texts)]):
+                    texts[at] += f" ({unit})" * bool(unit)
+        return texts
+
+    def rows_below(self, header: list[Cell] | None, start: int) -> Iterator[Row]:
+        """From `head[start]` on, less the header's repeats from pasted-together exports."""
+        hidden = self.sheet.hidden_rows
+        drop_hidden = self.reading.ignores(HIDDEN_ROWS, self.name)
+        shown, dropped = list[int](), 0
+        for number, cells in chain(self.head[start:], self.sheet.rows):
+            if header and self.sheet.delimiter == "," and len(cells) > len(header):
+                # An unquoted decimal comma or thousands separator has shifted the cells after it.
+                cause = f"row {number} has {len(cells)} cells, but the header has {len(header)}"
+                self.reading.problem(self.place, f"{cause}: {listed(cells, 12)}", "such rows")
+            elif number in hidden and drop_hidden:
+                dropped += 1
+            elif cells != header:
+                shown += [number] * (number in hidden)
+                yield number, cells
+        if dropped:
+            self.reading.notes.append(f"{self.name}: hidden rows left out: {dropped:,}")
+        if shown:
+            self.reading.warn(
+                self.place,
+                f"hidden rows are read like the others (row {listed(shown)}): unhide them, or "
+                f"leave them out with {ignore_flag(HIDDEN_ROWS)}",
+            )
+
+    def body(self) -> Iterator[Row]:
+        return self.rows_below(self.head[self.header_index][1], self._first_index)
+
+    def load(self, most_rows: int) -> None:
+        self.rows = list(islice(self.body(), most_rows + 1))
+        if len(self.rows) > most_rows:
+            raise InputError(f"has more rows than the limit of {most_rows:,}")
+        if not self.rows:
+            raise InputError(f"has no rows below its header in row {self.header_number}")
+        width = max(len(cells) for _, cells in self.rows)
+        self.headers += [parse_header("")] * (width - len(self.headers))
+
+    def filled(self, at: int) -> list[Cell]:
+        """The first cells of a column that are not empty."""
+        if at not in self._samples:
+            rows = self.rows or self.head[self._first_index :]
+            column = (cells[at] for _, cells in rows if at < len(cells) and cells[at] != "")
+            self._samples[at] = list(islice(column, 50))
+        return self._samples[at]
+
+    def header(self, at: int) -> Header:
+        """With the unit of its first cells, where it has none of its own."""
+        header = self.headers[at]
+        inside = next(filter(None, map(measure_in, self.filled(at))), Measure())
+        unit, per = header.measure
+        return header._replace(measure=Measure(unit or inside.unit, per or inside.per))
+
+    def free(self) -> list[int]:
+        """The columns that are neither read nor ignored."""
+        return [
+            at
+            for at, header in enumerate(self.headers)
+            if at not in self.columns.values()
+            and not self.reading.ignores(header.text or f"column {at + 1}", self.name)
+        ]
+
+    def take_named(self) -> None:
+        for key, wanted in self._wanted.items():
+            texts = [header.text or f"column {at + 1}" for at, header in enumerate(self.headers)]
+            alike = [at for at, text in enumerate(texts) if same_name(text, wanted)]
+            if found := [at for at in alike if texts[at] == wanted] or alike:
+                field = key.removeprefix(f"{self.name}.")
+                self.columns[field] = found[0]
+                self.named.add(field)
+                self.reading.answered.add(key)
+
+    def candidates(self, name: str) -> list[int]:
+        """The columns that could be the field, best first."""
+        if name in self.columns:
+            return [self.columns[name]]
+        field, ranks = self.fields[name], {}
+        if (
+            field.applied
+            and self.reading.ignores(name, self.name)
+            and not any(same_name(header.text, name) for header in self.headers)
+        ):
+            return []
+        for at in self.free():
+            if rank := self.header(at).rank(field):
+                cells = self.filled(at)
+                numeric = any(is_number(cell) or isinstance(cell, Unreadable) for cell in cells)
+                if rank[0] == USUAL or numeric or field.kind in ("text", "time"):
+                    ranks[at] = rank
+        return sorted(ranks, key=ranks.__getitem__)
+
+    def take(self, name: str, candidates: list[int]) -> None:
+        if not candidates:
+            return
+        self.columns[name] = candidates[0]
+        best, *others = (self.header(at) for at in candidates)
+        field = self.fields[name]
+        twins = [other.text for other in others if other.rank(field) == best.rank(field)]
+        needed = field.applied and name != "coordinates" and (self.name, name) != ("fleet", "id")
+        if twins and needed:
+            self.named.add(name)  # so that the others are not also warned of
+            self.reading.problem(
+                self.place,
+                f"row {self.header_number} has two columns for {name!r} "
+                f"({listed([best.text, *twins])}): choose with {column_flag(self.name, name)}",
+            )
+
+    def lacks(self, name: str, way_out: str = "") -> None:
+        if self.name != "distances" and self.fields[name].kind in ("distance", "angle"):
+            way_out = "; a table of distances needs no coordinates"
+        headers = ", ".join(repr(header.text) for header in self.headers[:20] if header.text)
+        self.reading.problem(
+            self.place,
+            f"has no column {name!r} (row {self.header_number} has: {headers}): add it, or name "
+            f"it with {column_flag(self.name, name)}{way_out}",
+        )
