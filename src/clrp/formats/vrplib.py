@@ -67,7 +67,7 @@ def _check_numbering(text: str) -> None:
 
 def _instance(data: dict[str, Any], name: str) -> Instance:
     demands = np.array(data["demand"], float)
-    depots = np.unique(data.get("depot", [0])).astype(int)
+    depots = np.array(sorted({int(node) for node in np.ravel(data.get("depot", 0))}), int)
     if len(demands) != data.get("dimension", len(demands)):
         raise InputError(f"has {len(demands)} demands, but the DIMENSION {data['dimension']}")
     if not len(depots) or depots[0] < 0 or depots[-1] >= len(demands):

@@ -1,6 +1,7 @@
 """Write a plan in the format that a file's name asks for."""
 
 import os
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -66,7 +67,9 @@ def export(path: str | os.PathLike[str], instance: Instance, solution: Solution)
             from clrp.outputs.picture import plot
             from clrp.outputs.style import save_figure
 
-            save_figure(plot(instance, solution).figure, file)  # type: ignore[arg-type]
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Glyph .* missing")  # `plot` says so, and once
+                save_figure(plot(instance, solution).figure, file)  # type: ignore[arg-type]
         case ".html":
             from clrp.outputs.map_page import format_map
 

@@ -1,6 +1,5 @@
 """The look that all figures share."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -38,6 +37,5 @@ def literal(text: str) -> str:
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    with replacing(path) as partial, figure_style(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # `fonts_for` has said so, once
+    with replacing(path) as partial, figure_style():
         figure.savefig(partial)

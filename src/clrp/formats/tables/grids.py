@@ -1,15 +1,27 @@
 """What worksheets of every format share: merged cells, formulas and number formats."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from clrp.formats.tables.cells import Formatted, Row, Unreadable, cell_at, filled_rows, text_of
+from clrp.formats.tables.cells import (
+    Formatted,
+    Row,
+    Sheet,
+    Unreadable,
+    cell_at,
+    filled_rows,
+    text_of,
+)
 from clrp.formats.tables.units import measure_of
 from clrp.model.errors import InputError
 
 MOST_COLUMNS = 32_768
+
+
+Worksheets = list[tuple[str, bool, Callable[[], Sheet]]]
+"""Each sheet's title, whether it is hidden, and how to open it."""
 
 
 class Merge(NamedTuple):

@@ -34,12 +34,9 @@ class Header(NamedTuple):
             return None
         core = "".join(word for word in self.words if word not in field.qualifiers.split())
         whole = "".join(words_of(self.text))
-        for name in (
-            whole,
-            stem,
-            core,
-            *(() if core else self.words[-1:] * (field.kind == "load")),
-        ):
+        if not core and field.kind == "load":
+            core = "".join(self.words[-1:])  # Total weight
+        for name in whole, stem, core:
             if name in usual:
                 return REWORDED, usual.index(name)
         if field.kind == "load" and _NOT_CARGO & set(self.words):
@@ -59,20 +56,16 @@ class Header(NamedTuple):
         unit, per = self.measure
         if unit and unit.symbol == "lb" and "pounds" in self.text.lower():
             unit = None
-        return (
-            Measure(None, unit) if unit and unit.kind and not is_money(unit) else Measure(unit, per)
-        )
+        if unit and unit.kind and not is_money(unit):
+            return Measure(None, unit)
+        return Measure(unit, per)
 
     def load_kind(self) -> str:
         if self.measure.unit:
             return self.measure.unit.kind
-        return (
-            "mass"
-            if {"weight", "mass"} & set(self.words)
-            else "volume"
-            if "volume" in self.words
-            else ""
-        )
+        if {"weight", "mass"} & set(self.words):
+            return "mass"
+        return "volume" if "volume" in self.words else ""
 
     def _paid_for(self) -> str:
         per = self.rate().per

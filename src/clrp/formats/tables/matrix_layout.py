@@ -38,9 +38,11 @@ def find_layout(table: Table, ids: list[str]) -> Layout:
             table.lacks("distance")
             return Layout(LISTED, iter(()), [])
         return Layout(LISTED, _listed(table, table.body(), positions), [])
+    if bare := _bare(table, ids):
+        return bare
     if rows := _unnamed_pairs(table, positions):
         return Layout(LISTED, _listed(table, rows, positions), [])
-    layout = _bare(table, ids) or _labelled(table, positions)
+    layout = _labelled(table, positions)
     if layout is None:
         raise InputError(
             "has neither the columns from, to and distance, nor ids along its top, nor a row and "

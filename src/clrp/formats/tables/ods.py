@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -13,6 +13,7 @@ from clrp.formats.tables.cells import Sheet
 from clrp.formats.tables.grids import (
     MOST_COLUMNS,
     Merge,
+    Worksheets,
     as_shown,
     failed,
     uncalculated,
@@ -28,7 +29,7 @@ _MOST_ROWS = 1_048_576
 
 
 @contextmanager
-def open_worksheets(path: Path) -> Iterator[list[tuple[str, bool, Callable[[], Sheet]]]]:
+def open_worksheets(path: Path) -> Iterator[Worksheets]:
     with workbook_faults(".ods"), zipfile.ZipFile(path) as archive:
         content = fromstring(archive.read("content.xml"))
     hidden = {

@@ -32,10 +32,8 @@ def check_points(places: Places, depots: Table, customers: Table, ids: list[str]
         for table, start, stop in (depots, 0, m), (customers, m, len(ids)):
             if len(rows := np.flatnonzero(doubtful[start:stop])):
                 kind = table.name if len(rows) > 1 else table.name[:-1]
-                names, numbers = (
-                    [ids[start + at] for at in rows],
-                    [table.rows[at][0] for at in rows],
-                )
+                names = [ids[start + at] for at in rows]
+                numbers = [table.rows[at][0] for at in rows]
                 verb = "lie" if len(rows) > 1 else "lies"
                 table.reading.warn(
                     table.place,

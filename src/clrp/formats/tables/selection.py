@@ -10,30 +10,9 @@ from clrp.formats.tables.reading import Reading, column_flag, ignore_flag, same_
 from clrp.formats.tables.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from clrp.model.errors import listed
 
-_ROADS = {
-    "distance",
-    "distances",
-    "dist",
-    "km",
-    "miles",
-    "mileage",
-    "road",
-    "roads",
-    "matrix",
-    "od",
-}
-_TIMES = {
-    "time",
-    "times",
-    "duration",
-    "durations",
-    "minutes",
-    "min",
-    "seconds",
-    "hours",
-    "cost",
-    "costs",
-}
+_ROADS = {"distance", "distances", "dist", "km", "miles", "mileage", "road", "roads", "matrix"}
+_TIMES = {"time", "times", "duration", "durations", "minutes", "min", "seconds", "hours"}
+_NOT_LENGTHS = _TIMES | {"cost", "costs"}
 _STALE = {"old", "backup", "bak", "copy", "previous", "draft", "template", "unused", "archive"}
 _RESULTS = {"plan", "solution", "result", "results", "output", "notes", "readme"}
 _DATA_SUFFIXES = ".json", ".parquet", ".npy", ".pkl", ".dat", ".xlsb", ".numbers", ".gz", ".zip"
@@ -55,7 +34,7 @@ def _rank(title: str, table: str) -> int | None:
     if words & (_STALE | _RESULTS) or (table != "distances" and words & _ROADS):
         return None
     if table == "distances":
-        return len(usual) if words & _ROADS and not words & _TIMES else None
+        return len(usual) if words & _ROADS and not words & _NOT_LENGTHS else None
     return len(usual) if words & set(usual) - {"orders"} else None
 
 
@@ -111,7 +90,7 @@ def _doubt(source: Source, holds_pairs: bool, chosen: dict[str, Source]) -> str:
     words = set(split_words(source.title))
     if source.secondary and any(source.title == other.title for other in chosen.values()):
         return ""
-    if words & _TIMES - {"cost", "costs"} and (holds_pairs or key_of(source.title) == "durations"):
+    if words & _TIMES and (holds_pairs or key_of(source.title) == "durations"):
         return "is not applied: clrp cannot plan with travel times yet. To plan without them, give"
     if holds_pairs:
         flag = column_flag("", "distances", source.name)
@@ -122,14 +101,12 @@ def _doubt(source: Source, holds_pairs: bool, chosen: dict[str, Source]) -> str:
         readable = "may hold distances, but is not used: save it as distances.csv, or give"
         return readable if words & _ROADS and not words & _RESULTS else ""
     for table in chosen if _tabular([source]) else ():
-        if _rank(source.title, table) is not None and (
-            table != "distances" or words & {"distances"}
-        ):
+        if _rank(source.title, table) is not None:
             return (
                 f"is not used, since {chosen[table].name!r} holds the {table}: read it instead "
                 f"with {column_flag('', table, source.name)}, or give"
             )
-    if _tabular([source]) and words & {"distance", "distances"} and not words & _RESULTS:
+    if _tabular([source]) and words & _ROADS and not words & _RESULTS:
         flag = column_flag("", "distances", source.name)
         return f"is named like a table of distances, but is not used: read it with {flag}, or give"
     return ""
@@ -141,7 +118,7 @@ def _tabular(sources: list[Source]) -> list[Source]:
 
 def _may_hold_pairs(source: Source, ids: list[str]) -> bool:
     """A workbook in a folder is slow to open, and is mostly an export, so its name must hint."""
-    hinted = set(split_words(source.title)) & (_ROADS | _TIMES)
+    hinted = set(split_words(source.title)) & (_ROADS | _NOT_LENGTHS)
     return bool(hinted or not source.secondary) and looks_like_distances(source, ids)
 
 

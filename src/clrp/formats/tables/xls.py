@@ -1,7 +1,7 @@
 """Read an .xls workbook, as Excel saved them until 2003."""
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ import xlrd
 from clrp.formats.tables.cells import Sheet
 from clrp.formats.tables.grids import (
     Merge,
+    Worksheets,
     as_shown,
     failed,
     uncalculated,
@@ -21,7 +22,7 @@ from clrp.formats.tables.grids import (
 
 
 @contextmanager
-def open_worksheets(path: Path) -> Iterator[list[tuple[str, bool, Callable[[], Sheet]]]]:
+def open_worksheets(path: Path) -> Iterator[Worksheets]:
     with workbook_faults(".xls"):
         book = xlrd.open_workbook(
             file_contents=path.read_bytes(), formatting_info=True, logfile=io.StringIO()

@@ -7,7 +7,7 @@ Nor does it tell a formula that was never calculated from an empty cell.
 
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
@@ -23,6 +23,7 @@ from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 from clrp.formats.tables.cells import Sheet
 from clrp.formats.tables.grids import (
     Merge,
+    Worksheets,
     as_shown,
     failed,
     uncalculated,
@@ -35,8 +36,7 @@ _MERGE = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)[\"']")
 
 
 @contextmanager
-def open_worksheets(path: Path) -> Iterator[list[tuple[str, bool, Callable[[], Sheet]]]]:
-    """Each sheet's title, whether it is hidden, and how to open it."""
+def open_worksheets(path: Path) -> Iterator[Worksheets]:
     with path.open("rb") as file:
         with workbook_faults(".xlsx"), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
