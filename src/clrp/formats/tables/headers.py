@@ -10,7 +10,8 @@ from clrp.formats.tables.units import LOAD_KINDS, Measure, Unit, is_money, measu
 
 _BRACKETS = re.compile(r"[(\[（].*[)\]）]")  # noqa: RUF001
 _NOT_CARGO = {"fuel", "tank", "battery", "engine", "seat", "seats", "seating", "id"}
-USUAL, REWORDED, BY_KEYWORD = range(3)
+_QUANTITIES = {"demand", "quantity", "weight", "volume", "capacity", "payload", "distance"}
+USUAL, REWORDED, BY_KEYWORD, BY_UNIT = range(4)
 
 
 class Header(NamedTuple):
@@ -33,12 +34,9 @@ class Header(NamedTuple):
             return None
         core = "".join(word for word in self.words if word not in field.qualifiers.split())
         whole = "".join(words_of(self.text))
-        for name in (
-            whole,
-            stem,
-            core,
-            *(() if core else self.words[-1:] * (field.kind == "load")),
-        ):
+        if not core and field.kind == "load":
+            core = "".join(self.words[-1:])  # Total weight
+        for name in whole, stem, core:
             if name in usual:
                 return REWORDED, usual.index(name)
         if field.kind == "load" and _NOT_CARGO & set(self.words):
@@ -49,21 +47,25 @@ class Header(NamedTuple):
             return (BY_KEYWORD, 0) if priced and self._paid_for() == field.per else None
         kinds = LOAD_KINDS if field.kind == "load" else {field.kind}
         only_unit = field.keywords and field.applied and not core and unit and unit.kind in kinds
-        return (BY_KEYWORD, 0) if has_keyword or only_unit else None
+        if has_keyword or only_unit:
+            return BY_KEYWORD, 0
+        return (BY_UNIT, 0) if field.by_unit and unit and unit.kind in ("mass", "volume") else None
 
     def rate(self) -> Measure:
         """The measure of a cost: `cost_km` is for each kilometre."""
         unit, per = self.measure
         if unit and unit.symbol == "lb" and "pounds" in self.text.lower():
             unit = None
-        return (
-            Measure(None, unit) if unit and unit.kind and not is_money(unit) else Measure(unit, per)
-        )
+        if unit and unit.kind and not is_money(unit):
+            return Measure(None, unit)
+        return Measure(unit, per)
 
     def load_kind(self) -> str:
         if self.measure.unit:
             return self.measure.unit.kind
-        return "mass" if "weight" in self.words else "volume" if "volume" in self.words else ""
+        if {"weight", "mass"} & set(self.words):
+            return "mass"
+        return "volume" if "volume" in self.words else ""
 
     def _paid_for(self) -> str:
         per = self.rate().per
@@ -101,6 +103,9 @@ def parse_header(text: str) -> Header:
     units, pers = ([part for part in parts if part] for parts in zip(*measures, strict=True))
     if len(units) > 1 and is_money(units[0]) and not pers:  # cost_km (EUR)
         pers = [unit for unit in units if not is_money(unit)]
+    if "/" in text and not units and set(words) <= _QUANTITIES and words:  # Demand/kg
+        units = [per for per in pers if per.kind in ("mass", "volume", "distance")]
+        pers = [per for per in pers if per not in units]
     measure = Measure(next(iter(units), None), next(iter(pers), None))
     return Header(text, key_of(text), tuple(words), measure, remark)
 
