@@ -2,14 +2,18 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from clrp import InputError
+from clrp.cli.main import main
+from clrp.study.config import read_config
 from clrp.study.job import run_job
 from clrp.study.ledger import Ledger, State
 from clrp.study.origins import read_origin
 from clrp.study.steps import Step
+from clrp.study.workflow import Agenda
 
 
 @pytest.fixture(autouse=True)
@@ -60,3 +64,11 @@ def test_a_comment_that_was_added_since_the_planning_does_no_harm():
 def test_a_failed_command_leaves_no_record():
     assert run_job(recipe(copying("exit 3"))) == 3
     assert read_origin("out") is None
+
+
+def test_if_snakemakes_private_attributes_move_a_stale_result_is_still_made_again():
+    main(["init", "."])
+    agenda = Agenda(read_config(Path("config.yaml")), SimpleNamespace(), None)
+    Path("out").write_text("stale")
+    assert agenda.schedule(copying())
+    assert not Path("out").exists()

@@ -329,13 +329,19 @@ def test_our_own_run_with_no_plan_is_recorded_as_that(study):
     assert [run["cost"] for run in read_check(check).runs] == [None]
 
 
-def test_a_warning_reaches_the_user_once(study):
-    only = {"hgamp-plus": ["tiny", "tinny"]}
-    study.configure(instances=["tiny"], algorithms=["hgamp-plus"], only=only, iterations=200)
-    lines = [line for line in study.snakemake("--dry-run").splitlines() if "tinny" in line]
-    assert lines == [
-        "clrp: warning: 'tinny' in `only` for 'hgamp-plus' matches none of the study's instances"
-    ]
+def test_each_warning_reaches_the_user_once(study):
+    variants = {"mine": {"preset": "hgamp-plus", "parameters": {"mutation_rate": 0.5}}}
+    study.configure(
+        variants,
+        instances=["tiny"],
+        algorithms=["mine"],
+        only={"mine": ["tiny", "tinny"]},
+        sweep={"children": [5, 9]},
+    )
+    log = study.snakemake("--dry-run").splitlines()
+    unread, unmatched = (line for line in log if "arning: " in line)
+    assert unread.startswith("clrp: warning: hgamp-plus does not read the parameter mutation_rate")
+    assert unmatched.startswith("clrp: warning: 'tinny' in `only` for 'mine' matches none")
 
 
 def test_another_directory_works_or_is_told_what_it_lacks(study, finished, tmp_path):

@@ -59,7 +59,7 @@ class Steps:
             ["clrp", "report", "--config-json", study.as_json()],
             reads=[self.validate(*pair, len(study.seeds)) for pair in study.pairs],
             files=[str(file) for file in (*CATALOGUES, PUBLISHED) if file.exists()],
-            after=[step for case in study.cases for step in self.instance(case)],
+            after=[step for case in dict(study.pairs) for step in self.instance(case)],
             tables=True,
         )
 
@@ -67,7 +67,7 @@ class Steps:
         """The step that makes it, unless it is the user's own."""
         if case.sha256:
             return [self.download(case.path, case.sha256)]
-        return [] if case.set == "own" else [self.generate(case.key)]
+        return [self.generate(case.key)] if case.set == "generated" else []
 
     def _download(self, path: str, sha256: str) -> Step:
         return Step("download", "", path, sha256=sha256)
