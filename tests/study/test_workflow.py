@@ -272,10 +272,11 @@ def test_an_edited_run_is_made_again_and_never_reported(study, monkeypatch, caps
     assert "is out of date: run snakemake" in capsys.readouterr().err
 
 
-def test_results_without_origins_still_make_a_report_that_says_so(study):
+def test_results_without_origins_still_make_a_report_that_says_so(study, monkeypatch, capsys):
     shutil.rmtree(study.path / "results/origins")
-    done = subprocess.run(["clrp", "report"], cwd=study.path, capture_output=True, check=True)
-    assert b"clrp: warning: Some results have no record" in done.stderr
+    monkeypatch.chdir(study.path)
+    assert main(["report"]) == 0
+    assert "clrp: warning: Some results have no record" in capsys.readouterr().err
     assert "no record of their origin" in (study.path / "reports/small/index.html").read_text()
 
 
