@@ -3,40 +3,70 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from clrp.formats.documents import FORMAT_VERSION, check_version, dumps, parse
+from clrp.formats.documents import (
+    FORMAT_VERSION,
+    check_version,
+    checked,
+    dumps,
+    field,
+    items,
+    parse,
+)
 from clrp.formats.solutions import read_valid_solution
 from clrp.formats.text import about, read_text, write_text
-from clrp.model.errors import InvalidSolutionError
+from clrp.model.errors import InputError, InvalidSolutionError
 from clrp.model.instance import Instance
-from clrp.model.solution import Solution
+from clrp.model.solution import Route, Solution
 from clrp.model.validation import paid_depots
+from clrp.study.no_plan import read_no_plan
 
 _TRACE_POINTS = 40
+_OF_ANY_RUN = {"seed": int, "seconds": float, "cpu_seconds": float}
+_OF_A_PLAN = {"cost": float, "seconds_to_best": float, "version": str, "processor": str}
+
+
+class Check(NamedTuple):
+    runs: list[dict[str, Any]]
+    """One that found no plan has a cost of None."""
+    compact_degree: float
+    best_routes: tuple[Route, ...]
 
 
 def write_check(path: Path, instance: Instance, run_files: Sequence[Path]) -> None:
     """Raises `InvalidSolutionError`, and writes nothing, if any run is wrong or unfinished."""
-    solutions = [_finished(file, instance) for file in run_files]
-    best = min(solutions, key=lambda solution: solution.cost)
+    runs = [read_no_plan(file) or _finished(file, instance) for file in run_files]
+    solutions = [run for run in runs if isinstance(run, Solution)]
+    best = min(solutions, key=lambda solution: solution.cost, default=Solution((), 0))
     document = {
         "format_version": FORMAT_VERSION,
         "instance": instance.name,
         "compact_degree": compact_degree(instance, best),
-        "runs": [_row(solution) for solution in solutions],
+        "runs": [_row(run) if isinstance(run, Solution) else run | {"cost": None} for run in runs],
         "best_routes": [route._asdict() for route in best.routes],
     }
     write_text(path, dumps(document))
 
 
-def read_check(path: Path) -> dict[str, Any]:
+def read_check(path: Path) -> Check:
     with about(path):
         document = parse(read_text(path))
         check_version(document)
-        return document
+        runs = items(document, "runs", dict, "the file")
+        if not runs:
+            raise InputError("has no runs")
+        routes = tuple(
+            Route(field(route, "depot", int, "a route"), items(route, "customers", int, "a route"))
+            for route in field(document, "best_routes", list)
+        )
+        return Check(
+            [_read_row(run, f"run {number}") for number, run in enumerate(runs, 1)],
+            field(document, "compact_degree", float),
+            routes,
+        )
 
 
 def compact_degree(instance: Instance, solution: Solution) -> float:
@@ -63,3 +93,17 @@ def _row(solution: Solution) -> dict[str, Any]:
         "cost": solution.cost,
         "trace": [(trace[i].seconds, trace[i].cost) for i in kept],
     }
+
+
+def _read_row(run: dict[str, Any], where: str) -> dict[str, Any]:
+    row = {key: field(run, key, kind, where) for key, kind in _OF_ANY_RUN.items()}
+    if "cost" in run and run["cost"] is None:
+        return row | dict.fromkeys([*_OF_A_PLAN, "trace"])
+    row |= {key: field(run, key, kind, where) for key, kind in _OF_A_PLAN.items()}
+    trace = [
+        [checked(number, float, f"an entry in 'trace' of {where}") for number in point]
+        for point in items(run, "trace", list, where)
+    ]
+    if any(len(point) != 2 for point in trace):
+        raise InputError(f"'trace' of {where} must hold pairs of seconds and a cost")
+    return row | {"trace": trace or [[row["seconds"], row["cost"]]]}
