@@ -2,6 +2,9 @@
 
 import csv
 import math
+import os
+import subprocess
+import sys
 from functools import cache
 from itertools import pairwise, permutations
 from pathlib import Path
@@ -34,6 +37,17 @@ def benchmark_files(name):
     row = catalogue()[name]
     solution = BENCHMARKS / "solutions" / row["set"] / f"{name}.txt"
     return BENCHMARKS / "instances" / row["path"], solution
+
+
+def python(code, *arguments, **environment):
+    """Run code in a process of its own, which can import these helpers."""
+    return subprocess.run(
+        [sys.executable, "-c", code, *arguments],
+        cwd=ROOT / "tests",
+        env=os.environ | {name: str(value) for name, value in environment.items()},
+        capture_output=True,
+        text=True,
+    )
 
 
 def random_instance(seed, n=30, m=4, directed=False, **changes):

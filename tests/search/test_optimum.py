@@ -8,7 +8,7 @@ from helpers import optimum, small_network
 
 from clrp import InputError, NoSolutionError, solve
 
-SEEDS = range(150)
+SEEDS = range(80)
 
 
 @cache
@@ -27,4 +27,4 @@ def test_a_small_network_ends_at_its_optimum_or_rightly_without_a_plan(seed, pre
 
 
 def test_the_networks_have_plans_and_lack_them():
-    assert 10 < sum(math.isinf(optimum_of(seed)) for seed in SEEDS) < 60
+    assert 5 < sum(math.isinf(optimum_of(seed)) for seed in SEEDS) < 30

@@ -153,6 +153,18 @@ def test_a_stopped_run_returns_its_best_and_says_so(preset):
     assert validate(instance, solution) <= seen[-1].cost < math.inf
 
 
+def test_after_ctrl_c_the_caller_can_get_the_best_plan():
+    def press_ctrl_c(status):
+        if status.iteration > 0:
+            raise KeyboardInterrupt
+
+    instance = random_instance(1)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        solve(instance, iterations=10**9, progress=press_ctrl_c)
+    assert caught.value.solution.run.interrupted
+    validate(instance, caught.value.solution)
+
+
 def test_runners_up_have_other_depots_and_cost_no_less():
     solution = solve(random_instance(1, n=40, m=6), iterations=5000)
     costs = [solution.cost, *(other.cost for other in solution.alternatives)]

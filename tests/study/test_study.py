@@ -6,11 +6,11 @@ from types import SimpleNamespace
 import grimp
 import pytest
 import yaml
+from clrp.depots.tuning import PlusTuning
 from helpers import ROOT
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from clrp.depots.tuning import PlusTuning
 from clrp.model.errors import InputError, InputWarning
 from clrp.search.parameters import names_in
 from clrp.study.cases import select_cases

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from clrp.core.compiled.cache import cache_folder
 from clrp.search.parameters import PRESETS
-from clrp.search.solver import load_solver as load_solver
+from clrp.search.solver import load_solver
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -103,8 +103,7 @@ def run(arguments: Namespace) -> int:
         time_limit = arguments.seconds_per_customer * instance.customer_count
 
     # numba takes most of a second to import, so bad input is refused first.
-    from clrp.cli.compile import load_solver
-    from clrp.search.solver import solve
+    from clrp.search.solver import load_solver, solve
 
     load_solver(parameters)
     with _caught_signals() as signals:

@@ -10,7 +10,6 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from clrp.depots.tuning import spelling
 from clrp.model.errors import InputError, InputWarning
 from clrp.search.parameters import (
     FILTERS,
@@ -21,6 +20,7 @@ from clrp.search.parameters import (
     parameters_of,
 )
 from clrp.study.cases import digest, matching_paths
+from clrp.tuning import spelling
 
 BUDGET_FLAGS = {
     "iterations": "--iterations",
