@@ -1,40 +1,48 @@
-"""Time `hgamp-b` and `hgamp-plus` beside the C++ program of HGAMP's authors, one run at a time."""
+"""Time `hgamp-b` and `hgamp-plus` beside the C++ program of HGAMP's authors, two runs at a time."""
 
+import math
 import re
 from argparse import ArgumentParser
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 from pathlib import Path
 from statistics import fmean, geometric_mean, median
-from typing import NamedTuple
+from typing import Any
 
 from common import WORK, gap, instance_file, print_header, print_row, solved, timed
 
 INSTANCES = "coord100-10-1 coord200-10-3b coordP121112 200-15-3e 300-15-1b 400-20-2e"
 ITERATIONS = 75_000
 _NO_TIME_LIMIT = 100_000
+OURS = {
+    "full": ["--preset=hgamp-b", f"--iterations={ITERATIONS}"],
+    "pruned": ["--preset=hgamp-b", f"--iterations={ITERATIONS}", "--set=pruning=true"],
+    "plus": [],
+}
+Run = dict[str, Any]
 
 
-class Outcome(NamedTuple):
-    their_cpu: float
-    our_cpu: float
-    their_gap: float
-    our_gap: float
-    catch_up: float
-    """Seconds until hgamp-plus, on its default budget, is at their final cost; inf if never."""
+def run(binary: Path, name: str, seed: int, program: str) -> Run:
+    file, label = instance_file(name), f"{name}.{seed}.{program}"
+    if program in OURS:
+        return solved(label, file, "--seed", seed, *OURS[program])
+    arguments = file, WORK / f"{label}.txt", 0, 0, _NO_TIME_LIMIT, ITERATIONS, seed
+    theirs = timed(label, binary.absolute(), *arguments)
+    return theirs | {"cost": float(re.findall(r"G-Fit: ([\d.]+)", theirs["output"])[-1])}
 
 
-def side_by_side(binary: Path, name: str, seed: int) -> Outcome:
-    file, label = instance_file(name), f"{name}.{seed}"
-    arguments = file, WORK / f"{label}.authors.txt", 0, 0, _NO_TIME_LIMIT, ITERATIONS, seed
-    theirs = timed(f"{label}.authors", binary.absolute(), *arguments)
-    cost = float(re.findall(r"G-Fit: ([\d.]+)", theirs["output"])[-1])
-    ours = solved(
-        f"{label}.b", file, "--preset=hgamp-b", "--iterations", ITERATIONS, "--seed", seed
-    )
-    trace = solved(f"{label}.plus", file, "--seed", seed)["run"]["trace"]
-    # Their cost is printed to two decimals.
+def seconds_to_reach(plus: Run, cost: float) -> float:
+    """With the start-up, which the run's own clock leaves out. Their cost has two decimals."""
+    start_up, trace = plus["cpu"] - plus["run"]["cpu_seconds"], plus["run"]["trace"]
     reached = [point["seconds"] for point in trace if point["cost"] <= cost + 0.005]
-    catch_up = min(reached, default=float("inf"))
-    return Outcome(theirs["cpu"], ours["cpu"], gap(name, cost), gap(name, ours["cost"]), catch_up)
+    return start_up + min(reached, default=math.inf)
+
+
+def figures(name: str, runs: dict[str, Run]) -> list[float]:
+    """Four times, and then three gaps."""
+    counted = [runs[program] for program in ("authors", "full", "pruned")]
+    catch_up = seconds_to_reach(runs["plus"], runs["authors"]["cost"])
+    return [*(one["cpu"] for one in counted), catch_up, *(gap(name, r["cost"]) for r in counted)]
 
 
 def main() -> None:
@@ -44,41 +52,28 @@ def main() -> None:
     parser.add_argument("--instances", nargs="+", default=INSTANCES.split())
     arguments = parser.parse_args()
 
-    print_header(
-        "instance",
-        "their CPU s",
-        "hgamp-b CPU s",
-        "ratio",
-        "their gap %",
-        "hgamp-b gap %",
-        "hgamp-plus s",
-        "ratio",
-    )
-    rows = []
+    programs = "authors", *OURS
+    # The longest first, so that both cores are busy until the end.
+    jobs = list(product(arguments.instances[::-1], arguments.seeds, programs))
+    with ThreadPoolExecutor(2) as pool:
+        runs = dict(zip(jobs, pool.map(lambda job: run(arguments.binary, *job), jobs), strict=True))
+
+    times = "their s", "full s (ratio)", "pruned s (ratio)", "hgamp-plus s (ratio)"
+    print_header("instance", *times, "their gap", "full gap", "pruned gap")
+    ratios, gaps = [], []
     for name in arguments.instances:
-        runs = [side_by_side(arguments.binary, name, seed) for seed in arguments.seeds]
-        row = Outcome(*map(fmean, zip(*runs, strict=True)))
-        rows.append(row)
-        print_row(
-            name,
-            f"{row.their_cpu:.0f}",
-            f"{row.our_cpu:.1f}",
-            f"{row.their_cpu / row.our_cpu:.1f}",
-            f"{row.their_gap:z.3f}",
-            f"{row.our_gap:z.3f}",
-            f"{row.catch_up:.2f}",
-            f"{row.their_cpu / row.catch_up:.0f}",
-        )
-    print_row(
-        "all",
-        "",
-        "",
-        f"{geometric_mean(row.their_cpu / row.our_cpu for row in rows):.1f}",
-        f"{fmean(row.their_gap for row in rows):z.3f}",
-        f"{fmean(row.our_gap for row in rows):z.3f}",
-        "",
-        f"{median(row.their_cpu / row.catch_up for row in rows):.0f}",
-    )
+        seeds = [
+            figures(name, {p: runs[name, seed, p] for p in programs}) for seed in arguments.seeds
+        ]
+        theirs, *means = map(fmean, zip(*seeds, strict=True))
+        ratios.append([theirs / ours for ours in means[:3]])
+        gaps.append(means[3:])
+        cells = [f"{ours:.1f} ({theirs / ours:.1f})" for ours in means[:3]]
+        print_row(name, f"{theirs:.0f}", *cells, *(f"{value:z.2f}" for value in gaps[-1]))
+    full, pruned, plus = zip(*ratios, strict=True)
+    overall = geometric_mean(full), geometric_mean(pruned), median(plus)
+    mean_gaps = (f"{fmean(column):z.2f}" for column in zip(*gaps, strict=True))
+    print_row("all", "", *(f"({ratio:.1f})" for ratio in overall), *mean_gaps)
 
 
 if __name__ == "__main__":
