@@ -101,8 +101,8 @@ studies:
     iterations: 20000
     only: *as-in-the-paper
 
-# A variant is a preset with other `parameters` (docs/parameters.md), its own budget, or a
-# `budget_factor` on the study's budget.
+# A variant is a preset with other `parameters` (docs/parameters.md), its own budget, a
+# `budget_factor` on the study's budget, or `threads`.
 variants:
   # In the paper's study these make 150,000 and 450,000 iterations.
   hgamp-b-15w: {preset: hgamp-b, budget_factor: 0.5}

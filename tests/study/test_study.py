@@ -6,7 +6,6 @@ from types import SimpleNamespace
 import grimp
 import pytest
 import yaml
-from clrp.depots.tuning import PlusTuning
 from helpers import ROOT
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -20,6 +19,7 @@ from clrp.study.scheduler import calm
 from clrp.study.software import STAGES, installed_version, libraries_of, modules_of, pinned_versions
 from clrp.study.study import Study
 from clrp.study.workflow import speaking
+from clrp.tuning import PlusTuning
 
 CONFIG = read_config(ROOT / "config.yaml")
 
@@ -168,6 +168,15 @@ def test_a_variants_parameters_reach_the_command_in_its_spelling():
     variants = {"tuned": {"preset": "hgamp-plus", "parameters": {name: 0.123}}}
     (algorithm,) = study("panel", variants=variants, algorithms=["tuned"]).algorithms
     assert algorithm.arguments[-2:] == ["--set", f"{name}=0.123"]
+
+
+def test_a_variants_threads_reach_the_command_and_have_their_own_results():
+    variants = {"two": {"preset": "hgamp-plus", "threads": 2}}
+    one, two = study("panel", variants=variants, algorithms=["hgamp-plus", "two"]).algorithms
+    assert (one.threads, two.threads, two.arguments[-2:]) == (1, 2, ["--threads", "2"])
+    assert one.key != two.key
+    with pytest.raises(InputError, match="only hgamp-plus"):
+        study("panel", variants={"two": {"preset": "hgamp-b", "threads": 2}}, algorithms=["two"])
 
 
 def test_an_own_instance_is_read_with_its_options_by_the_study_and_its_jobs(network, clrp):

@@ -127,6 +127,13 @@ def test_a_comment_and_other_cores_run_nothing(study):
     assert "Nothing to be done" in study.snakemake("--cores=5")
 
 
+def test_a_variants_threads_are_reserved(study):
+    variants = {"two": {"preset": "hgamp-plus", "threads": 2}}
+    study.configure(variants, instances=["tiny"], algorithms=["two"], seeds=1, iterations=200)
+    assert re.search(r"rule solve:(\n .*)*\n    threads: 2", study.snakemake())
+    assert 2 in {json.loads(run)["run"]["threads"] for run in study.runs().values()}
+
+
 def test_report_code_runs_the_report(study):
     study.append("src/clrp/report/page.jinja", "\n")
     assert study.planned() == {"report": 1}

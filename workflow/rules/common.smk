@@ -43,7 +43,7 @@ if IN_CONDA:
 PYTHON = "python" if workflow.deployment_settings.deployment_method else shlex.quote(sys.executable)
 JOB = " ".join([PYTHON, "-P -m clrp.study.job <<< {params.recipe:q} > {log:q} 2>&1"])
 
-# Snakemake does not limit the libraries' own threads, and each job has one core.
+# Snakemake does not limit the libraries' own threads, and no job has a core to spare for them.
 shell.prefix("set -euo pipefail; export NUMBA_NUM_THREADS=1 POLARS_MAX_THREADS=1 OPENBLAS_NUM_THREADS=1; ")
 
 
@@ -105,6 +105,10 @@ def report_step(_):
 
 def altered_instances(_):
     return AGENDA.altered_instances()
+
+
+def reserved_threads(wildcards):
+    return ALGORITHMS[wildcards.algorithm].threads
 
 
 def instance_memory(wildcards):

@@ -7,6 +7,7 @@ rule solve:
         recipe=recipe_of(solve_step),
     log:
         "results/logs/solve/{case}/{algorithm}/seed-{seed}.log",
+    threads: reserved_threads
     resources:
         mem_mb=instance_memory,
         runtime=lambda wildcards: solve_minutes(CASES[wildcards.case], ALGORITHMS[wildcards.algorithm]),

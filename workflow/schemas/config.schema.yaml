@@ -61,6 +61,7 @@ properties:
         properties:
           command: *text
           files: *texts
+          threads: &threads {type: integer, minimum: 1, maximum: 256}
           seconds: *positive
           seconds_per_customer: *positive
           budget_factor: *positive
@@ -70,6 +71,7 @@ properties:
         properties:
           preset: {type: string}
           parameters: {type: object}
+          threads: *threads
           iterations: *count
           seconds: *positive
           seconds_per_customer: *positive

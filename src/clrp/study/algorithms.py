@@ -58,6 +58,7 @@ class Algorithm(ABC):
     budget: Budget | None
     instances: tuple[str, ...]
     """Patterns that restrict it to some of the study's instances; empty for all."""
+    threads: int = field(default=1, kw_only=True)
 
     @property
     @abstractmethod
@@ -109,7 +110,8 @@ class Preset(Algorithm):
 
     @cached_property
     def key(self) -> str:
-        return f"{_keyed(self.preset, self.changes)}/{self.budget or 'default'}"
+        threads = {"threads": self.threads} if self.threads > 1 else {}
+        return f"{_keyed(self.preset, self.changes | threads)}/{self.budget or 'default'}"
 
     @property
     def stages(self) -> tuple[Stage, ...]:
@@ -130,7 +132,8 @@ class Preset(Algorithm):
         budget = (
             [BUDGET_FLAGS[self.budget.unit], f"{self.budget.amount:.12g}"] if self.budget else []
         )
-        return ["--preset", self.preset, *budget, *set_arguments(self.changes)]
+        threads = ["--threads", str(self.threads)] if self.threads > 1 else []
+        return ["--preset", self.preset, *budget, *threads, *set_arguments(self.changes)]
 
     def limits(self, customers: int) -> tuple[float | None, float | None]:
         if self.budget is None:
@@ -183,7 +186,9 @@ def algorithms_of(
                 variant["preset"], {**variant.get("parameters", {}), **swept}
             )
             label = " ".join([name, *(f"{key}={value}" for key, value in swept.items())])
-            yield Preset(label, budget, only, variant["preset"], parameters)
+            if (threads := variant.get("threads", 1)) > 1 and parameters.search != "race":
+                raise InputError(f"the variant {name!r} has threads, which only hgamp-plus can use")
+            yield Preset(label, budget, only, variant["preset"], parameters, threads=threads)
 
 
 def _time_budget(name: str, *budgets: Budget | None) -> Budget:
@@ -210,7 +215,8 @@ def _program(
         if not (paths := matching_paths(pattern)):
             raise InputError(f"the variant {name!r} needs {pattern!r}, which is not there")
         files += [file for path in paths for file in _files_in(path)]
-    return Program(name, budget, only, variant["command"], listed, tuple(files))
+    threads = variant.get("threads", 1)
+    return Program(name, budget, only, variant["command"], listed, tuple(files), threads=threads)
 
 
 def _files_in(path: Path) -> list[str]:
