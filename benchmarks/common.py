@@ -21,6 +21,8 @@ def catalogue() -> dict[str, Entry]:
 
 
 def instance_file(name: str) -> Path:
+    if name not in catalogue():
+        return Path(name)
     path = Path("instances", catalogue()[name].path)
     if not path.exists():
         subprocess.run([CLRP, "download", name, "--out", path], check=True, stdout=sys.stderr)

@@ -21,7 +21,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import yaml
-from common import WORK, catalogue, gap, instance_file, print_header, print_row
+from common import WORK, catalogue, instance_file, print_header, print_row
 from scipy.stats import t as student
 from tqdm import tqdm
 
@@ -112,7 +112,7 @@ def solve(side: Path, instance: Path, options: list[str]) -> Run:
 
 def side_by_side(sides: list[Path], name: str, options: list[list[str]]) -> list[Run]:
     key = hashlib.sha256(json.dumps([name, options]).encode()).hexdigest()[:12]
-    record = FOLDER / "-".join(side.name for side in sides) / f"{name}.{key}.json"
+    record = FOLDER / "-".join(side.name for side in sides) / f"{Path(name).name}.{key}.json"
     if not record.exists():
         instance = one_way_network() if name == "one-way" else instance_file(name)
         with ThreadPoolExecutor(2) as pool:
@@ -166,7 +166,10 @@ def instances_of(arguments: Namespace) -> list[str]:
     names = []
     for pattern in arguments.instances:
         matches = [name for name in catalogue() if fnmatchcase(name, pattern)]
-        names += matches or sys.exit(f"no instance of the catalogue matches {pattern!r}")
+        matches = [pattern] if Path(pattern).exists() else matches
+        names += matches or sys.exit(
+            f"{pattern!r} is no file, and matches nothing in the catalogue"
+        )
     return list(dict.fromkeys(names))
 
 
@@ -189,12 +192,14 @@ def report(runs: dict[str, list[Any]], commit: str) -> None:
     def rate(run: Run) -> float:
         return max(1, run["iterations"]) / run["seconds"]
 
-    gaps = [
-        [[gap(name, pair[side]["cost"]) for pair in pairs] for name, pairs in runs.items()]
-        for side in (0, 1)
-    ]
+    def gaps_of(name: str, side: int) -> list[float]:
+        best = min(run["cost"] for pair in runs[name] for run in pair)
+        best = catalogue()[name].best_known if name in catalogue() else best
+        return [100 * (pair[side]["cost"] / best - 1) for pair in runs[name]]
+
+    gaps = [[gaps_of(name, side) for name in runs] for side in (0, 1)]
     speeds = [[math.log(rate(new) / rate(old)) for old, new in pairs] for pairs in runs.values()]
-    print("\nGaps are in per cent, with their standard deviation over seeds.\n")
+    print("\nGaps are per cent above the best known or else the best run, ± over seeds.\n")
     print_header(
         "instance",
         f"gap, {commit}",
@@ -233,7 +238,7 @@ def main() -> None:
     add("--size", choices=SIZES, default="quick", help="3 minutes (the default), or 40")
     add("--always", action="store_true", help="run the panel even if the routes are the same")
     add("--routes-only", action="store_true", help="never run it; exit 1 if the routes differ")
-    add("--instances", nargs="+", metavar="PATTERN", help="such as '200-*e', in place of the panel")
+    add("--instances", nargs="+", metavar="PATTERN", help="such as '200-*e', or files")
     add("--seeds", type=int, default=3, metavar="N", help="default: %(default)s")
     add("--seconds-per-customer", type=float, metavar="SECONDS")
     add("--preset", default="hgamp-plus", help="for the panel")
