@@ -50,7 +50,22 @@ class PaperTuning(FounderTuning):
 
 
 @dataclass(frozen=True, kw_only=True)
-class EstimateTuning:
+class CoverageTuning:
+    # Above so many customers the preliminary filter, which is quadratic, just proposes all depots.
+    most_covered_customers: int = bounded(10**6, 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SizeTuning:
+    # Above so many customers a network is large: it is solved by regions, with no table of costs.
+    most_whole_customers: int = bounded(1200, 1)
+
+    def is_large(self, customers: int) -> bool:
+        return customers > self.most_whole_customers
+
+
+@dataclass(frozen=True, kw_only=True)
+class EstimateTuning(SizeTuning):
     """The estimate, and its search over configurations."""
 
     # The radial term misjudges long routes, which pass by a depot, and loosely filled ones. So the
@@ -78,10 +93,77 @@ class EstimateTuning:
     # Where one depot holds so many times what another does, this share of the steps are trades.
     uneven_capacities: float = bounded(3.0, 1)
     trade_rate: float = bounded(0.2, 0, 1)
+    # A large network is cut into cells of up to so many depots. A cell of so many customers is cut
+    # again at a gap of this share of its width.
+    cell_depots: int = bounded(100, 1)
+    fewest_cut_customers: int = bounded(500, 2)
+    cell_gap: float = bounded(0.15, 0, 1)
+    # Beyond so many depots in all, each gets fewer steps: the regions choose again.
+    depots_at_full_steps: int = bounded(1000, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlusTuning(DescentTuning):
+class ClusterTuning:
+    """Customers that lie far closer together than the rest: a village, or orders at one address."""
+
+    # An edge of the spanning tree is short below this share of the edge at half of its length.
+    short_edge: float = bounded(0.15, 0, 1)
+    # A cluster has up to so many customers, and a piece of one up to this share of a vehicle.
+    largest_cluster: int = bounded(25, 1)
+    heaviest_piece: float = bounded(0.34, 0, 1)
+    # A network is clustered if one has so many customers, or if they are this many times fewer.
+    crowded_cluster: int = bounded(14, 2)
+    clustered_ratio: float = bounded(2.0, 1)
+    # A customer's neighbours are then at most so many of its own cluster, and of each other.
+    own_neighbours: int = bounded(6, 1)
+    other_neighbours: int = bounded(2, 1)
+    # The coarse network's share of the budget is so many times its share of the customers.
+    coarse_weight: float = bounded(3.0, 0)
+    least_coarse_share: float = bounded(0.3, 0, 0.99)
+    most_coarse_share: float = bounded(0.8, 0, 0.99)
+    # So many of its configurations go on.
+    refined_configurations: int = bounded(3, 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegionTuning(SizeTuning):
+    """The parts of a large network that are solved one after another."""
+
+    # First the whole is searched for this share of the budget, and at least this effort. Above so
+    # many customers with coordinates, so many configurations just get a first plan each.
+    opening_share: float = bounded(0.1, 0, 1)
+    opening_effort: float = bounded(40.0, 0)
+    most_annealed_customers: int = bounded(6000, 0)
+    sketched_configurations: int = bounded(6, 1)
+    # A region has at least so many customers, routes, and groups (a route, or all of a depot's).
+    region_customers: int = bounded(300, 2)
+    region_routes: int = bounded(10, 1)
+    region_groups: int = bounded(3, 1)
+    # Above this effort of the run, it grows with the root of the effort, up to this factor.
+    region_effort: float = bounded(200.0, 0.01)
+    region_growth: float = bounded(2.0, 1, 10)
+    # A depot's routes stay together up to the first number of customers, or half the time the
+    # second. Only then can it close.
+    small_depot: int = bounded(100, 0)
+    medium_depot: int = bounded(400, 0)
+    # Up to so many customers, a region ends where all others are this much farther than its own.
+    most_region_customers: int = bounded(650, 2)
+    isolation: float = bounded(1.2, 1)
+    # Where its routes are longer than that, only so many customers are free to move.
+    free_customers: int = bounded(400, 2)
+    # It may use each customer's so many nearest depots, and this many in all.
+    depots_per_customer: int = bounded(4, 1)
+    region_depots: int = bounded(40, 1)
+    # A customer is visited as often as the root of the run's effort over this, or this often.
+    visit_effort: float = bounded(30.0, 0.01)
+    fewest_visits: float = bounded(2.0, 0.01)
+    # A region's race gets this share, and its estimate so many steps a depot for each of effort.
+    region_race_share: float = bounded(0.3, 0, 0.9)
+    region_estimate_steps: float = bounded(2.0, 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlusTuning(DescentTuning, ClusterTuning, RegionTuning):
     """The search of `hgamp-plus`."""
 
     # The race. Each entrant needs this effort over all rounds, and a round keeps one in so many.
@@ -92,6 +174,8 @@ class PlusTuning(DescentTuning):
     # the leader, a margin that shrinks with this power of the effort.
     race_margin: float = bounded(2.0, 0)
     race_margin_decay: float = bounded(0.35, 0, 10)
+    # If its winners converge within this share of the budget, configurations near the best race.
+    wandering_share: float = bounded(0.6, 0, 1)
 
     # An island's size follows from the effort that a member needs, to be founded and to converge.
     founding_effort: float = bounded(1.5, 0)
@@ -99,6 +183,7 @@ class PlusTuning(DescentTuning):
     converging_effort: float = bounded(6.0, 0.01)
     fewest_members: int = bounded(5, 2, 10_000)
     most_members: int = bounded(500, 2, 10_000)
+    members_per_customer: int = bounded(5, 1)
     # Above so many customers, a child takes longer than an iteration of the annealing.
     customers_at_even_pace: int = bounded(800, 1)
     # An island has converged after so many generations without a new best. One in which more than
@@ -110,6 +195,8 @@ class PlusTuning(DescentTuning):
     last_survivors: int = bounded(8, 1, 10_000)
     elite_plans: int = bounded(4, 0, 1000)
 
+    # From a coarse network's plan, or in a region, this share of the founders are mutations.
+    inherited_share: float = bounded(0.5, 0, 1)
     # Founders by savings: pairs for each customer, noise in arcs, and the range of an arc's weight.
     savings_neighbours: int = bounded(20, 1, 100)
     savings_noise: float = bounded(0.3, 0)
@@ -123,6 +210,10 @@ class PlusTuning(DescentTuning):
     hot_growth: float = bounded(0.3, 0, 10)
     most_hot_factor: float = bounded(3.0, 0, 1000)
     mutation_hot_factor: float = bounded(1.5, 0, 1000)
+    # Within clusters arcs are far shorter, so it cools at least to this share of the nearest.
+    fine_cold: float = bounded(0.2, 1e-9, 1000)
+    # On routes of more stops than this, trips to the depot count for less in the typical arc.
+    short_route: float = bounded(20.0, 1)
     # Its first penalties, in unit penalties, and the least, as a share of the temperature.
     route_penalty: float = bounded(1.0, 1e-9)
     depot_penalty: float = bounded(0.3, 1e-9)
@@ -164,5 +255,5 @@ class PlusTuning(DescentTuning):
 
 def spelling(name: str) -> str:
     """A parameter's name as users write it."""
-    tuned = any(hasattr(group, name) for group in (PaperTuning, EstimateTuning, PlusTuning))
-    return f"tuning.{name}" if tuned else name
+    groups = PaperTuning, CoverageTuning, EstimateTuning, PlusTuning
+    return f"tuning.{name}" if any(hasattr(group, name) for group in groups) else name

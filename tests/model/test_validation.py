@@ -89,7 +89,7 @@ def test_each_broken_constraint_is_named(changes, solution, cause):
         ({"opening_costs": [math.nan, 1]}, r"opening_costs\[0\] is nan"),
         ({"customer_ids": "aab"}, "'a' is used 2 times"),
         ({"distances": np.zeros((4, 4))}, r"needs the shape \(5, 5\)"),
-        ({"demands": np.zeros(20_001)}, "limit of 20,000"),
+        ({"demands": np.zeros(250_001)}, "limit of 250,000"),
     ],
 )
 def test_a_malformed_or_infeasible_instance_is_explained(changes, cause):

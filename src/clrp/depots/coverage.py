@@ -64,6 +64,8 @@ def draw_by_rough_cost(
 def preliminary_filter(
     encoding: Encoding, _: Sequence[Configuration], options: PreliminaryOptions, expired: Expired
 ) -> Candidates:
+    if encoding.network.n > options.most_covered_customers:
+        return Candidates((tuple(encoding.depots.tolist()),))
     problem = encoding.problem
     reached, rough_costs = coverage_trees(problem, expired)
     coverage = Coverage(

@@ -10,8 +10,10 @@ import numpy as np
 from clrp.core.compiled.arrays import Flags, Integers
 from clrp.core.compiled.rng import new_rng
 from clrp.core.location.estimate import Transport, estimate, new_ascent, search_configurations
-from clrp.core.state.encoding import Encoding, round_trips
-from clrp.core.state.problem import Problem
+from clrp.core.state.encoding import Encoding
+from clrp.core.state.network import Network
+from clrp.depots.assignment import assigned_cost
+from clrp.depots.cells import halves
 from clrp.depots.coverage import FILTER_SEED, Expired
 from clrp.depots.options import EstimateOptions
 from clrp.depots.territories import first_price_step
@@ -22,6 +24,7 @@ _SPARE_CAPACITY = 1.1
 _SLICE = 1000
 """Steps between two looks at the clock."""
 _ROUGH_ROUNDS = 3
+_BLOCK_CUSTOMERS = 1000
 
 
 def estimate_filter(
@@ -30,29 +33,82 @@ def estimate_filter(
     options: EstimateOptions,
     expired: Expired,
 ) -> Candidates:
+    network, masks, costs = encoding.network, [], []
+    large = options.is_large(network.n) and network.has_coordinates
+    if large and _cells(network, options):
+        steps = options.estimate_steps * min(1.0, options.depots_at_full_steps / network.m)
+        masks = [_choose_by_cells(network, steps, options, expired)]
+        costs = [assigned_cost(network, masks[0])]
+    if not masks or network.m <= options.cell_depots:
+        base = _transport(network, options)
+        ranked = _rank(network, base, list(map(encoding.mask, proposals)), options, expired)
+        masks, costs = (
+            masks + ranked,
+            costs + _estimates(base, ranked, options.final_rounds, expired),
+        )
+    ranking = tuple(map(encoding.configuration, masks))
+    return Candidates(ranking, tuple(cost + encoding.sunk_cost for cost in costs))
+
+
+def rank_by_estimate(
+    network: Network, proposals: list[Flags], options: EstimateOptions, expired: Expired
+) -> list[Flags]:
+    return _rank(network, _transport(network, options), proposals, options, expired)
+
+
+def cheapest_depots(network: Network) -> Flags:
+    """Those that cost least for their capacity, until they hold the demand with room to spare."""
+    order = np.argsort(network.opening_cost / np.maximum(network.depot_capacity, 1), kind="stable")
+    held = network.depot_capacity[order].cumsum(dtype=np.float64)
+    enough = np.searchsorted(held, _SPARE_CAPACITY * network.total_demand)
+    return np.isin(np.arange(network.m), order[: enough + 1])
+
+
+def _rank(
+    network: Network,
+    base: Transport,
+    proposals: list[Flags],
+    options: EstimateOptions,
+    expired: Expired,
+) -> list[Flags]:
     """Anneal over configurations from the best of `proposals`, and interleave the scales' lists."""
-    base = _transport(encoding.problem, options)
-    starts = [cheapest_depots(encoding.problem), *map(encoding.mask, proposals)]
-    rankings: list[list[Configuration]] = []
-    steps = options.estimate_steps * encoding.problem.m
+    starts, steps = [cheapest_depots(network), *proposals], options.estimate_steps * network.m
+    rankings: list[list[Flags]] = []
     for scale in 1.0, options.high_scale, options.low_scale:
         transport = replace(base, unit_cost=base.unit_cost * np.float32(scale))
         divisor = options.rescaled_steps_divisor if rankings else 1
         starts = _search(transport, starts, steps // divisor, options, expired)
-        rankings.append([encoding.configuration(mask) for mask in starts])
-    ranking = tuple(dict.fromkeys(filter(None, chain(*zip_longest(*rankings)))))
-    masks = [encoding.mask(configuration) for configuration in ranking]
-    costs = _estimates(base, masks, options.final_rounds, expired)
-    return Candidates(ranking, tuple(cost + encoding.sunk_cost for cost in costs))
+        rankings.append(starts)
+    interleaved = (mask for mask in chain(*zip_longest(*rankings)) if mask is not None)
+    return list({mask.tobytes(): mask for mask in interleaved}.values())
 
 
-def cheapest_depots(problem: Problem) -> Flags:
-    """Those that cost least for their capacity, until they hold the demand with room to spare."""
-    order = np.argsort(problem.opening_cost / np.maximum(problem.depot_capacity, 1), kind="stable")
-    enough = np.searchsorted(
-        problem.depot_capacity[order].cumsum(), _SPARE_CAPACITY * problem.total_demand
-    )
-    return np.isin(np.arange(problem.m), order[: enough + 1])
+def _cells(network: Network, options: EstimateOptions) -> list[tuple[Integers, Integers]]:
+    if network.m > options.cell_depots:
+        return halves(network, 0.0)
+    return halves(network, options.cell_gap) if network.n > options.fewest_cut_customers else []
+
+
+def _choose_by_cells(
+    network: Network, steps_per_depot: float, options: EstimateOptions, expired: Expired
+) -> Flags:
+    """Each half of the map chooses its own depots. Where those are few, they are weighed together.
+
+    Across a gap in the map, prices rise too slowly to show that one side lacks capacity. So a
+    choice for both sides must also win with the customers really assigned.
+    """
+    chosen, cells = np.full(network.m, True), _cells(network, options)
+    for customers, depots in cells:
+        cell = network.part(customers, depots)
+        chosen[depots] = _choose_by_cells(cell, steps_per_depot, options, expired)
+    if cells and (chosen.sum() > options.cell_depots or expired()):
+        return chosen
+    winners, together = network.part(np.arange(network.n), np.flatnonzero(chosen)), chosen.copy()
+    starts, steps = [cheapest_depots(winners), chosen[chosen]], int(steps_per_depot * winners.m)
+    together[chosen] = _search(_transport(winners, options), starts, steps, options, expired)[0]
+    if cells and (together != chosen).any():
+        return min(chosen, together, key=lambda depots: assigned_cost(network, depots))
+    return together
 
 
 def _search(
@@ -114,39 +170,41 @@ def _ranked(transport: Transport, masks: list[Flags], rounds: int, expired: Expi
     return [masks[index] for index in order]
 
 
-def _transport(problem: Problem, options: EstimateOptions) -> Transport:
-    n, m = problem.n, problem.m
+def _transport(network: Network, options: EstimateOptions) -> Transport:
+    n, m = network.n, network.m
     clusters = min(options.clusters_per_depot * m, options.most_clusters)
-    cluster = _clusters(problem, min(n, max(options.fewest_clusters, clusters)))
+    cluster = _clusters(network, min(n, max(options.fewest_clusters, clusters)))
     # A trace of weight keeps customers with no demand in the picture: they too need a visit.
-    weight = problem.demand + 1e-6 * max(1, problem.total_demand) / n * (problem.demand == 0)
+    weight = network.demand + 1e-6 * max(1, network.total_demand) / n * (network.demand == 0)
     demand = np.bincount(cluster, weight).astype(np.float64)
-    radial = np.zeros((len(demand), m))
-    np.add.at(radial, cluster, round_trips(problem.cost, n) * weight[:, None])
+    radial, depots = np.zeros((len(demand), m)), n + np.arange(m)
+    for block in np.array_split(np.arange(n), 1 + n // _BLOCK_CUSTOMERS):
+        trips = network.round_trips(block[:, None], depots)
+        np.add.at(radial, cluster[block], trips * weight[block, None])
     unit_cost = np.ascontiguousarray(
-        (radial / demand[:, None]).T / problem.vehicle_capacity, np.float32
+        (radial / demand[:, None]).T / network.vehicle_capacity, np.float32
     )
-    between = problem.cost[n:, n:] + problem.cost_to[n:, n:]
+    between = network.round_trips(depots[:, None], depots)
     return Transport(
         unit_cost=unit_cost,
         demand=demand,
-        capacity=problem.depot_capacity + (demand.sum() - problem.total_demand),
-        opening_cost=problem.opening_cost,
+        capacity=network.depot_capacity + (demand.sum() - network.total_demand),
+        opening_cost=network.opening_cost,
         similar=np.argsort(between, kind="stable").astype(np.uint16),
         price_step=first_price_step(unit_cost),
         keys=np.random.default_rng(FILTER_SEED).integers(1, 2**62, m),
     )
 
 
-def _clusters(problem: Problem, count: int) -> Integers:
+def _clusters(network: Network, count: int) -> Integers:
     """Each customer's cluster, around up to `count` centres that are picked farthest first."""
-    n = problem.n
-    cluster, gap = np.zeros(n, np.int64), np.full(n, np.inf)
+    customers = np.arange(network.n)
+    cluster, gap = np.zeros(network.n, np.int64), np.full(network.n, np.inf)
     for index in range(count):
         centre = int(gap.argmax())
         if gap[centre] == 0:
             break
-        trip = problem.cost[centre, :n] + problem.cost_to[centre, :n]
+        trip = network.round_trips(centre, customers)
         cluster[trip < gap] = index
         gap = np.minimum(gap, trip)
     return cluster

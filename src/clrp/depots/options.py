@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from clrp.tuning import EstimateTuning, FounderTuning, bounded
+from clrp.tuning import CoverageTuning, EstimateTuning, FounderTuning, bounded
 
 
 @dataclass(frozen=True, kw_only=True)
-class PreliminaryOptions:
+class PreliminaryOptions(CoverageTuning):
     min_overlap: float = bounded(0.1, 0, 1)
     max_overlap: float = bounded(0.6, 0, 1)
     min_configurations: int = bounded(100, 1)

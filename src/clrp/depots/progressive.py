@@ -14,8 +14,11 @@ from clrp.core.routing.savings import (
     list_savings,
     measure_regrets,
     new_savings,
+    separate,
+    separate_cost,
 )
-from clrp.core.state.encoding import Encoding, round_trips
+from clrp.core.state.encoding import Encoding
+from clrp.core.state.network import round_trips
 from clrp.core.state.problem import Problem
 from clrp.depots.coverage import FILTER_SEED, Expired
 from clrp.depots.options import ProgressiveOptions
@@ -52,7 +55,9 @@ def _routing_cost(problem: Problem, work: Savings, mask: Flags) -> float:
     measure_regrets(problem, work, mask)
     assign(problem, work, mask, np.argsort(-work.regret, kind="stable"))
     count = list_savings(problem, work, _NEIGHBOURS, 1.0)
-    return join(problem, work, np.argsort(-work.gains[:count], kind="stable"))
+    separate(problem, work)
+    order = np.argsort(-work.gains[:count], kind="stable")
+    return join(problem, work, order, separate_cost(problem, work))
 
 
 def _most_depots(problem: Problem, work: Savings) -> int:

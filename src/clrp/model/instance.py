@@ -14,8 +14,10 @@ from clrp.model.errors import InputError
 from clrp.model.labels import by_axis, by_label, matrix_by_label, several
 from clrp.model.quantities import as_meant, plain
 
-MAX_CUSTOMERS = 20_000
-MAX_DEPOTS = 2_000
+MAX_CUSTOMERS = 250_000
+MAX_DEPOTS = 10_000
+MAX_TABLE_CUSTOMERS = 20_000
+MAX_TABLE_DEPOTS = 2_000
 MAX_MAGNITUDE = 1e15
 EARTH_RADIUS_KM = 6371.0088
 
@@ -93,6 +95,7 @@ class Instance:
             self.points = np.vstack([depots, customers])
         self.distances: Numbers | None = None
         if distances is not None:
+            check_table_size(n, m, bytes_per_cost=8)
             if customer_ids is not None:
                 distances = matrix_by_label(distances, self.depot_ids + self.customer_ids)
             self.distances = _numbers("distances", distances, (m + n,) * 2, unlimited=True)
@@ -145,6 +148,27 @@ def check_size(customers: int, depots: int) -> None:
             raise InputError(f"an instance needs at least one {kind}")
         if count > limit:
             raise InputError(f"{count:,} {kind}s are more than the limit of {limit:,}")
+
+
+def check_table_size(customers: int, depots: int, bytes_per_cost: int) -> None:
+    """Before a table of the costs between all sites is made."""
+    for count, kind, limit in (
+        (customers, "customer", MAX_TABLE_CUSTOMERS),
+        (depots, "depot", MAX_TABLE_DEPOTS),
+    ):
+        if count > limit:
+            raise InputError(
+                f"{count:,} {kind}s are more than the limit of {limit:,} for a distance table and "
+                "for the paper's presets and filters; hgamp-plus takes more from coordinates"
+            )
+    if (megabytes := bytes_per_cost * (customers + depots) ** 2 // 10**6) > 100:
+        import psutil
+
+        if megabytes > (free := psutil.virtual_memory().available // 10**6):
+            raise InputError(
+                f"the costs between {customers + depots:,} sites need {megabytes:,} MB of memory, "
+                f"and {free:,} MB are free"
+            )
 
 
 def _numbers(

@@ -7,7 +7,7 @@ from typing import Any
 
 from clrp.model.instance import Instance
 from clrp.model.quantities import exact
-from clrp.model.solution import Solution
+from clrp.model.solution import Route, Solution
 from clrp.model.validation import legs_of, load_of, paid_depots, price, tour_of
 
 Record = dict[str, Any]
@@ -26,9 +26,11 @@ def cost_records(instance: Instance, solution: Solution) -> list[Record]:
 
 
 def depot_records(instance: Instance, solution: Solution) -> list[Record]:
-    paid, records = paid_depots(instance, solution.routes), []
-    for depot, name in enumerate(instance.depot_ids):
-        routes = [route for route in solution.routes if route.depot == depot]
+    paid, records = set(paid_depots(instance, solution.routes)), []
+    by_depot: list[list[Route]] = [[] for _ in instance.depot_ids]
+    for route in solution.routes:
+        by_depot[route.depot].append(route)
+    for depot, (name, routes) in enumerate(zip(instance.depot_ids, by_depot, strict=True)):
         load = float(sum((load_of(instance, route) for route in routes), Decimal(0)))
         capacity, limit = (
             float(instance.depot_capacities[depot]),

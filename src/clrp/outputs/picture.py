@@ -37,12 +37,13 @@ def map_points(instance: Instance) -> tuple[Numbers, float]:
 
 def depot_colours(instance: Instance, solution: Solution) -> dict[int, str]:
     """Each open depot takes the colour whose nearest user so far is farthest away."""
-    points, colours = map_points(instance)[0], dict[int, str]()
-    for depot in paid_depots(instance, solution.routes):
-        nearest = dict.fromkeys(COLOURS[:-1], math.inf)
-        for other, colour in colours.items():
-            nearest[colour] = min(nearest[colour], math.dist(points[depot], points[other]))
-        colours[depot] = max(nearest, key=nearest.__getitem__)
+    depots = paid_depots(instance, solution.routes)
+    points, colours = map_points(instance)[0][list(depots)], {}
+    nearest = np.full((len(COLOURS) - 1, len(depots)), np.inf)
+    for at, depot in enumerate(depots):
+        colour = nearest[:, at].argmax()
+        nearest[colour] = np.minimum(nearest[colour], np.hypot(*(points - points[at]).T))
+        colours[depot] = COLOURS[colour]
     return colours
 
 

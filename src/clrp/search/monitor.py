@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clrp.core.state.genome import Genome
+from clrp.core.state.genome import Genome, genome_type
 from clrp.model.solution import Progress, Solution
 
 _MOST_CONFIGURATIONS = 20
-_TYPICAL_RATE = 20_000  # iterations a second
+_TYPICAL_RATE = 20_000.0  # iterations a second
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ class Monitor:
         """For each set of depot sites that was offered, its best cost and genome."""
         self._started, self._cpu_started = time.perf_counter(), time.process_time()
         self._search_began, self._threads = (0.0, 0), 1
+        self._typical_rate = _TYPICAL_RATE
+        self._customers = 0
         self._tick, self._ticked = tick, -math.inf
         self._owner, self._lock = threading.current_thread(), threading.Lock()
 
@@ -85,11 +87,17 @@ class Monitor:
         """From now on iterations are made, and their rate tells how many the time limit allows."""
         self._search_began, self._threads = (self.seconds, self.iterations), threads
 
+    @property
+    def rate(self) -> float:
+        """Iterations a second on each thread. Until it is measured, a typical one stands in."""
+        if self.iterations == self._search_began[1]:
+            return self._typical_rate
+        began, before = self._search_began
+        made = (self.iterations - before) / self._threads + self._typical_rate * 0.05
+        return made / (self.seconds - began + 0.05)
+
     def remaining_iterations(self) -> int:
-        seconds, (began, before) = self.seconds, self._search_began
-        # Until the rate has been measured for a while, a typical one stands in.
-        made = self.iterations - before + _TYPICAL_RATE * self._threads * 0.05
-        by_time = (self.time_limit - seconds) * made / (seconds - began + 0.05)
+        by_time = (self.time_limit - self.seconds) * self.rate * self._threads
         return max(1, int(min(by_time, self.iteration_limit - self.iterations)))
 
     def count(self, iterations: int) -> None:
@@ -104,6 +112,7 @@ class Monitor:
             (cost, genome.tobytes()),
         )
         with self._lock:
+            self._customers = len(before)
             # Ties go by content, so that the order in which threads report does not matter.
             self.best_by_depots[depots] = min(entry, self.best_by_depots.get(depots, entry))
             if len(self.best_by_depots) > _MOST_CONFIGURATIONS:
@@ -118,4 +127,34 @@ class Monitor:
         """The best solutions, best first, each with other depots."""
         with self._lock:
             entries = sorted(self.best_by_depots.values())[:count]
-        return [np.frombuffer(data, np.uint16).reshape(2, -1).copy() for _, data in entries]
+        site = genome_type(self._customers)
+        return [np.frombuffer(data, site).reshape(2, -1).copy() for _, data in entries]
+
+
+class Share(Monitor):
+    """The monitor of a search within a run, which has a share of the budget that is left."""
+
+    def __init__(
+        self,
+        whole: Monitor,
+        share: float,
+        sharers: int = 1,
+        pass_on: Callable[[Genome], None] | None = None,
+    ) -> None:
+        """So many `sharers` run at once. `pass_on` is told of each solution that is offered."""
+        seconds = max(1e-9, share * (whole.time_limit - whole.seconds))
+        iterations = np.floor(share * (whole.iteration_limit - whole.iterations) / sharers)
+        super().__init__(seconds, max(1.0, float(iterations)), lambda: False)
+        self._whole, self._pass_on, self._typical_rate = whole, pass_on, whole.rate
+
+    def out_of_time(self, share: float = 1.0) -> bool:
+        return self._whole.out_of_time() or super().out_of_time(share)
+
+    def count(self, iterations: int) -> None:
+        super().count(iterations)
+        self._whole.count(iterations)
+
+    def offer(self, genome: Genome, cost: float) -> None:
+        super().offer(genome, cost)
+        if self._pass_on is not None:
+            self._pass_on(genome)

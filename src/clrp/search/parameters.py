@@ -107,6 +107,7 @@ PRESETS = {
         min_configurations=1,
         max_configurations=200,
         max_failures=100,
+        most_covered_customers=PlusTuning.most_whole_customers,
         neighbours=12,
         children=12,
         pruning=True,

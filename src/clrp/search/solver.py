@@ -12,6 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from clrp.core.compiled.arrays import Flags
 from clrp.core.compiled.jit import CHECKED, load_kernels
 from clrp.core.state.encoding import Encoding
 from clrp.core.state.operators import report_counts
@@ -22,7 +23,6 @@ from clrp.model.instance import Instance
 from clrp.model.solution import Alternative, Progress, Route, Run, Solution
 from clrp.model.validation import check_routes, paid_depots, price
 from clrp.search.filters import STAGES, ranked_configurations
-from clrp.search.first_solution import first_solution
 from clrp.search.monitor import Monitor, Status
 from clrp.search.paper.hgamp import Hgamp
 from clrp.search.parameters import (
@@ -32,9 +32,11 @@ from clrp.search.parameters import (
     default_budget,
     parameters_of,
 )
-from clrp.search.plus.race import HgampPlus
+from clrp.search.plus.first_solution import first_solution
+from clrp.search.plus.levels import HgampPlus
 
 _ALTERNATIVES = 5
+_PRICED_STOPS = 50_000
 _MOST_TRACE_POINTS = 200
 
 
@@ -121,15 +123,17 @@ def _search(
     seed: int,
     threads: int,
 ) -> None:
-    first = first_solution(encoding, start, monitor, seed)
-    if first is None:
-        return
-    ranking = ranked_configurations(encoding, parameters, configurations, monitor)
-    problem, masks, warm = encoding.problem, list(map(encoding.mask, ranking)), start is not None
+    network, genome = encoding.network, encoding.genome(start.routes) if start else None
+
+    def rank() -> list[Flags]:
+        ranking = ranked_configurations(encoding, parameters, configurations, monitor)
+        return list(map(encoding.mask, ranking))
+
     if parameters.search == "race":
-        HgampPlus(problem, parameters, monitor, seed, threads).run(masks, first, warm)
-    else:
-        Hgamp(problem, parameters, masks, monitor, seed).run(first.genome, warm)
+        HgampPlus(parameters, seed, threads).run(network, rank, genome, monitor)
+    elif first := first_solution(network, genome, monitor, seed):
+        search = Hgamp(network.problem, parameters, rank(), monitor, seed)
+        search.run(first.genome, start is not None)
 
 
 def load_solver(*presets: Parameters) -> None:
@@ -149,9 +153,9 @@ def _solution(
     instance: Instance, encoding: Encoding, monitor: Monitor, start: Solution | None, run: Run
 ) -> Solution:
     """The best so far by the validator's prices, which are more exact than the core's."""
-    options: list[tuple[Route, ...]] = [
-        encoding.routes(g) for g in monitor.leaders(_ALTERNATIVES + 1)
-    ]
+    # Pricing the runners-up of a very large network would hold up each save.
+    leaders = monitor.leaders(1 + min(_ALTERNATIVES, _PRICED_STOPS // instance.customer_count))
+    options = [encoding.routes(genome) for genome in leaders]
     if start is not None:
         with suppress(InvalidSolutionError):
             check_routes(instance, start.routes)

@@ -2,6 +2,7 @@
 
 import math
 
+from clrp.model.instance import MAX_TABLE_CUSTOMERS
 from clrp.study.algorithms import Algorithm
 from clrp.study.cases import Case
 
@@ -13,7 +14,10 @@ _START_MINUTES = 5
 
 def memory_mb(case: Case) -> int:
     """The interpreter and compiler, and the cost matrix with its transpose and its source."""
-    return 1000 + math.ceil(16 * (case.customers + case.depots) ** 2 / 1e6)
+    sites = case.customers + case.depots
+    if case.customers > MAX_TABLE_CUSTOMERS:  # such a network never has the matrix
+        return 1000 + sites // 50
+    return 1000 + math.ceil(16 * sites**2 / 1e6)
 
 
 def filter_minutes(case: Case) -> int:

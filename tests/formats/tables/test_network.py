@@ -113,7 +113,8 @@ def test_a_workbook_with_shared_text_and_filters_reads_as_the_folder_does(tmp_pa
     assert_is_the_clean_network(read_instance(save_as_excel_does(tmp_path / "a.xlsx", TABLES)))
 
 
-def test_a_workbook_past_the_limit_is_refused_without_reading_it_to_its_end(tmp_path):
+def test_a_workbook_past_the_limit_is_refused_without_reading_it_to_its_end(tmp_path, monkeypatch):
+    monkeypatch.setattr("clrp.formats.tables.network.MAX_CUSTOMERS", 20_000)
     rows = [["id"], *([f"customer {number}"] for number in range(23_000))]
     whole = save_as_excel_does(tmp_path / "whole.xlsx", TABLES | {"customers": rows})
     with zipfile.ZipFile(whole) as source, zipfile.ZipFile(tmp_path / "cut.xlsx", "w") as cut:
@@ -191,8 +192,8 @@ def test_a_route_across_the_date_line_takes_the_short_way():
             r"distances.csv: has no distance from 'North' to 'Müller",
         ),
         (
-            TABLES | {"customers": [TABLES["customers"][0], *[["a", 1, 1, 1]] * 20_001]},
-            r"limit of 20,000",
+            TABLES | {"customers": [TABLES["customers"][0], *[["a", 1, 1, 1]] * 250_001]},
+            r"limit of 250,000",
         ),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -4,12 +4,12 @@ from helpers import random_instance
 from clrp.core.state.encoding import Encoding
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import PRESETS
-from clrp.search.plus.race import HgampPlus
+from clrp.search.plus.race import Race
 
 
 def test_each_round_keeps_the_best_two_in_five():
     problem = Encoding(random_instance(1)).problem
-    search = HgampPlus(problem, PRESETS["hgamp-plus"], Monitor(1e9, 10**6, lambda: False), 1, 1)
+    search = Race(problem, PRESETS["hgamp-plus"], Monitor(1e9, 10**6, lambda: False), 1, 1)
     rounds = []
 
     def round_that_the_highest_wins(entrants, _):

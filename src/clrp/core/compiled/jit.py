@@ -154,6 +154,8 @@ def _named_in(item: object) -> Iterator[object]:
     """The methods of a class of ours, or the globals that a function of ours names."""
     if isinstance(item, _Compiled):
         yield item.py_func
+    elif isinstance(item, cached_property):
+        yield item.func
     elif isinstance(item, type) and item.__module__.startswith("clrp."):
         yield from vars(item).values()
     elif isinstance(item, FunctionType) and item.__module__.startswith("clrp."):

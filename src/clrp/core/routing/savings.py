@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clrp.core.compiled.arrays import Flags, Floats, Integers, SiteTable
+from clrp.core.compiled.arrays import Flags, Floats, Integers, IntegerTable
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.struct import Struct
 from clrp.core.state.editing import clear, insert, open_route, refresh_all
@@ -23,8 +23,8 @@ class Savings(Struct):
     degree: Integers
     regret: Floats
     gains: Floats
-    pairs: SiteTable
-    partners: SiteTable
+    pairs: IntegerTable
+    partners: IntegerTable
     """For each customer, the `degree` others that it has been joined to."""
 
 
@@ -42,8 +42,8 @@ def new_savings(problem: Problem, neighbours: int) -> Savings:
         integers(n),
         np.zeros(n),
         np.zeros(most),
-        np.zeros((most, 2), np.uint16),
-        np.zeros((n, 2), np.uint16),
+        np.zeros((most, 2), np.int64),
+        np.zeros((n, 2), np.int64),
     )
 
 
@@ -99,14 +99,22 @@ def list_savings(problem: Problem, work: Savings, neighbours: int, arc_weight: f
     return count
 
 
+def separate(problem: Problem, work: Savings) -> None:
+    """Give each customer a route of its own."""
+    work.other_end[:], work.degree[:], work.load[:] = np.arange(problem.n), 0, problem.demand
+
+
 @kernel
-def join(problem: Problem, work: Savings, order: Integers) -> float:
-    """Clarke and Wright's merges, in order. Returns the routes' cost, both ways averaged."""
+def separate_cost(problem: Problem, work: Savings) -> float:
     cost = 0.0
     for customer in range(problem.n):
         cost += _round_trip(problem, customer, work.depot[customer]) + problem.vehicle_cost
-        work.other_end[customer], work.degree[customer] = customer, 0
-        work.load[customer] = problem.demand[customer]
+    return cost
+
+
+@kernel
+def join(problem: Problem, work: Savings, order: Integers, cost: float) -> float:
+    """Clarke and Wright's merges, in order. Returns `cost` less their gains. It reads no table."""
     for index in order:
         a, b = work.pairs[index, 0], work.pairs[index, 1]
         load = work.load[a] + work.load[b]

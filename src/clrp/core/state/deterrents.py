@@ -14,19 +14,21 @@ _NO_ROAD = 8
 
 
 def deterrent_threshold(
-    cost: SingleTable,
+    legs: SingleTable,
     vehicle_cost: float,
     opening_cost: Floats,
     capacity: Integers,
     demand: Integers,
 ) -> float:
-    """Many times the cost of the cheapest depots that suffice, and a trip for each customer."""
+    """Many times the cost of the cheapest depots that suffice, and a trip for each customer.
+
+    `legs` are costs from customers to depots.
+    """
     n, order = len(demand), np.argsort(opening_cost, kind="stable")
     enough = order[: np.searchsorted(capacity[order].cumsum(), demand.sum()) + 1]
-    legs = cost[:n, n:][np.isfinite(cost[:n, n:]) & (cost[:n, n:] > 0)]
+    legs = legs[np.isfinite(legs) & (legs > 0)]
     trip = vehicle_cost + (2 * float(np.median(legs)) if len(legs) else 0.0)
-    ordinary = n * trip + float(opening_cost[enough].sum())
-    return _ABOVE_ORDINARY * (ordinary or float(cost.max(where=np.isfinite(cost), initial=1)))
+    return _ABOVE_ORDINARY * (n * trip + float(opening_cost[enough].sum()) or 1.0)
 
 
 def lower_deterrents(costs: Floats | SingleTable, threshold: float) -> None:

@@ -1,24 +1,60 @@
 """A stored solution: for each customer, the site before it (row 0) and after it (row 1)."""
 
+from collections.abc import Iterable
 from typing import Annotated
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from clrp.core.compiled.arrays import SiteTable
+from clrp.core.compiled.arrays import Flags, SiteTable
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.state.editing import clear, link, open_route, refresh_all, site_pair
 from clrp.core.state.plan import Plan, end_of, start_of
 from clrp.core.state.problem import Problem
+from clrp.model.solution import Route
 
 Genome = SiteTable
 Genomes = Annotated[NDArray[np.uint16], numba.uint16[:, :, ::1]]
 NOWHERE = 2**16 - 1
+_MOST_NARROW = 50_000
+"""The genome of more customers has 32 bits for a site. No kernel ever sees one."""
 
 
 def blank_genomes(count: int, n: int) -> Genomes:
     return np.full((count, 2, n), NOWHERE, np.uint16)
+
+
+def genome_type(n: int) -> type:
+    return np.uint16 if n <= _MOST_NARROW else np.uint32
+
+
+def genome_of(n: int, routes: Iterable[Route]) -> Genome:
+    """Customers that no route visits are nowhere."""
+    genome: Genome = np.full((2, n), np.iinfo(genome_type(n)).max, genome_type(n))
+    write_routes(genome, routes)
+    return genome
+
+
+def write_routes(genome: Genome, routes: Iterable[Route]) -> None:
+    for depot, stops in routes:
+        home = genome.shape[1] + depot
+        genome[:, stops] = [home, *stops[:-1]], [*stops[1:], home]
+
+
+def routes_of(genome: Genome) -> list[Route]:
+    n, (before, after) = genome.shape[1], genome.tolist()
+    routes = []
+    for first in np.flatnonzero((genome[0] >= n) & (genome[0] < np.iinfo(genome.dtype).max)):
+        stops = [int(first)]
+        while after[stops[-1]] < n:
+            stops.append(after[stops[-1]])
+        routes.append(Route(before[first] - n, tuple(stops)))
+    return routes
+
+
+def depots_of(genome: Genome, m: int) -> Flags:
+    return np.isin(genome.shape[1] + np.arange(m), genome[0])
 
 
 @kernel

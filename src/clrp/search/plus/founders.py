@@ -7,7 +7,7 @@ import numpy as np
 from clrp.core.compiled.arrays import Flags
 from clrp.core.routing.construction import construct
 from clrp.core.routing.descent import NO_KNOWN_COST, descend
-from clrp.core.routing.savings import join, lay_routes, list_savings
+from clrp.core.routing.savings import join, lay_routes, list_savings, separate
 from clrp.search.plus.cooling import cool
 from clrp.search.plus.worker import Individual, Worker
 
@@ -34,5 +34,6 @@ def _join_by_savings(worker: Worker, depots: Flags) -> None:
     arc_weight = worker.rng.uniform(weights[0], weights[1])
     pairs = list_savings(problem, savings, parameters.savings_neighbours, arc_weight)
     noise = parameters.savings_noise * worker.settings.arc * worker.rng.random(pairs)
-    join(problem, savings, np.argsort(noise - savings.gains[:pairs]))
+    separate(problem, savings)
+    join(problem, savings, np.argsort(noise - savings.gains[:pairs]), 0.0)
     lay_routes(problem, savings, worker.plan)

@@ -21,11 +21,13 @@ def run_island(
     iterations: int,
     last: bool,
     elite: Sequence[Individual] = (),
+    inherited: float = 0.0,
 ) -> Individual | None:
     """The best solution that about so many iterations give. The `last` island ends with the run.
 
     The `elite` join once the island has converged by itself, so that they cannot take it over.
-    Where the iterations are too few for a population, the best of them is annealed instead.
+    The `inherited` share of the founders are mutations of their best. Where the iterations are too
+    few for a population, only that one is annealed.
     """
     by_clock = last and math.isinf(workers[0].monitor.iteration_limit)
     size, each = _shape(workers[0], iterations)
@@ -35,14 +37,14 @@ def run_island(
     else:
         lengths = [each] * size
 
-    def make(worker: Worker, length: float) -> Individual | None:
+    def make(worker: Worker, index: int) -> Individual | None:
         if worker.monitor.out_of_time():
             return None
-        if elite and size == 1:
-            return mutate(worker, elite[0], length)
-        return new_founder(worker, depots, length)
+        if elite and (size == 1 or index < inherited * size):
+            return mutate(worker, elite[0], lengths[index])
+        return new_founder(worker, depots, lengths[index])
 
-    founders = [founder for founder in share_out(workers, make, lengths) if founder is not None]
+    founders = list(filter(None, share_out(workers, make, range(len(lengths)))))
     if size == 1 or len(founders) < 2:
         return min(founders, key=lambda founder: founder.cost, default=None)
     island = _Island(workers, founders, iterations - size * each, by_clock)
@@ -59,7 +61,8 @@ def _shape(worker: Worker, iterations: int) -> tuple[int, int]:
     # A child takes time in proportion to n, and an annealing step does not.
     slowness = max(1.0, n / parameters.customers_at_even_pace)
     effort, converging = iterations / n, parameters.converging_effort * slowness
-    size = min(parameters.most_members, int(effort / (parameters.founding_effort + converging)))
+    most = min(parameters.most_members, parameters.members_per_customer * n)
+    size = min(most, int(effort / (parameters.founding_effort + converging)))
     if size < parameters.fewest_members * slowness or not parameters.recombination:
         return 1, iterations
     if not parameters.annealing:

@@ -1,52 +1,72 @@
-"""`hgamp-plus`: configurations race on ever larger islands, and the winner gets the rest."""
+"""Search one problem: configurations race on ever larger islands, and the winner gets the rest."""
 
 import math
 from collections.abc import Sequence
-from itertools import cycle
-
-import numpy as np
+from itertools import count
 
 from clrp.core.compiled.arrays import Flags
-from clrp.core.state.genome import Genome
+from clrp.core.state.genome import Genome, depots_of, load_genome
 from clrp.core.state.problem import Problem
+from clrp.depots.exchanges import near_configurations
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import Parameters
+from clrp.search.plus.finishing import finish
 from clrp.search.plus.island import run_island
 from clrp.search.plus.threads import share_out
 from clrp.search.plus.worker import Individual, Worker
 
 
-class HgampPlus:
+class Race:
     def __init__(
-        self, problem: Problem, parameters: Parameters, monitor: Monitor, seed: int, threads: int
+        self, problem: Problem, parameters: Parameters, monitor: Monitor, threads: int, *seeds: int
     ) -> None:
         self.problem, self.parameters, self.monitor = problem, parameters, monitor
         self.workers = [
-            Worker(problem, parameters, monitor, seed, index) for index in range(threads)
+            Worker(problem, parameters, monitor, *seeds, index) for index in range(threads)
         ]
         self.results: list[Individual] = []
 
-    def run(self, configurations: Sequence[Flags], first: Individual, warm: bool) -> None:
-        """`first` takes part only if it is `warm`: the user's own."""
-        monitor = self.monitor
+    def run(
+        self, configurations: Sequence[Flags], starts: Sequence[Genome], inherited: float = 0.0
+    ) -> None:
+        """`starts` are feasible plans. So large a share of the founders start from the best."""
+        monitor, first = self.monitor, self.workers[0]
         monitor.start_search(len(self.workers))
-        if warm:
-            self.results.append(first)
-            configurations = [self.depots_of(first.genome), *configurations]
-        # The annealing decides on cheap depots by itself, so they make no difference to the race.
+        for genome in starts:
+            load_genome(self.problem, first.plan, genome)
+            self.results += filter(None, [finish(first, self.problem.every_depot)])
+        used = [depots_of(result.genome, self.problem.m) for result in self.results]
+        contenders = self.race(self.distinct([*used, *configurations]))
+        for turn in count(1):
+            if monitor.expired():
+                break
+            self.island(contenders[(turn - 1) % len(contenders)], inherited)
+            # With this much time to spare, it is the choice of depots that can still be wrong.
+            spare = monitor.fraction < self.parameters.wandering_share
+            if spare and turn % len(contenders) == 0 and self.results:
+                best = min(self.results, key=lambda result: result.cost)
+                tries = 4 * self.parameters.most_entrants
+                contenders = self.race(
+                    near_configurations(self.problem, best.genome, first.rng, tries)
+                )
+
+    def island(self, depots: Flags, inherited: float) -> None:
+        monitor, spent = self.monitor, self.monitor.iterations
+        self.results.sort(key=lambda result: result.cost)
+        elite = self.results = self.results[: self.parameters.elite_plans]
+        left = monitor.remaining_iterations()
+        self.results += filter(
+            None, [run_island(self.workers, depots, left, True, elite, inherited)]
+        )
+        if monitor.iterations == spent:  # founders that are all alike have no children
+            monitor.count(1)
+
+    def distinct(self, configurations: Sequence[Flags]) -> list[Flags]:
+        """The annealing decides on cheap depots by itself, so they make no difference."""
         distinct: dict[bytes, Flags] = {}
         for depots in configurations:
             distinct.setdefault((depots | self.workers[0].settings.cheap_depots).tobytes(), depots)
-        for depots in cycle(self.race(list(distinct.values()))):
-            if monitor.expired():
-                break
-            spent = monitor.iterations
-            self.results.sort(key=lambda result: result.cost)
-            elite = self.results = self.results[: self.parameters.elite_plans]
-            best = run_island(self.workers, depots, monitor.remaining_iterations(), True, elite)
-            self.results += filter(None, [best])
-            if monitor.iterations == spent:  # founders that are all alike have no children
-                monitor.count(1)
+        return list(distinct.values())
 
     def race(self, entrants: list[Flags]) -> list[Flags]:
         """Successive halving. Returns the winner, and those too close behind it to tell."""
@@ -79,6 +99,3 @@ class HgampPlus:
         margin = parameters.race_margin * self.workers[0].settings.arc * math.sqrt(n)
         margin /= (1 + iterations / n / 2) ** parameters.race_margin_decay
         return [entrants[index] for cost, index in ranking if cost <= ranking[0][0] + margin]
-
-    def depots_of(self, genome: Genome) -> Flags:
-        return np.isin(self.problem.n + np.arange(self.problem.m), genome[0])

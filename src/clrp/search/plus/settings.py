@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from clrp.core.compiled.arrays import SingleTable
 from clrp.core.genetic.recombination import Mating
 from clrp.core.routing.annealing import Annealing
 from clrp.core.routing.neighbourhood import Neighbourhood
@@ -27,7 +28,9 @@ _REPAIR_MOVES = RELOCATE + SWAP + SWAP_TWO_ONE + CROSS_TAILS + CROSS_HEADS
 
 class Settings:
     def __init__(self, problem: Problem, parameters: Parameters) -> None:
-        self.arc = typical_arc(problem)
+        self.arc = typical_arc(problem, parameters.short_route)
+        nearest = _mean_arc(problem, _arcs_to_neighbours(problem, 3)) or math.inf
+        self.cold = min(parameters.cold * self.arc, parameters.fine_cold * nearest)
         self.unit_penalty = self.arc * problem.n / max(1, problem.total_demand)
         cheap = problem.vehicle_cost + parameters.cheap_depot_arcs * self.arc
         self.cheap_depots = problem.opening_cost <= cheap
@@ -73,15 +76,24 @@ class Settings:
         )
 
 
-def typical_arc(problem: Problem) -> float:
+def typical_arc(problem: Problem, short_route: float) -> float:
     """About the mean cost of an arc in a good solution."""
     n = problem.n
-    customers = np.arange(n)[:, None]
-    near = problem.cost[customers, problem.neighbours[:, :8]]
-    to_depots = problem.cost[customers, n + problem.depots_by_distance[:, :1].astype(np.int64)]
-    arcs = np.hstack([near, to_depots]).astype(np.float64)
-    arcs = arcs[arcs < problem.deterrent]
+    homes = n + problem.depots_by_distance[:, :1].astype(np.int64)
+    to_depots = problem.cost[np.arange(n)[:, None], homes]
+    stops = n * problem.vehicle_capacity / max(1, problem.total_demand, problem.vehicle_capacity)
+    to_depots[to_depots < problem.deterrent] *= min(1.0, short_route / stops)
+    arcs = np.hstack([_arcs_to_neighbours(problem, 8), to_depots])
+    return _mean_arc(problem, arcs) or problem.prohibitive / 100
+
+
+def _arcs_to_neighbours(problem: Problem, count: int) -> SingleTable:
+    return problem.cost[np.arange(problem.n)[:, None], problem.neighbours[:, :count]]
+
+
+def _mean_arc(problem: Problem, costs: SingleTable) -> float:
+    arcs = costs[costs < problem.deterrent].astype(np.float64)
     if not arcs.any():
-        return problem.prohibitive / 100
+        return 0.0
     # A few far customers must not set the scale.
     return float(np.minimum(arcs, 3 * np.quantile(arcs, 0.95)).mean() or arcs.mean())

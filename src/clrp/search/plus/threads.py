@@ -2,10 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
-from clrp.search.plus.worker import Worker
+from clrp.search.monitor import Monitor
 
+
+class _Monitored(Protocol):
+    monitor: Monitor
+
+
+Worker = TypeVar("Worker", bound=_Monitored)
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 

@@ -2,10 +2,9 @@
 
 from clrp.core.routing.construction import construct
 from clrp.core.routing.insertion import insert_missing
-from clrp.core.state.encoding import Encoding
-from clrp.core.state.genome import load_genome
+from clrp.core.state.genome import Genome, load_genome
+from clrp.core.state.network import Network
 from clrp.depots.estimate import cheapest_depots
-from clrp.model.solution import Solution
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import DEFAULT_PRESET, PRESETS
 from clrp.search.plus.cooling import cool
@@ -16,18 +15,18 @@ _FIRST_ITERATIONS = 100
 
 
 def first_solution(
-    encoding: Encoding, start: Solution | None, monitor: Monitor, seed: int
+    network: Network, start: Genome | None, monitor: Monitor, seed: int
 ) -> Individual | None:
     """Repair the user's start, or else construct. A hard packing is annealed while budget lasts."""
-    problem = encoding.problem
+    problem = network.problem
     worker = Worker(problem, PRESETS[DEFAULT_PRESET], monitor, seed, 0, 1)
     plan, reinsertion = worker.plan, worker.work.reinsertion
     if start is None:
-        depots = cheapest_depots(problem)
+        depots = cheapest_depots(network)
         construct(problem, plan, reinsertion, depots, worker.parameters.neighbours)
     else:
         depots = problem.every_depot
-        load_genome(problem, plan, encoding.genome(start.routes))
+        load_genome(problem, plan, start)
         insert_missing(problem, plan, reinsertion, depots, worker.parameters.neighbours)
     first, iterations = finish(worker, depots), _FIRST_ITERATIONS
     while first is None and not monitor.expired():

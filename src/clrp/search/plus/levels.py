@@ -1,0 +1,113 @@
+"""`hgamp-plus`, from the top.
+
+A clustered network is solved first with its clusters merged. A large one is then improved by
+regions, and any other as a whole.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from clrp.core.compiled.arrays import Flags
+from clrp.core.state.genome import Genome, depots_of, routes_of
+from clrp.core.state.network import Network
+from clrp.model.errors import InputError
+from clrp.model.instance import MAX_TABLE_DEPOTS
+from clrp.search.monitor import Monitor, Share
+from clrp.search.parameters import Parameters
+from clrp.search.plus.clusters import Clusters, find_clusters, reaching_out
+from clrp.search.plus.coarsening import Coarsening
+from clrp.search.plus.first_solution import first_solution
+from clrp.search.plus.race import Race
+from clrp.search.plus.regional import RegionalSearch
+from clrp.search.plus.sketch import sketch
+
+Rank = Callable[[], list[Flags]]
+
+
+@dataclass(frozen=True)
+class HgampPlus:
+    parameters: Parameters
+    seed: int
+    threads: int
+
+    def run(self, network: Network, rank: Rank, start: Genome | None, monitor: Monitor) -> None:
+        """`start` is the user's own, and may be incomplete or break limits."""
+        parameters, large = self.parameters, self.parameters.is_large(network.n)
+        configurations = self.begin(network, rank, start, monitor)
+        if not configurations or monitor.expired():
+            return
+        starts, inherited = monitor.leaders(int(start is not None)), 0.0
+        clusters = find_clusters(network, parameters)
+        if clusters and self.solve_coarsely(network, clusters, configurations, monitor):
+            starts, configurations = monitor.leaders(parameters.refined_configurations), []
+            inherited = parameters.inherited_share
+        if large:
+            self.search_whole(network, configurations, monitor)
+            best = monitor.leaders(1)[0]
+            RegionalSearch(network, best, parameters, monitor, self.threads, self.seed).run()
+        else:
+            problem = network.problem
+            if clusters:
+                problem = reaching_out(problem, clusters.cluster, parameters)
+            race = Race(problem, parameters, monitor, self.threads, self.seed)
+            race.run(configurations, starts, inherited)
+
+    def begin(
+        self, network: Network, rank: Rank, start: Genome | None, monitor: Monitor
+    ) -> list[Flags]:
+        """Offer a first plan, and return the ranked configurations: none if there is no plan."""
+        if not (self.parameters.is_large(network.n) and network.has_coordinates):
+            return rank() if first_solution(network, start, monitor, self.seed) else []
+        configurations = rank()
+        if start is not None:
+            _offer(network, sketch(network, depots_of(start, network.m), routes_of(start)), monitor)
+        _offer(network, sketch(network, configurations[0], []), monitor)
+        if not monitor.best_by_depots:
+            with suppress(InputError):  # too large for the table that the repair needs
+                first_solution(network, start, monitor, self.seed)
+        return configurations if monitor.best_by_depots else []
+
+    def solve_coarsely(
+        self, network: Network, clusters: Clusters, configurations: list[Flags], monitor: Monitor
+    ) -> bool:
+        """Returns whether that gave a plan."""
+        parameters, pieces = self.parameters, len(np.unique(clusters.piece))
+        if network.n - pieces < min(parameters.crowded_cluster - 1, network.n / 2):
+            return False
+        coarsening = Coarsening(network, clusters.piece)
+        share = max(parameters.least_coarse_share, parameters.coarse_weight * pieces / network.n)
+        coarse = Share(
+            monitor,
+            min(parameters.most_coarse_share, share),
+            pass_on=lambda genome: _offer(network, coarsening.refined(genome), monitor),
+        )
+        self.run(coarsening.network, lambda: configurations, None, coarse)
+        return bool(coarse.best_by_depots)
+
+    def search_whole(self, network: Network, configurations: list[Flags], monitor: Monitor) -> None:
+        """Before the regions, which neither change large depots nor shift load a long way."""
+        parameters = self.parameters
+        if network.has_coordinates and (
+            network.n > parameters.most_annealed_customers or network.m > MAX_TABLE_DEPOTS
+        ):
+            expired = monitor.deadline(parameters.opening_share)
+            for depots in configurations[1 : parameters.sketched_configurations]:
+                if not expired():
+                    _offer(network, sketch(network, depots, []), monitor)
+        elif configurations:
+            needed = parameters.opening_effort * network.n / monitor.remaining_iterations()
+            share = Share(
+                monitor,
+                min(1.0, max(parameters.opening_share, needed)),
+                pass_on=lambda genome: _offer(network, genome, monitor),
+            )
+            race = Race(network.problem, parameters, share, self.threads, self.seed)
+            race.run(configurations, [])
+
+
+def _offer(network: Network, genome: Genome | None, monitor: Monitor) -> None:
+    if genome is not None:
+        monitor.offer(genome, network.cost_of(genome))

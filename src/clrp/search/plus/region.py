@@ -1,0 +1,86 @@
+"""Some routes of a large network as a small network of their own, and the way back."""
+
+from dataclasses import replace
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from clrp.core.compiled.arrays import Integers
+from clrp.core.state.genome import Genome, genome_of, routes_of
+from clrp.core.state.network import Network
+from clrp.model.solution import Route
+from clrp.search.plus.areas import Area
+from clrp.search.plus.draft import Draft
+
+
+class Region:
+    """A run of customers that may not move stands in it as its two ends, tied together."""
+
+    def __init__(self, whole: Network, area: Area, depots: Integers) -> None:
+        """`whole` has the depots' limits and opening costs as they are for this region."""
+        self.area, self._depots, self._directed = area, depots.tolist(), whole.travel.directed
+        self._runs: dict[tuple[int, int], list[int]] = {}
+        """For the ends of each run, the customers between them."""
+        free = set(area.free.tolist())
+        routes = [Route(depot, self._shortened(stops, free)) for depot, stops in area.routes]
+        self._customers = sorted(stop for route in routes for stop in route.customers)
+        site = {customer: index for index, customer in enumerate(self._customers)}
+        network = whole.part(np.array(self._customers), depots)
+        for (head, tail), between in self._runs.items():
+            load = whole.demand[between].sum()
+            network.demand[[site[head], site[tail]]] += load // 2, load - load // 2
+        self.network = replace(network, ties=[(site[a], site[b]) for a, b in self._runs])
+        self.start = genome_of(
+            network.n,
+            (
+                Route(self._depots.index(depot), tuple(site[stop] for stop in stops))
+                for depot, stops in routes
+            ),
+        )
+
+    def routes(self, genome: Genome) -> list[Route] | None:
+        """In the whole network's numbers. None if a tie is broken."""
+        routes, runs = [], 0
+        for depot, sites in routes_of(genome):
+            stops = [self._customers[site] for site in sites]
+            restored = stops[:1]
+            for a, b in pairwise(stops):
+                between = self._runs.get((a, b), [])
+                if not between and not self._directed:
+                    between = self._runs.get((b, a), [])[::-1]
+                restored += [*between, b]
+                runs += bool(between)
+            routes.append(Route(self._depots[depot], tuple(restored)))
+        return routes if runs == len(self._runs) else None
+
+    def _shortened(self, stops: tuple[int, ...], free: set[int]) -> tuple[int, ...]:
+        kept = []
+        for may_move, group in groupby(stops, free.__contains__):
+            run = list(group)
+            if not may_move and len(run) > 2:
+                self._runs[run[0], run[-1]], run = run[1:-1], [run[0], run[-1]]
+            kept += run
+        return tuple(kept)
+
+
+def regions_of(draft: Draft, areas: list[Area]) -> list[Region]:
+    """Whatever each then does, the limits hold for all together.
+
+    A depot's spare capacity and vehicles are divided among the regions that use it. One that none
+    uses goes to the first that is near it. A depot is free where routes outside keep it open.
+    """
+    network, (loads, vehicles) = draft.network, draft.usage()
+    usages = [network.usage(area.routes) for area in areas]
+    users = np.sum([own_vehicles > 0 for _, own_vehicles in usages], axis=0)
+    unclaimed, sharers = (users == 0) & (vehicles < network.max_routes), np.maximum(users, 1)
+    regions = []
+    for area, (own_loads, own_vehicles) in zip(areas, usages, strict=True):
+        claimed = area.near_depots[unclaimed[area.near_depots]]
+        unclaimed[claimed] = False
+        whole = network.limited_to(
+            own_loads + (network.depot_capacity - loads) // sharers,
+            own_vehicles + (network.max_routes - vehicles) // sharers,
+        )
+        whole = replace(whole, opening_cost=network.opening_cost * (vehicles == own_vehicles))
+        regions.append(Region(whole, area, np.union1d(np.flatnonzero(own_vehicles), claimed)))
+    return regions

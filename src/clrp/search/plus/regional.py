@@ -1,0 +1,106 @@
+"""Improve a large network's plan one region after another, and on each thread another."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from clrp.core.compiled.arrays import Flags
+from clrp.core.state.genome import Genome, depots_of
+from clrp.core.state.network import Network
+from clrp.depots.estimate import rank_by_estimate
+from clrp.model.solution import Route
+from clrp.search.monitor import Monitor, Share
+from clrp.search.parameters import Parameters
+from clrp.search.plus.areas import Area, area_around
+from clrp.search.plus.clusters import find_clusters, reaching_out
+from clrp.search.plus.draft import Draft
+from clrp.search.plus.race import Race
+from clrp.search.plus.region import Region, regions_of
+from clrp.search.plus.threads import share_out
+
+_ESTIMATE_SHARE = 0.25
+
+
+class RegionalSearch:
+    def __init__(
+        self,
+        network: Network,
+        start: Genome,
+        parameters: Parameters,
+        monitor: Monitor,
+        threads: int,
+        seed: int,
+    ) -> None:
+        self.draft, self.monitor, self.threads = Draft(network, start), monitor, threads
+        self.visits, self.rng = np.zeros(network.n), np.random.default_rng(seed)
+        monitor.start_search(threads)
+        effort = monitor.remaining_iterations() / network.n
+        passes = max(parameters.fewest_visits, math.sqrt(effort / parameters.visit_effort))
+        self.visits_left = passes * network.n
+        steps = int(parameters.region_estimate_steps * effort / passes)
+        growth = np.clip(math.sqrt(effort / parameters.region_effort), 1, parameters.region_growth)
+        added = int(parameters.region_customers * (growth - 1))
+        self.parameters = replace(
+            parameters,
+            region_customers=parameters.region_customers + added,
+            most_region_customers=parameters.most_region_customers + added,
+            race_share=parameters.region_race_share * (parameters.race_share > 0),
+            estimate_steps=min(parameters.estimate_steps, steps),
+        )
+
+    def run(self) -> None:
+        draft, monitor = self.draft, self.monitor
+        while not monitor.expired():
+            regions = regions_of(draft, self.next_areas())
+            for region, routes in zip(regions, self.solve_all(regions), strict=True):
+                if routes is not None:
+                    draft.exchange(region.area.routes, routes)
+            monitor.offer(draft.genome, draft.network.cost_of(draft.genome))
+
+    def next_areas(self) -> list[Area]:
+        """One for each thread, with no route in common."""
+        parameters, areas = self.parameters, list[Area]()
+        taken = np.zeros(len(self.visits), np.bool_)
+        most = min(self.threads, self.monitor.iteration_limit - self.monitor.iterations)
+        while len(areas) < most and not taken.all():
+            depots = self.rng.choice([parameters.small_depot, parameters.medium_depot])
+            area = area_around(self.draft, self.least_visited(taken), taken, depots, parameters)
+            self.visits[area.free] += 1
+            taken[[stop for route in area.routes for stop in route.customers]] = True
+            areas.append(area)
+        return areas
+
+    def least_visited(self, taken: Flags) -> int:
+        """Customers with near numbers count too, so that regions overlap little."""
+        n = len(self.visits)
+        reach = np.clip(
+            np.arange(n) + np.array([[-1], [1]]) * self.parameters.region_customers // 4, 0, n
+        )
+        low, high = np.append(0, self.visits.cumsum())[reach]
+        around = (high - low) / np.maximum(1, reach[1] - reach[0])
+        score = self.visits + around + 0.1 * self.rng.random(n)
+        return int(np.where(taken, np.inf, score).argmin())
+
+    def solve_all(self, regions: list[Region]) -> list[list[Route] | None]:
+        visits = sum(len(region.area.free) for region in regions)
+        share = visits / self.visits_left if self.visits_left > 1.5 * visits else 1.0
+        self.visits_left -= visits
+        shares = [Share(self.monitor, share, len(regions)) for _ in regions]
+        tasks = list(zip(regions, shares, self.rng.integers(2**62, size=len(regions)), strict=True))
+        return share_out([self] * len(tasks), lambda _, task: self.solve(*task), tasks)
+
+    def solve(self, region: Region, monitor: Monitor, seed: int) -> list[Route] | None:
+        """The whole search once more, from the region's present routes."""
+        network, parameters, problem = region.network, self.parameters, region.network.problem
+        configurations = []
+        if network.m > 1 and network.opening_cost.any():
+            present = depots_of(region.start, network.m) | (network.opening_cost == 0)
+            expired = monitor.deadline(_ESTIMATE_SHARE)
+            configurations = rank_by_estimate(network, [present], parameters, expired)
+        if clusters := find_clusters(network, parameters):
+            problem = reaching_out(problem, clusters.cluster, parameters)
+        # Savings make poor founders of tied runs.
+        inherited = 1.0 if network.ties else parameters.inherited_share
+        Race(problem, parameters, monitor, 1, seed).run(configurations, [region.start], inherited)
+        return region.routes(monitor.leaders(1)[0])
