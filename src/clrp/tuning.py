@@ -57,11 +57,12 @@ class CoverageTuning:
 
 @dataclass(frozen=True, kw_only=True)
 class SizeTuning:
-    # Above so many customers a network is large: it is solved by regions, with no table of costs.
+    # Above either, a network is large: it is solved by regions, with no table of all costs.
     most_whole_customers: int = bounded(1200, 1)
+    most_whole_depots: int = bounded(2000, 1)
 
-    def is_large(self, customers: int) -> bool:
-        return customers > self.most_whole_customers
+    def is_large(self, customers: int, depots: int) -> bool:
+        return customers > self.most_whole_customers or depots > self.most_whole_depots
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -174,8 +175,8 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning):
     # the leader, a margin that shrinks with this power of the effort.
     race_margin: float = bounded(2.0, 0)
     race_margin_decay: float = bounded(0.35, 0, 10)
-    # If its winners converge within this share of the budget, configurations near the best race.
-    wandering_share: float = bounded(0.6, 0, 1)
+    # If its winners each converge in this share of what is left, configurations near the best race.
+    wandering_share: float = bounded(0.2, 0, 1)
 
     # An island's size follows from the effort that a member needs, to be founded and to converge.
     founding_effort: float = bounded(1.5, 0)

@@ -14,6 +14,7 @@ from clrp.core.state.encoding import Encoding
 from clrp.core.state.problem import Problem
 from clrp.depots.options import PreliminaryOptions, SecondaryOptions
 from clrp.model.candidates import Candidates
+from clrp.model.instance import MAX_TABLE_DEPOTS
 from clrp.model.solution import Configuration
 
 Expired = Callable[[], bool]
@@ -64,7 +65,7 @@ def draw_by_rough_cost(
 def preliminary_filter(
     encoding: Encoding, _: Sequence[Configuration], options: PreliminaryOptions, expired: Expired
 ) -> Candidates:
-    if encoding.network.n > options.most_covered_customers:
+    if encoding.network.n > options.most_covered_customers or encoding.network.m > MAX_TABLE_DEPOTS:
         return Candidates((tuple(encoding.depots.tolist()),))
     problem = encoding.problem
     reached, rough_costs = coverage_trees(problem, expired)

@@ -34,7 +34,7 @@ def estimate_filter(
     expired: Expired,
 ) -> Candidates:
     network, masks, costs = encoding.network, [], []
-    large = options.is_large(network.n) and network.has_coordinates
+    large = options.is_large(network.n, network.m) and network.has_coordinates
     if large and _cells(network, options):
         steps = options.estimate_steps * min(1.0, options.depots_at_full_steps / network.m)
         masks = [_choose_by_cells(network, steps, options, expired)]

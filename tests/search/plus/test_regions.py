@@ -165,6 +165,19 @@ def test_sites_beyond_16_bits_get_a_valid_plan():
         solve(instance, preset="hgamp-b")
 
 
+@pytest.mark.parametrize(("n", "m"), [(1, 2001), (30, 2001), (1300, 1)])
+def test_many_depots_for_few_customers_and_one_address_for_many(n, m):
+    rng = np.random.default_rng(1)
+    instance = Instance(
+        customer_points=np.full((n, 2), 50.0),
+        demands=np.ones(n),
+        depot_points=[(50, 51), *rng.uniform(60, 100, (m - 1, 2))],
+        opening_costs=np.full(m, 10),
+        vehicle_capacity=100,
+    )
+    assert solve(instance, iterations=500).cost == 10 + 2 * -(-n // 100)
+
+
 def test_a_table_that_the_memory_cannot_hold_is_refused(monkeypatch):
     memory = type("Memory", (), {"available": 50 * 10**6})
     monkeypatch.setattr("psutil.virtual_memory", lambda: memory)

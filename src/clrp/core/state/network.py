@@ -153,7 +153,8 @@ class Network:
 
     def _tie(self, cost: SingleTable) -> float:
         """Put a toll on every arc of a tied customer but the tie, and return it."""
-        toll = 2 * float(cost.max()) + self.vehicle_cost or 1.0
+        dearest = float(cost.max(where=cost < self.travel.deterrent, initial=0))
+        toll = 2 * dearest + self.vehicle_cost or 1.0
         heads, tails = np.array(self.ties).T
         for ends in heads, tails:
             cost[ends] += toll

@@ -31,7 +31,11 @@ def find_clusters(network: Network, tuning: ClusterTuning) -> Clusters | None:
     blocks = 1 + (n - 1) // _BLOCK_CUSTOMERS if network.has_coordinates else 1
     for block in np.array_split(np.arange(n), blocks):
         places = network.places[block]
-        cost = network.problem.cost if blocks == 1 else network.travel.table(places, places)
+        cost = (
+            network.travel.table(places, places)
+            if network.has_coordinates
+            else network.problem.cost
+        )
         parents, lengths = _spanning_tree(cost[: len(block), : len(block)], network.travel.directed)
         short = np.flatnonzero(lengths <= tuning.short_edge * _middle_edge(lengths))
         short = short[np.argsort(lengths[short], kind="stable")]

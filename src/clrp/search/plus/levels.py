@@ -14,7 +14,6 @@ from clrp.core.compiled.arrays import Flags
 from clrp.core.state.genome import Genome, depots_of, routes_of
 from clrp.core.state.network import Network
 from clrp.model.errors import InputError
-from clrp.model.instance import MAX_TABLE_DEPOTS
 from clrp.search.monitor import Monitor, Share
 from clrp.search.parameters import Parameters
 from clrp.search.plus.clusters import Clusters, find_clusters, reaching_out
@@ -35,7 +34,7 @@ class HgampPlus:
 
     def run(self, network: Network, rank: Rank, start: Genome | None, monitor: Monitor) -> None:
         """`start` is the user's own, and may be incomplete or break limits."""
-        parameters, large = self.parameters, self.parameters.is_large(network.n)
+        parameters, large = self.parameters, self.parameters.is_large(network.n, network.m)
         configurations = self.begin(network, rank, start, monitor)
         if not configurations or monitor.expired():
             return
@@ -45,7 +44,7 @@ class HgampPlus:
             starts, configurations = monitor.leaders(parameters.refined_configurations), []
             inherited = parameters.inherited_share
         if large:
-            self.search_whole(network, configurations, monitor)
+            self.search_whole(network, configurations, starts, monitor)
             best = monitor.leaders(1)[0]
             RegionalSearch(network, best, parameters, monitor, self.threads, self.seed).run()
         else:
@@ -59,7 +58,7 @@ class HgampPlus:
         self, network: Network, rank: Rank, start: Genome | None, monitor: Monitor
     ) -> list[Flags]:
         """Offer a first plan, and return the ranked configurations: none if there is no plan."""
-        if not (self.parameters.is_large(network.n) and network.has_coordinates):
+        if not (self.parameters.is_large(network.n, network.m) and network.has_coordinates):
             return rank() if first_solution(network, start, monitor, self.seed) else []
         configurations = rank()
         if start is not None:
@@ -87,12 +86,13 @@ class HgampPlus:
         self.run(coarsening.network, lambda: configurations, None, coarse)
         return bool(coarse.best_by_depots)
 
-    def search_whole(self, network: Network, configurations: list[Flags], monitor: Monitor) -> None:
+    def search_whole(
+        self, network: Network, configurations: list[Flags], starts: list[Genome], monitor: Monitor
+    ) -> None:
         """Before the regions, which neither change large depots nor shift load a long way."""
         parameters = self.parameters
-        if network.has_coordinates and (
-            network.n > parameters.most_annealed_customers or network.m > MAX_TABLE_DEPOTS
-        ):
+        vast = network.n > parameters.most_annealed_customers
+        if network.has_coordinates and (vast or network.m > parameters.most_whole_depots):
             expired = monitor.deadline(parameters.opening_share)
             for depots in configurations[1 : parameters.sketched_configurations]:
                 if not expired():
@@ -105,7 +105,7 @@ class HgampPlus:
                 pass_on=lambda genome: _offer(network, genome, monitor),
             )
             race = Race(network.problem, parameters, share, self.threads, self.seed)
-            race.run(configurations, [])
+            race.run(configurations, starts)
 
 
 def _offer(network: Network, genome: Genome | None, monitor: Monitor) -> None:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import count
 
 from clrp.core.compiled.arrays import Flags
 from clrp.core.state.genome import Genome, depots_of, load_genome
@@ -37,29 +36,29 @@ class Race:
             self.results += filter(None, [finish(first, self.problem.every_depot)])
         used = [depots_of(result.genome, self.problem.m) for result in self.results]
         contenders = self.race(self.distinct([*used, *configurations]))
-        for turn in count(1):
-            if monitor.expired():
-                break
-            self.island(contenders[(turn - 1) % len(contenders)], inherited)
+        while not monitor.expired():
+            shares = [self.island(depots, inherited) for depots in contenders]
             # With this much time to spare, it is the choice of depots that can still be wrong.
-            spare = monitor.fraction < self.parameters.wandering_share
-            if spare and turn % len(contenders) == 0 and self.results:
+            if max(shares) < self.parameters.wandering_share and self.results:
                 best = min(self.results, key=lambda result: result.cost)
                 tries = 4 * self.parameters.most_entrants
                 contenders = self.race(
                     near_configurations(self.problem, best.genome, first.rng, tries)
                 )
 
-    def island(self, depots: Flags, inherited: float) -> None:
+    def island(self, depots: Flags, inherited: float) -> float:
+        """Run one with all that is left of the budget. Returns the share of that which it took."""
         monitor, spent = self.monitor, self.monitor.iterations
+        if monitor.expired():
+            return 1.0
         self.results.sort(key=lambda result: result.cost)
         elite = self.results = self.results[: self.parameters.elite_plans]
         left = monitor.remaining_iterations()
-        self.results += filter(
-            None, [run_island(self.workers, depots, left, True, elite, inherited)]
-        )
+        best = run_island(self.workers, depots, left, True, elite, inherited)
+        self.results += filter(None, [best])
         if monitor.iterations == spent:  # founders that are all alike have no children
             monitor.count(1)
+        return (monitor.iterations - spent) / left
 
     def distinct(self, configurations: Sequence[Flags]) -> list[Flags]:
         """The annealing decides on cheap depots by itself, so they make no difference."""

@@ -62,8 +62,9 @@ def _savings_routes(network: Network, homes: Integers) -> list[Route]:
     work = new_savings(limits, _NEIGHBOURS)
     separate(limits, work)
     trips, points = network.round_trips(np.arange(n), n + homes), network.coordinates[:n]
-    # One more axis keeps each depot's customers apart from all others.
-    points = np.column_stack([points, homes * (2 * np.ptp(points) + 1)])
+    # One more axis keeps each depot's customers apart, and lines up those at one address.
+    apart = (2 * np.ptp(points) or 1.0) * (homes + np.linspace(0, 1e-6, n))
+    points = np.column_stack([points, apart])
     joins = -1
     while joins < (joins := int(work.degree.sum())):
         ends = np.flatnonzero(work.degree < 2)
