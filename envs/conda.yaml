@@ -30,6 +30,7 @@ dependencies:
       - pluggy==1.7.0
       - polars-runtime-32==2.2.0
       - polars==2.2.0
+      - psutil==7.2.2
       - pyparsing==3.3.4
       - python-dateutil==4.0.0
       - PyYAML==6.0.5
