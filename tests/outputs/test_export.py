@@ -1,6 +1,7 @@
 import csv
 import json
 
+import numpy as np
 import openpyxl
 import pytest
 from matplotlib import font_manager
@@ -66,18 +67,23 @@ def test_the_map_zooms_and_names_what_is_under_the_pointer_as_text(tmp_path, pla
     export(file := tmp_path / "plan.html", *plan)
     page.goto(file.as_uri())
     assert page.inner_text("h1") == "<i>Fiji</i>"
-    named = set()
-    for dot in page.locator(".customer").all():
-        box = dot.bounding_box()
-        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-        named.add(page.inner_text("#tip").splitlines()[0])
-    assert named == {f"Customer {name}" for name in plan[0].customer_ids}
+    corner = page.locator("#map").bounding_box()
 
-    before = page.locator("#route-1").bounding_box()["width"]
+    def point_at(*nodes):
+        x, y = np.mean([page.evaluate(f"pixel({node})") for node in nodes], axis=0)
+        page.mouse.move(corner["x"] + x, corner["y"] + y)
+        return page.inner_text("#tip").splitlines()[0]
+
+    assert [point_at(2 + at) for at in range(5)] == [f"Customer {i}" for i in plan[0].customer_ids]
+    assert point_at(0) == "Depot @Suva $x_"
+    assert point_at(0, 2 + plan[1].routes[0].customers[0]) == "Route 1 from @Suva $x_"
+    painted = "map.getContext('2d').getImageData(...pixel({}), 1, 1).data[3] == 255"
+    assert all(page.evaluate(painted.format(node)) for node in range(7))
+
+    apart = "pixel(0)[0] - pixel(1)[0]"
+    before = page.evaluate(apart)
     page.mouse.wheel(0, -400)
-    page.wait_for_function(
-        f"document.querySelector('#route-1').getBoundingClientRect().width > {1.3 * before}"
-    )
+    page.wait_for_function(f"{apart} > {1.3 * before}")
 
 
 def plan_of(depot, *customers):

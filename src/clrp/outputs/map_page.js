@@ -1,54 +1,161 @@
-const map = document.getElementById("map");
-const tip = document.getElementById("tip");
-const view = map.viewBox.baseVal;
-const whole = { x: view.x, y: view.y, width: view.width, height: view.height };
+// A canvas, since a browser cannot move an element for each of 100,000 customers.
+// `places` and `ids` list the depots and then the customers, and a route's `tour` indexes them.
+const { places, ids, demands, depots, routes } = JSON.parse(document.getElementById("plan").text);
+const [map, highlight, tip] = ["map", "highlight", "tip"].map((id) => document.getElementById(id));
+const SIZE = 1000;
 const REACH_PIXELS = 9;
-const marks = [...map.querySelectorAll(".depot, .customer")].map((element) => {
-  const place = element.getAttribute("transform") ?? element.getAttribute("d");
-  const [x, y] = place.match(/-?[\d.]+/g).map(Number);
-  return { element, x, y };
-});
+const MOST_NAMES = 60;
+const MOST_DOTS = 15000;
+const visits = [];
+for (const route of routes) {
+  route.tour.slice(1, -1).forEach((node, stop) => { visits[node] = { route, stop: stop + 1 }; });
+  route.box = boxOf(route.tour.map((node) => places[node]));
+}
+const view = { x: 0, y: 0, scale: 1 }; // the point at the top left, and pixels for each unit
 let grabbed = null;
+let frame = null;
 
-const unitsPerPixel = () => 1 / map.getScreenCTM().a;
-const onMap = (event) =>
-  new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
+function boxOf(points) {
+  const edge = (axis, pick) => points.reduce((far, at) => pick(far, at[axis]), points[0][axis]);
+  const [left, top] = [edge(0, Math.min), edge(1, Math.min)];
+  return { left, top, right: edge(0, Math.max), bottom: edge(1, Math.max) };
+}
 
-function show(box) {
-  Object.assign(view, box);
-  for (const text of map.querySelectorAll("text")) {
-    text.setAttribute("transform", `scale(${unitsPerPixel()})`);
+const pixel = (node) => [(places[node][0] - view.x) * view.scale, (places[node][1] - view.y) * view.scale];
+const onMap = ({ offsetX, offsetY }) => [view.x + offsetX / view.scale, view.y + offsetY / view.scale];
+
+function blank(canvas) {
+  canvas.width = canvas.clientWidth * devicePixelRatio;
+  canvas.height = canvas.clientHeight * devicePixelRatio;
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.lineJoin = "bevel";
+  return pen;
+}
+
+function drawRoute(pen, route, width) {
+  pen.beginPath();
+  for (const node of route.tour) pen.lineTo(...pixel(node));
+  pen.strokeStyle = depots[route.tour[0]].colour;
+  pen.lineWidth = width;
+  pen.stroke();
+}
+
+function drawCustomers(pen, nodes) {
+  const radius = Math.max(1.2, Math.min(4, 75 / Math.sqrt(nodes.length)));
+  for (const node of nodes) {
+    pen.beginPath();
+    pen.arc(...pixel(node), radius, 0, 2 * Math.PI);
+    pen.fillStyle = depots[visits[node].route.tour[0]].colour;
+    pen.fill();
   }
 }
 
-function zoom(wanted, about = { x: view.x + view.width / 2, y: view.y + view.height / 2 }) {
-  const width = Math.min(4 * whole.width, Math.max(whole.width / 5000, view.width * wanted));
-  const factor = width / view.width;
-  show({
-    x: about.x + (view.x - about.x) * factor,
-    y: about.y + (view.y - about.y) * factor,
-    width,
-    height: view.height * factor,
-  });
+function drawDepots(pen, nodes) {
+  const size = Math.max(3, Math.min(15, 150 / Math.sqrt(nodes.length)));
+  const open = nodes.filter((node) => depots[node].colour);
+  pen.lineWidth = size / 8;
+  for (const node of [...nodes.filter((node) => !depots[node].colour), ...open]) {
+    const { colour } = depots[node];
+    const [x, y] = pixel(node);
+    const side = colour ? size : 0.7 * size;
+    [pen.fillStyle, pen.strokeStyle] = colour ? [colour, "black"] : ["white", "#777"];
+    pen.fillRect(x - side / 2, y - side / 2, side, side);
+    pen.strokeRect(x - side / 2, y - side / 2, side, side);
+  }
+  if (open.length > MOST_NAMES) return;
+  pen.font = `600 15px ${getComputedStyle(map).fontFamily}`;
+  Object.assign(pen, { fillStyle: "#222", strokeStyle: "white", lineWidth: 4 });
+  for (const node of open) {
+    const [x, y] = pixel(node);
+    pen.strokeText(ids[node], x + 12, y - 9);
+    pen.fillText(ids[node], x + 12, y - 9);
+  }
 }
 
-// The nearest mark within reach, with all that share its point; or else the route pointed at.
-function under(event) {
-  const { x, y } = onMap(event);
-  const away = (mark) => Math.hypot(mark.x - x, mark.y - y);
-  const near = marks.filter((mark) => away(mark) < REACH_PIXELS * unitsPerPixel());
-  const least = Math.min(...near.map(away));
-  const found = near.filter((mark) => away(mark) === least).map((mark) => mark.element);
-  return found.length ? found : [event.target.closest("[data-label]")].filter(Boolean);
+function draw() {
+  frame = null;
+  blank(highlight);
+  const pen = blank(map);
+  const [right, bottom] = onMap({ offsetX: map.clientWidth, offsetY: map.clientHeight });
+  const shown = [];
+  places.forEach(([x, y], node) => {
+    if (x >= view.x && x <= right && y >= view.y && y <= bottom) shown.push(node);
+  });
+  const customers = shown.filter((node) => node >= depots.length);
+  const crowded = customers.length > MOST_DOTS;
+  pen.globalAlpha = 0.7;
+  for (const route of routes) {
+    const { box } = route;
+    if (box.right < view.x || box.left > right || box.bottom < view.y || box.top > bottom) continue;
+    drawRoute(pen, route, customers.length > MOST_DOTS / 5 ? 1 : 1.6);
+  }
+  pen.globalAlpha = 1;
+  if (!crowded) drawCustomers(pen, customers);
+  drawDepots(pen, shown.filter((node) => node < depots.length));
+}
+
+function show([x, y], { offsetX, offsetY }, scale) {
+  Object.assign(view, { x: x - offsetX / scale, y: y - offsetY / scale, scale });
+  frame ??= requestAnimationFrame(draw);
+}
+
+const middle = () => ({ offsetX: map.clientWidth / 2, offsetY: map.clientHeight / 2 });
+
+function fit() {
+  const { left, top, right, bottom } = boxOf(places);
+  const room = (pixels, extent) => pixels / Math.max(extent, SIZE / 10) / 1.12;
+  const scale = Math.min(room(map.clientWidth, right - left), room(map.clientHeight, bottom - top));
+  show([0, 0], middle(), scale);
+}
+
+function zoom(factor, about = middle()) {
+  show(onMap(about), about, Math.max(0.1, Math.min(5000, view.scale * factor)));
+}
+
+function distanceToLeg([x, y], [ax, ay], [bx, by]) {
+  const [dx, dy] = [bx - ax, by - ay];
+  const along = Math.max(0, Math.min(1, ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1)));
+  return Math.hypot(ax + along * dx - x, ay + along * dy - y);
+}
+
+function describe(node) {
+  if (node < depots.length) return depots[node];
+  const { route, stop } = visits[node];
+  const visit = `stop ${stop} on route ${route.number} from ${ids[route.tour[0]]}`;
+  return { route, label: `Customer ${ids[node]}\ndemand ${demands[node - depots.length]}\n${visit}` };
+}
+
+// The nearest site within reach, with all that share its point; or else the nearest route.
+function under([x, y]) {
+  let least = REACH_PIXELS / view.scale;
+  let nodes = [];
+  places.forEach((place, node) => {
+    const away = Math.hypot(place[0] - x, place[1] - y);
+    if (away < least) [least, nodes] = [away, []];
+    if (away === least) nodes.push(node);
+  });
+  if (nodes.length) return nodes.map(describe);
+  let found = [];
+  least /= 2;
+  for (const route of routes) {
+    const { box, tour, label } = route;
+    if (Math.max(box.left - x, x - box.right, box.top - y, y - box.bottom) > least) continue;
+    for (let stop = 1; stop < tour.length; stop++) {
+      const away = distanceToLeg([x, y], places[tour[stop - 1]], places[tour[stop]]);
+      if (away < least) [least, found] = [away, [{ route, label }]];
+    }
+  }
+  return found;
 }
 
 function name(event) {
-  const found = under(event);
-  map.querySelector(".lit")?.classList.remove("lit");
+  const found = under(onMap(event));
+  const pen = blank(highlight);
   tip.hidden = found.length === 0;
   if (tip.hidden) return;
-  document.getElementById(`route-${found[0].dataset.route}`)?.classList.add("lit");
-  const labels = found.slice(0, 4).map((element) => element.dataset.label);
+  if (found[0].route) drawRoute(pen, found[0].route, 4);
+  const labels = found.slice(0, 4).map(({ label }) => label);
   if (found.length > 4) labels.push(`and ${found.length - 4} more here`);
   tip.textContent = labels.join("\n\n");
   tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 4)}px`;
@@ -57,22 +164,17 @@ function name(event) {
 
 map.addEventListener("wheel", (event) => {
   event.preventDefault();
-  zoom(Math.exp(event.deltaY * (event.deltaMode ? 0.05 : 0.002)), onMap(event));
+  zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), event);
 }, { passive: false });
 map.addEventListener("pointerdown", (event) => {
   grabbed = onMap(event);
   name(event);
 });
-map.addEventListener("pointermove", (event) => {
-  if (!grabbed) return name(event);
-  const now = onMap(event);
-  view.x += grabbed.x - now.x;
-  view.y += grabbed.y - now.y;
-});
+map.addEventListener("pointermove", (event) => (grabbed ? show(grabbed, event, view.scale) : name(event)));
 map.addEventListener("mouseleave", () => { tip.hidden = true; });
 for (const type of ["pointerup", "pointercancel"]) addEventListener(type, () => { grabbed = null; });
-addEventListener("resize", () => show({}));
-document.getElementById("in").onclick = () => zoom(0.5);
-document.getElementById("out").onclick = () => zoom(2);
-document.getElementById("fit").onclick = () => show(whole);
-show(whole);
+addEventListener("resize", () => zoom(1));
+document.getElementById("in").onclick = () => zoom(2);
+document.getElementById("out").onclick = () => zoom(0.5);
+document.getElementById("fit").onclick = fit;
+fit();

@@ -18,6 +18,7 @@ from clrp.outputs.itinerary import (
 from clrp.outputs.picture import depot_colours, map_points
 
 _SIZE = 1000
+"""The map's longer side, as its script takes it."""
 
 
 def format_map(instance: Instance, solution: Solution) -> str:
@@ -25,46 +26,43 @@ def format_map(instance: Instance, solution: Solution) -> str:
     points *= (1, -aspect)
     points -= (points.min(axis=0) + points.max(axis=0)) / 2
     points *= _SIZE / (np.ptp(points, axis=0).max() or 1)
-    places = [f"{x:.4f},{y:.4f}" for x, y in points.tolist()]
-    m, colours = instance.depot_count, depot_colours(instance, solution)
-
-    routes, customers = [], []
-    for route, record in zip(solution.routes, route_records(instance, solution), strict=True):
-        number, depot = record["route"], record["depot"]
-        label = (
-            f"Route {number} from {depot}\n{record['customers']} customers, "
-            f"load {plain(record['load'])} of {plain(instance.vehicle_capacity)}\n"
-            f"{distance_unit(instance)}: {amount(record['distance'])}, cost: "
-            f"{amount(record['cost'])}"
-        )
-        shared = {"route": number, "colour": colours[route.depot]}
-        path = " ".join(places[node] for node in tour_of(instance, route))
-        routes.append(shared | {"path": path, "label": label})
-        for stop, customer in enumerate(route.customers, 1):
-            label = (
-                f"Customer {instance.customer_ids[customer]}\ndemand "
-                f"{plain(instance.demands[customer])}\n"
-                f"stop {stop} on route {number} from {depot}"
-            )
-            customers.append(shared | {"place": places[m + customer], "label": label})
+    colours = depot_colours(instance, solution)
     depots = [
-        record
-        | {"place": places[depot], "colour": colours.get(depot), "label": _depot_label(record)}
+        record | {"colour": colours.get(depot)}
         for depot, record in enumerate(depot_records(instance, solution))
     ]
-    width, height = np.maximum(np.ptp(points, axis=0), _SIZE / 10) * 1.12
+    routes = zip(solution.routes, route_records(instance, solution), strict=True)
+    plan = {
+        "places": points.round(4).tolist(),
+        "ids": instance.depot_ids + instance.customer_ids,
+        "demands": list(map(plain, instance.demands)),
+        "depots": [{"colour": depot["colour"], "label": _depot_label(depot)} for depot in depots],
+        "routes": [
+            {
+                "number": record["route"],
+                "tour": list(map(int, tour_of(instance, route))),
+                "label": _route_label(instance, record),
+            }
+            for route, record in routes
+        ],
+    }
     return render(
         "outputs/map_page.jinja",
         name=instance.name or "Plan",
-        view=f"{-width / 2:.1f} {-height / 2:.1f} {width:.1f} {height:.1f}",
-        dot=max(3, min(8, round(150 / instance.customer_count**0.5))),
         interrupted=bool(solution.run and solution.run.interrupted),
-        routes=routes,
-        customers=customers,
+        plan=plan,
         depots=depots,
         costs=cost_records(instance, solution),
         alternatives=alternative_records(instance, solution)[1:],
         amount=amount,
+    )
+
+
+def _route_label(instance: Instance, record: Record) -> str:
+    return (
+        f"Route {record['route']} from {record['depot']}\n{record['customers']} customers, "
+        f"load {plain(record['load'])} of {plain(instance.vehicle_capacity)}\n"
+        f"{distance_unit(instance)}: {amount(record['distance'])}, cost: {amount(record['cost'])}"
     )
 
 
