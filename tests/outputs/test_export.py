@@ -117,6 +117,13 @@ def test_any_id_survives_a_workbook(tmp_path):
         assert tuple(cells[4] for _, cells in stops.open().rows)[2:-1] == ids
 
 
+def test_a_text_too_long_for_a_cell_says_that_it_was_cut(tmp_path):
+    export(file := tmp_path / "plan.xlsx", *plan_of("D" * 40_000, "a"))
+    text = openpyxl.load_workbook(file)["alternatives"]["D2"].value
+    assert len(text) == 32_767
+    assert text.endswith("D … (cut to fit a cell)")
+
+
 @pytest.mark.filterwarnings("ignore::clrp.InputWarning")
 @pytest.mark.parametrize("suffix", ["csv", "html", "geojson", "json", "sol"])
 def test_east_asian_ids_survive_into_text(tmp_path, suffix):

@@ -29,6 +29,8 @@ _SHEETS = {
     "alternatives": alternative_records,
 }
 _COORDINATES = "x", "y", "longitude", "latitude"
+_LONGEST_CELL = 32_767
+_CUT = " … (cut to fit a cell)"
 
 
 def write_workbook(path: Path, instance: Instance, solution: Solution) -> None:
@@ -49,6 +51,11 @@ def _escaped(text: str) -> str:
     return re.sub(pattern, lambda found: f"_x{ord(found[0]):04X}_", text)
 
 
+def _fitted(text: str) -> str:
+    """Thousands of depots make too long a list, which openpyxl would cut without a word."""
+    return text if len(text) <= _LONGEST_CELL else text[: _LONGEST_CELL - len(_CUT)] + _CUT
+
+
 def _fill(sheet: Worksheet, records: list[Record]) -> None:
     for column, header in enumerate(records[0], 1):
         values = [record[header] for record in records]
@@ -62,7 +69,7 @@ def _fill(sheet: Worksheet, records: list[Record]) -> None:
         sheet.column_dimensions[get_column_letter(column)].width = min(80, width + 2)
         for row, value in enumerate(values, 2):
             if isinstance(value, str):
-                cell = sheet.cell(row, column, _escaped(value))
+                cell = sheet.cell(row, column, _fitted(_escaped(value)))
                 cell.data_type, cell.number_format = "s", "@"  # openpyxl takes "=..." for a formula
             elif isinstance(value, float) and abs(value) >= 1 and header not in _COORDINATES:
                 sheet.cell(row, column, value).number_format = "#,##0.00"
