@@ -128,10 +128,13 @@ class ClusterTuning:
 
 @dataclass(frozen=True, kw_only=True)
 class RegionTuning(SizeTuning):
-    """The parts of a large network that are solved one after another."""
+    """The parts of a network that are solved one after another."""
 
-    # First the whole is searched for this share of the budget, and at least this effort. Above so
-    # many customers with coordinates, so many configurations just get a first plan each.
+    # Above so many customers, the whole gets this share of the budget and its regions the rest.
+    most_undivided_customers: int = bounded(250, 1)
+    whole_share: float = bounded(0.5, 0, 1)
+    # A large network's whole gets this share instead, and at least this effort. Above so many
+    # customers with coordinates, so many configurations just get a first plan each.
     opening_share: float = bounded(0.1, 0, 1)
     opening_effort: float = bounded(40.0, 0)
     most_annealed_customers: int = bounded(6000, 0)
@@ -143,6 +146,9 @@ class RegionTuning(SizeTuning):
     # Above this effort of the run, it grows with the root of the effort, up to this factor.
     region_effort: float = bounded(200.0, 0.01)
     region_growth: float = bounded(2.0, 1, 10)
+    # It shrinks to this share of the network's customers, but not below this number.
+    most_region_share: float = bounded(0.22, 0, 1)
+    fewest_region_customers: int = bounded(80, 2)
     # A depot's routes stay together up to the first number of customers, or half the time the
     # second. Only then can it close.
     small_depot: int = bounded(100, 0)

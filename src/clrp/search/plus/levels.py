@@ -1,7 +1,7 @@
 """`hgamp-plus`, from the top.
 
-A clustered network is solved first with its clusters merged. A large one is then improved by
-regions, and any other as a whole.
+A clustered network is solved first with its clusters merged. Then the whole is searched, the more
+briefly the larger it is, and the rest of the budget goes to its regions.
 """
 
 from collections.abc import Callable
@@ -43,16 +43,19 @@ class HgampPlus:
         if clusters and self.solve_coarsely(network, clusters, configurations, monitor):
             starts, configurations = monitor.leaders(parameters.refined_configurations), []
             inherited = parameters.inherited_share
+        divided = large or network.n > parameters.most_undivided_customers
         if large:
-            self.search_whole(network, configurations, starts, monitor)
-            best = monitor.leaders(1)[0]
-            RegionalSearch(network, best, parameters, monitor, self.threads, self.seed).run()
+            self.open_large(network, configurations, starts, monitor)
         else:
             problem = network.problem
             if clusters:
                 problem = reaching_out(problem, clusters.cluster, parameters)
-            race = Race(problem, parameters, monitor, self.threads, self.seed)
+            whole = _share(network, monitor, parameters.whole_share) if divided else monitor
+            race = Race(problem, parameters, whole, self.threads, self.seed)
             race.run(configurations, starts, inherited)
+        if divided:
+            best = monitor.leaders(1)[0]
+            RegionalSearch(network, best, parameters, monitor, self.threads, self.seed).run()
 
     def begin(
         self, network: Network, rank: Rank, start: Genome | None, monitor: Monitor
@@ -86,7 +89,7 @@ class HgampPlus:
         self.run(coarsening.network, lambda: configurations, None, coarse)
         return bool(coarse.best_by_depots)
 
-    def search_whole(
+    def open_large(
         self, network: Network, configurations: list[Flags], starts: list[Genome], monitor: Monitor
     ) -> None:
         """Before the regions, which neither change large depots nor shift load a long way."""
@@ -99,13 +102,13 @@ class HgampPlus:
                     _offer(network, sketch(network, depots, []), monitor)
         elif configurations:
             needed = parameters.opening_effort * network.n / monitor.remaining_iterations()
-            share = Share(
-                monitor,
-                min(1.0, max(parameters.opening_share, needed)),
-                pass_on=lambda genome: _offer(network, genome, monitor),
-            )
+            share = _share(network, monitor, min(1.0, max(parameters.opening_share, needed)))
             race = Race(network.problem, parameters, share, self.threads, self.seed)
             race.run(configurations, starts)
+
+
+def _share(network: Network, monitor: Monitor, share: float) -> Share:
+    return Share(monitor, share, pass_on=lambda genome: _offer(network, genome, monitor))
 
 
 def _offer(network: Network, genome: Genome | None, monitor: Monitor) -> None:

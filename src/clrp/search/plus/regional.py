@@ -1,4 +1,4 @@
-"""Improve a large network's plan one region after another, and on each thread another."""
+"""Improve a plan one region after another, and on each thread another."""
 
 import math
 from dataclasses import replace
@@ -22,6 +22,22 @@ from clrp.search.plus.threads import share_out
 _ESTIMATE_SHARE = 0.25
 
 
+def _with_region_size(parameters: Parameters, customers: int, effort: float) -> Parameters:
+    """Regions grow with the effort, and shrink so that a network has several."""
+    usual = parameters.region_customers
+    growth = np.clip(math.sqrt(effort / parameters.region_effort), 1, parameters.region_growth)
+    most = max(parameters.fewest_region_customers, parameters.most_region_share * customers)
+    size = int(min(usual * growth, most))
+    shrink, added = min(1.0, size / usual), max(0, size - usual)
+    return replace(
+        parameters,
+        region_customers=size,
+        most_region_customers=math.ceil(parameters.most_region_customers * shrink) + added,
+        free_customers=max(2, int(parameters.free_customers * shrink)),
+        region_routes=math.ceil(parameters.region_routes * shrink),
+    )
+
+
 class RegionalSearch:
     def __init__(
         self,
@@ -39,12 +55,8 @@ class RegionalSearch:
         passes = max(parameters.fewest_visits, math.sqrt(effort / parameters.visit_effort))
         self.visits_left = passes * network.n
         steps = int(parameters.region_estimate_steps * effort / passes)
-        growth = np.clip(math.sqrt(effort / parameters.region_effort), 1, parameters.region_growth)
-        added = int(parameters.region_customers * (growth - 1))
         self.parameters = replace(
-            parameters,
-            region_customers=parameters.region_customers + added,
-            most_region_customers=parameters.most_region_customers + added,
+            _with_region_size(parameters, network.n, effort),
             race_share=parameters.region_race_share * (parameters.race_share > 0),
             estimate_steps=min(parameters.estimate_steps, steps),
         )
