@@ -8,6 +8,7 @@ mispredict, and `promising_moves` can afford them all for each pair.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -211,16 +212,42 @@ def swap_star_delta(problem: Problem, plan: Plan, u: int, v: int, most_excess: i
     return Delta(change, excess)
 
 
+class Detachment(NamedTuple):
+    """Customers that would leave for a route of their own, at whichever depot."""
+
+    move: int
+    first: int
+    last: int
+    travel: float
+    """What closing the gap behind them adds."""
+    least_fixed: float
+    """The least that vehicles and their old depot can add."""
+
+
 @inline
-def detach_delta(problem: Problem, plan: Plan, move: int, u: int, depot: int) -> Delta:
-    nodes = plan.nodes
+def detachment(problem: Problem, plan: Plan, move: int, u: int) -> Detachment:
     first, last = detached_segment(problem, plan, move, u)
-    before, after, site = nodes[first].pred, nodes[last].succ, problem.n + depot
+    before, after = plan.nodes[first].pred, plan.nodes[last].succ
     change = travel(problem, plan, before, after) - arc_after(plan, before) - arc_after(plan, last)
-    change += np.float64(problem.cost_to[first, site]) + problem.cost[last, site]
-    load, emptied = nodes[last].load - nodes[before].load, min(before, after) >= problem.n
-    shift = new_route_delta(problem, plan, nodes[u].route, depot, load, emptied)
-    return Delta(change + shift.cost, shift.excess)
+    least_fixed = problem.vehicle_cost
+    if min(before, after) >= problem.n:
+        home = plan.routes[plan.nodes[u].route].depot
+        least_fixed = -problem.opening_cost[home] * (plan.depots[home].routes == 1)
+    return Detachment(move, first, last, change, least_fixed)
+
+
+@inline
+def detach_delta(
+    problem: Problem, plan: Plan, part: Detachment, depot: int, cutoff: float
+) -> Delta:
+    site = problem.n + depot
+    legs = np.float64(problem.cost_to[part.first, site]) + problem.cost[part.last, site]
+    if part.travel + legs + part.least_fixed >= cutoff:
+        return Delta(math.inf, 0)
+    before, last = plan.nodes[part.first].pred, plan.nodes[part.last]
+    load, emptied = last.load - plan.nodes[before].load, min(before, last.succ) >= problem.n
+    shift = new_route_delta(problem, plan, last.route, depot, load, emptied)
+    return Delta(part.travel + legs + shift.cost, shift.excess)
 
 
 @inline

@@ -9,6 +9,7 @@ from clrp.core.routing.deltas import (
     cross_heads_delta,
     cross_tails_delta,
     detach_delta,
+    detachment,
     exchange_delta,
     promising_moves,
     reroot_delta,
@@ -219,7 +220,13 @@ def _try_depots(
     last = arc_after(plan, last_of(problem, plan, route))
     # The most that a detachment can save, unless it takes the whole route.
     saving = max(before + after, first + after, before + last) - problem.vehicle_cost
-    saving += goal.penalty * excess_around(plan, route)
+    reward = goal.penalty * excess_around(plan, route)
+    saving += reward
+    parts = (
+        detachment(problem, plan, DETACH_CUSTOMER, u),
+        detachment(problem, plan, DETACH_HEAD, u),
+        detachment(problem, plan, DETACH_TAIL, u),
+    )
     open_left = closed_left = around.depots
     for rank in range(min(problem.m, _SCANNED_PER_DEPOT * around.depots)):
         depot = problem.depots_by_distance[u, rank]
@@ -234,10 +241,10 @@ def _try_depots(
         opening = 0.0 if is_open or alone else problem.opening_cost[depot]
         if opening - saving - problem.vehicle_cost >= best.value:
             continue
-        for move in (DETACH_CUSTOMER, DETACH_HEAD, DETACH_TAIL):
-            if around.moves & move:
-                delta = detach_delta(problem, plan, move, u, depot)
-                best = _better(plan, goal, best, delta, move, depot)
+        for part in parts:
+            if around.moves & part.move:
+                delta = detach_delta(problem, plan, part, depot, best.value + reward - opening)
+                best = _better(plan, goal, best, delta, part.move, depot)
         if around.moves & REROOT and at_end:
             delta = reroot_delta(problem, plan, u, depot, best.value, goal.most_excess)
             best = _better(plan, goal, best, delta, REROOT, depot)
