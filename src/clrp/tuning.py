@@ -137,7 +137,7 @@ class RegionTuning(SizeTuning):
     # customers with coordinates, so many configurations just get a first plan each.
     opening_share: float = bounded(0.1, 0, 1)
     opening_effort: float = bounded(40.0, 0)
-    most_annealed_customers: int = bounded(6000, 0)
+    most_annealed_customers: int = bounded(8000, 0)
     sketched_configurations: int = bounded(6, 1)
     # A region has at least so many customers, routes, and groups (a route, or all of a depot's).
     region_customers: int = bounded(300, 2)
@@ -170,7 +170,15 @@ class RegionTuning(SizeTuning):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlusTuning(DescentTuning, ClusterTuning, RegionTuning):
+class SavingsTuning:
+    # On routes of more stops than this, trips to the depot count for less in the typical arc, and
+    # savings shun arcs that go sideways: by one more for each doubling, up to a limit.
+    short_route: float = bounded(20.0, 1)
+    most_sideways_weight: float = bounded(2.0, 0, 100)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     """The search of `hgamp-plus`."""
 
     # The race. Each entrant needs this effort over all rounds, and a round keeps one in so many.
@@ -219,8 +227,6 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning):
     mutation_hot_factor: float = bounded(1.5, 0, 1000)
     # Within clusters arcs are far shorter, so it cools at least to this share of the nearest.
     fine_cold: float = bounded(0.2, 1e-9, 1000)
-    # On routes of more stops than this, trips to the depot count for less in the typical arc.
-    short_route: float = bounded(20.0, 1)
     # Its first penalties, in unit penalties, and the least, as a share of the temperature.
     route_penalty: float = bounded(1.0, 1e-9)
     depot_penalty: float = bounded(0.3, 1e-9)

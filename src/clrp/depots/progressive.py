@@ -54,7 +54,7 @@ def progressive_filter(
 def _routing_cost(problem: Problem, work: Savings, mask: Flags) -> float:
     measure_regrets(problem, work, mask)
     assign(problem, work, mask, np.argsort(-work.regret, kind="stable"))
-    count = list_savings(problem, work, _NEIGHBOURS, 1.0)
+    count = list_savings(problem, work, _NEIGHBOURS, 1.0, 0.0)
     separate(problem, work)
     order = np.argsort(-work.gains[:count], kind="stable")
     return join(problem, work, order, separate_cost(problem, work))

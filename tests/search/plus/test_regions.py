@@ -15,7 +15,7 @@ from clrp.search.plus.areas import Area, area_around
 from clrp.search.plus.draft import Draft
 from clrp.search.plus.region import regions_of
 from clrp.search.plus.sketch import sketch
-from clrp.tuning import RegionTuning
+from clrp.tuning import RegionTuning, SavingsTuning
 
 SMALL = {
     "most_whole_customers": 80,
@@ -51,7 +51,7 @@ def tiles(count):
 
 def first_draft(instance):
     whole = Encoding(instance).network
-    return Draft(whole, sketch(whole, np.ones(whole.m, np.bool_), []))
+    return Draft(whole, sketch(whole, np.ones(whole.m, np.bool_), [], SavingsTuning()))
 
 
 KINDS = {

@@ -11,6 +11,7 @@ from clrp.core.state.editing import clear, insert, open_route, refresh_all
 from clrp.core.state.limits import depot_room, route_excess
 from clrp.core.state.plan import NO_ROUTE, Plan, start_of
 from clrp.core.state.problem import Problem
+from clrp.tuning import SavingsTuning
 
 
 class Savings(Struct):
@@ -83,16 +84,33 @@ def assign(problem: Problem, work: Savings, mask: Flags, order: Integers) -> Non
         work.depot_load[choice] += problem.demand[customer]
 
 
+def sideways_weight(problem: Problem, depots: int, tuning: SavingsTuning) -> float:
+    """Many long routes are best as narrow loops that point at their depot (Daganzo 1984).
+
+    Plain savings make round ones, and no later move is large enough to change that.
+    """
+    routes = max(1.0, problem.total_demand / max(1, problem.vehicle_capacity))
+    narrowness = min(problem.n / routes, 2 * routes / depots) / tuning.short_route
+    return min(tuning.most_sideways_weight, math.log2(max(1.0, narrowness)))
+
+
 @kernel
-def list_savings(problem: Problem, work: Savings, neighbours: int, arc_weight: float) -> int:
-    """List what joining two customers of a depot saves. Returns the number of such pairs."""
+def list_savings(
+    problem: Problem, work: Savings, neighbours: int, arc_weight: float, sideways: float
+) -> int:
+    """List what joining two customers of a depot saves. Returns the number of such pairs.
+
+    What of an arc leads neither to the depot nor away from it counts `sideways` times more.
+    """
     count = 0
     for a in range(problem.n):
         depot = work.depot[a]
         for b in problem.neighbours[a, :neighbours]:
             if work.depot[b] == depot and a < b:
-                trips = _round_trip(problem, a, depot) + _round_trip(problem, b, depot)
-                gain = (trips - arc_weight * (problem.cost[a, b] + problem.cost_to[a, b])) / 2
+                trip_a, trip_b = _round_trip(problem, a, depot), _round_trip(problem, b, depot)
+                arcs = problem.cost[a, b] + problem.cost_to[a, b]
+                aside = sideways * max(0.0, arcs - abs(trip_a - trip_b))
+                gain = (trip_a + trip_b - arc_weight * arcs - aside) / 2
                 work.gains[count] = gain + problem.vehicle_cost
                 work.pairs[count, 0], work.pairs[count, 1] = a, b
                 count += 1

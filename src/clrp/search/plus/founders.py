@@ -7,7 +7,7 @@ import numpy as np
 from clrp.core.compiled.arrays import Flags
 from clrp.core.routing.construction import construct
 from clrp.core.routing.descent import NO_KNOWN_COST, descend
-from clrp.core.routing.savings import join, lay_routes, list_savings, separate
+from clrp.core.routing.savings import join, lay_routes, list_savings, separate, sideways_weight
 from clrp.search.plus.cooling import cool
 from clrp.search.plus.worker import Individual, Worker
 
@@ -32,7 +32,8 @@ def _join_by_savings(worker: Worker, depots: Flags) -> None:
     savings.depot[:] = worker.territories(depots).home
     weights = sorted([parameters.least_arc_weight, parameters.most_arc_weight])
     arc_weight = worker.rng.uniform(weights[0], weights[1])
-    pairs = list_savings(problem, savings, parameters.savings_neighbours, arc_weight)
+    sideways = sideways_weight(problem, int(depots.sum()), parameters)
+    pairs = list_savings(problem, savings, parameters.savings_neighbours, arc_weight, sideways)
     noise = parameters.savings_noise * worker.settings.arc * worker.rng.random(pairs)
     separate(problem, savings)
     join(problem, savings, np.argsort(noise - savings.gains[:pairs]), 0.0)

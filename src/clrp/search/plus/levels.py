@@ -65,8 +65,9 @@ class HgampPlus:
             return rank() if first_solution(network, start, monitor, self.seed) else []
         configurations = rank()
         if start is not None:
-            _offer(network, sketch(network, depots_of(start, network.m), routes_of(start)), monitor)
-        _offer(network, sketch(network, configurations[0], []), monitor)
+            kept = sketch(network, depots_of(start, network.m), routes_of(start), self.parameters)
+            _offer(network, kept, monitor)
+        _offer(network, sketch(network, configurations[0], [], self.parameters), monitor)
         if not monitor.best_by_depots:
             with suppress(InputError):  # too large for the table that the repair needs
                 first_solution(network, start, monitor, self.seed)
@@ -99,7 +100,7 @@ class HgampPlus:
             expired = monitor.deadline(parameters.opening_share)
             for depots in configurations[1 : parameters.sketched_configurations]:
                 if not expired():
-                    _offer(network, sketch(network, depots, []), monitor)
+                    _offer(network, sketch(network, depots, [], parameters), monitor)
         elif configurations:
             needed = parameters.opening_effort * network.n / monitor.remaining_iterations()
             share = _share(network, monitor, min(1.0, max(parameters.opening_share, needed)))

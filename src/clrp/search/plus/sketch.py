@@ -3,16 +3,19 @@
 import numpy as np
 
 from clrp.core.compiled.arrays import Flags, Integers
-from clrp.core.routing.savings import Savings, join, new_savings, separate
+from clrp.core.routing.savings import Savings, join, new_savings, separate, sideways_weight
 from clrp.core.state.genome import Genome, genome_of
 from clrp.core.state.network import Network
 from clrp.depots.assignment import NO_DEPOT, assign_customers, nearest
 from clrp.model.solution import Route
+from clrp.tuning import SavingsTuning
 
 _NEIGHBOURS = 30
 
 
-def sketch(network: Network, configuration: Flags, kept: list[Route]) -> Genome | None:
+def sketch(
+    network: Network, configuration: Flags, kept: list[Route], tuning: SavingsTuning
+) -> Genome | None:
     """Keep those routes that are within the limits, and route the rest from what they leave.
 
     None where the limits are too tight for that.
@@ -30,7 +33,7 @@ def sketch(network: Network, configuration: Flags, kept: list[Route]) -> Genome 
         homes = assign_customers(rest, opened if opened.any() else ~opened)
         if (homes == NO_DEPOT).any():
             return None
-        for depot, stops in _savings_routes(rest, homes):
+        for depot, stops in _savings_routes(rest, homes, tuning):
             routes.append(Route(int(depots[depot]), tuple(missing[list(stops)].tolist())))
         routes = _within_limits(network, routes)
         if len(routes) == vehicles.sum():
@@ -56,11 +59,12 @@ def _within_limits(network: Network, routes: list[Route]) -> list[Route]:
     return kept
 
 
-def _savings_routes(network: Network, homes: Integers) -> list[Route]:
+def _savings_routes(network: Network, homes: Integers, tuning: SavingsTuning) -> list[Route]:
     """Once near customers are joined, the routes' ends find new neighbours among each other."""
     n, limits = network.n, network.limits
     work = new_savings(limits, _NEIGHBOURS)
     separate(limits, work)
+    sideways = sideways_weight(limits, len(np.unique(homes)), tuning)
     trips, points = network.round_trips(np.arange(n), n + homes), network.coordinates[:n]
     # One more axis keeps each depot's customers apart, and lines up those at one address.
     apart = (2 * np.ptp(points) or 1.0) * (homes + np.linspace(0, 1e-6, n))
@@ -72,7 +76,9 @@ def _savings_routes(network: Network, homes: Integers) -> list[Route]:
         a, b = np.repeat(ends, near.shape[1]), near.ravel()
         a, b = np.array([a, b])[:, (a != b) & (homes[a] == homes[b])]
         if len(a):
-            gains = (trips[a] + trips[b]) / 2 - network.cost(a, b) + network.vehicle_cost
+            arcs = network.cost(a, b)
+            arcs = arcs + sideways * np.maximum(0, arcs - abs(trips[a] - trips[b]) / 2)
+            gains = (trips[a] + trips[b]) / 2 - arcs + network.vehicle_cost
             work.pairs[: len(a)], work.gains[: len(a)] = np.column_stack([a, b]), gains
             join(limits, work, np.argsort(-gains, kind="stable"), 0.0)
     return _joined_routes(work, homes)
