@@ -54,6 +54,28 @@ def first_draft(instance):
     return Draft(whole, sketch(whole, np.ones(whole.m, np.bool_), [], SavingsTuning()))
 
 
+def far_town(customers, stops):
+    return Instance(
+        customer_points=np.random.default_rng(1).uniform(500, 1500, (customers, 2)),
+        depot_points=[(0, 0)],
+        demands=np.ones(customers),
+        opening_costs=[0],
+        vehicle_capacity=stops,
+    )
+
+
+@pytest.mark.parametrize(
+    ("customers", "stops", "narrow"), [(3000, 60, True), (3000, 15, False), (600, 200, False)]
+)
+def test_only_many_long_routes_start_as_narrow_loops_and_are_then_cheaper(customers, stops, narrow):
+    whole = Encoding(far_town(customers, stops)).network
+    shaped, plain = (
+        whole.cost_of(sketch(whole, np.ones(1, np.bool_), [], tuning))
+        for tuning in (SavingsTuning(), SavingsTuning(most_sideways_weight=0))
+    )
+    assert shaped < plain if narrow else shaped == plain
+
+
 KINDS = {
     "plain": {},
     "tight depots": {"depot_capacities": np.full(12, 90)},
