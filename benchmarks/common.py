@@ -34,7 +34,7 @@ def gap(name: str, cost: float) -> float:
 
 
 def timed(label: str, *command: object) -> dict[str, Any]:
-    """The command's output, and the CPU seconds and peak megabytes of its whole process."""
+    """The command's output, and the CPU seconds of its whole process."""
     record = WORK / f"{label}.usage.json"
     if not record.exists():
         WORK.mkdir(parents=True, exist_ok=True)
@@ -45,8 +45,7 @@ def timed(label: str, *command: object) -> dict[str, Any]:
             _, status, usage = os.wait4(process.pid, 0)
         if status:
             sys.exit(f"{label} failed")
-        cpu, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
-        record.write_text(json.dumps({"output": output, "cpu": cpu, "megabytes": megabytes}))
+        record.write_text(json.dumps({"output": output, "cpu": usage.ru_utime + usage.ru_stime}))
     return json.loads(record.read_text())
 
 
