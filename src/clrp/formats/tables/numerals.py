@@ -11,6 +11,7 @@ from clrp.model.quantities import plain
 _AS_ASCII = str.maketrans("−－０１２３４５６７８９．，", "--0123456789.,")  # noqa: RUF001
 _SPACING = "[ \u00a0\u202f\u2009'’]"
 _SIMPLE = re.compile(r"-?[0-9]+([.,])(?:[0-9]{1,2}|[0-9]{4,})")
+_ONE_MARK = re.compile(r"-?[0-9]+([.,])[0-9]+")
 _WITH_UNIT = re.compile(r"([$€£¥₹]|US\$|[A-Z]{3})?\s*([+-]?[\d.,][\d.,'’\s]*(?:[eE][+-]?\d+)?)(.*)")
 _NO_MEASURE = Measure()
 
@@ -86,6 +87,10 @@ class Notation:
             return float(cell), measure_in(cell)
         if cell.isascii() and cell.isdigit():
             return float(cell), _NO_MEASURE
+        # Nearly every cell of a large table is so, and weighing both readings is slow.
+        if (bare := _ONE_MARK.fullmatch(cell)) and self._is_settled(bare[1]):
+            self.used.add(bare[1])
+            return float(cell.replace(",", ".")), _NO_MEASURE
         values, measure = readings(cell)
         if not values:
             raise InputError(f"{cell[:40]!r} is not a number" if cell else "the cell is empty")
@@ -96,6 +101,9 @@ class Notation:
         mark = next(iter(values)) if len(values) == 1 else self._mark(cell, values)
         self.used.add(mark)
         return values[mark], measure
+
+    def _is_settled(self, mark: str) -> bool:
+        return self.chosen == mark if self.chosen else self.evidence == {mark}
 
     def _mark(self, cell: str, values: dict[str, float]) -> str:
         if self.chosen or len(self.evidence) == 1:
