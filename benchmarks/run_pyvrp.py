@@ -11,7 +11,7 @@ import pyvrp
 from scipy.spatial.distance import cdist
 
 import clrp
-from clrp.model.validation import price
+from clrp.model.costs import price
 
 SCALES = {"nearest": 1, "euclidean": 1000}
 """PyVRP's distances are whole numbers."""

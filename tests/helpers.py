@@ -13,8 +13,9 @@ import numpy as np
 import pytest
 
 from clrp import Instance, Route
+from clrp.model.costs import price
+from clrp.model.driving import load_of
 from clrp.model.quantities import exact
-from clrp.model.validation import load_of, price
 
 ROOT = Path(__file__).parent.parent
 EXAMPLE = ROOT / "examples/network"

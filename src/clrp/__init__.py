@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from clrp.formats.solutions import read_solution
     from clrp.formats.tables.network import from_frames
     from clrp.model.errors import InputError, InputWarning, InvalidSolutionError, NoSolutionError
+    from clrp.model.fleet import VehicleType
     from clrp.model.instance import Instance
     from clrp.model.solution import Route, Solution
     from clrp.model.validation import validate
@@ -28,6 +29,7 @@ __all__ = [
     "Route",
     "Solution",
     "Status",
+    "VehicleType",
     "export",
     "from_frames",
     "plot",
@@ -43,6 +45,7 @@ _HOMES = {
     "formats.tables.network": "from_frames",
     "formats.solutions": "read_solution",
     "model.errors": "InputError InputWarning InvalidSolutionError NoSolutionError",
+    "model.fleet": "VehicleType",
     "model.instance": "Instance",
     "model.solution": "Route Solution",
     "model.validation": "validate",

@@ -124,6 +124,8 @@ class ClusterTuning:
     most_coarse_share: float = bounded(0.8, 0, 0.99)
     # So many of its configurations go on.
     refined_configurations: int = bounded(3, 1)
+    # In a rich network, each gets up to this share of the budget to be brought within its limits.
+    mending_share: float = bounded(0.05, 0, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,6 +141,8 @@ class RegionTuning(SizeTuning):
     opening_effort: float = bounded(40.0, 0)
     most_annealed_customers: int = bounded(8000, 0)
     sketched_configurations: int = bounded(6, 1)
+    # A rich network's first plan is made in patches of so many customers.
+    patch_customers: int = bounded(500, 2)
     # A region has at least so many customers, routes, and groups (a route, or all of a depot's).
     region_customers: int = bounded(300, 2)
     region_routes: int = bounded(10, 1)
@@ -249,6 +253,14 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     # It may open a depot as it likes if that costs no more than a vehicle and so many arcs.
     cheap_depot_arcs: float = bounded(2.0, 0)
 
+    # With a mixed fleet. In this share of the steps, the ruined routes first get the vehicles that
+    # suit what is left. In this share a route gets any vehicle, and in this two routes trade.
+    refit_rate: float = bounded(0.3, 0, 1)
+    switch_rate: float = bounded(0.1, 0, 1)
+    vehicle_trade_rate: float = bounded(0.03, 0, 1)
+    # This share of the founders' savings fill some one type of vehicle, and not the typical one.
+    other_size_rate: float = bounded(0.5, 0, 1)
+
     # Children. This share of the E-sets are blocks of AB-cycles that touch, not single cycles.
     block_rate: float = bounded(0.5, 0, 1)
     # One is given up beyond so many vehicles of overload, or so many arcs above its parent.
@@ -264,6 +276,8 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     passing_penalty: float = bounded(2.0, 0)
     patience: int = bounded(5000, 0)
     patience_effort: float = bounded(10.0, 0)
+    # A rich network's moves take longer to weigh, so its repair has this share of that patience.
+    rich_patience: float = bounded(0.05, 0)
 
 
 def spelling(name: str) -> str:

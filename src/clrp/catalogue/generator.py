@@ -3,7 +3,8 @@
 import numpy as np
 
 from clrp.model.errors import InputError
-from clrp.model.instance import Instance, check_size
+from clrp.model.instance import Instance
+from clrp.model.size import check_size
 
 
 def generate(

@@ -3,8 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from clrp.cli.options import add_instance, files_read, instance_from, refuse_to_overwrite
-from clrp.formats.solutions import read_valid_solution
+from clrp.cli.options import add_instance, files_read, instance_and_plan, refuse_to_overwrite
 from clrp.formats.text import check_writable
 from clrp.outputs.export import SUFFIXES, check_format, check_suffix, export
 
@@ -24,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    instance, solution = read_valid_solution(arguments.solution, instance_from(arguments))
+    instance, solution = instance_and_plan(arguments, arguments.solution)
     for out in arguments.out:
         check_suffix(out)
         refuse_to_overwrite(out, *files_read(arguments.instance, instance), arguments.solution)

@@ -45,9 +45,11 @@ def run(arguments: Namespace) -> None:
 
     from clrp.core.compiled.jit import load_kernels
     from clrp.core.state.encoding import Encoding
+    from clrp.core.state.network import Network
     from clrp.search.filters import STAGES, run_stage
 
-    load_kernels(Encoding, STAGES[arguments.stage])
-    result = run_stage(arguments.stage, Encoding(instance), parameters, earlier, lambda: False)
+    encoding = Encoding(instance)
+    load_kernels(Network, STAGES[arguments.stage], rich=encoding.network.rich)
+    result = run_stage(arguments.stage, encoding, parameters, earlier, lambda: False)
     write_candidates(arguments.out, instance, arguments.stage, result)
     print(f"{len(result.configurations)} configurations written to {arguments.out}")

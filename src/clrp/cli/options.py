@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from clrp.formats.instances import read_instance
+from clrp.formats.solutions import read_valid_solution
 from clrp.formats.tables.network import is_table_name
 from clrp.formats.text import about
-from clrp.model.errors import InputError
+from clrp.model.errors import InputError, InvalidSolutionError
 from clrp.model.feasibility import check_feasible
 from clrp.model.instance import Instance
+from clrp.model.solution import Solution
 
 
 def add_instance(parser: ArgumentParser) -> None:
@@ -26,6 +28,15 @@ def add_instance(parser: ArgumentParser) -> None:
             metavar="ID",
             help=f"force a depot {state}; may be repeated",
         )
+    for flag, bound in ("--min-depots", "least"), ("--max-depots", "most"):
+        group.add_argument(
+            flag, type=int, metavar="K", help=f"open at {bound} K depots, forced ones included"
+        )
+    group.add_argument(
+        "--split-orders",
+        action="store_true",
+        help="share an order that is larger than any vehicle between vehicles",
+    )
     group.add_argument(
         "--decimal",
         choices=[".", ","],
@@ -53,10 +64,24 @@ def add_instance(parser: ArgumentParser) -> None:
 
 
 def instance_from(arguments: Namespace) -> Instance:
-    instance = unchecked_instance(arguments)
+    return checked(unchecked_instance(arguments), arguments)
+
+
+def checked(instance: Instance, arguments: Namespace) -> Instance:
     with about(arguments.instance):
         check_feasible(instance)
     return instance
+
+
+def instance_and_plan(arguments: Namespace, path: Path) -> tuple[Instance, Solution]:
+    """A stored plan, at its recomputed cost. It says itself whether orders may be split."""
+    instance = unchecked_instance(arguments)
+    try:
+        return read_valid_solution(path, instance)
+    except InvalidSolutionError:
+        # Where no plan could be right, that is the first thing to know.
+        checked(instance.forcing(split_orders=True), arguments)
+        raise
 
 
 def unchecked_instance(arguments: Namespace) -> Instance:
@@ -75,10 +100,17 @@ def unchecked_instance(arguments: Namespace) -> Instance:
         ignore=arguments.ignore,
         strict=arguments.strict,
     )
-    if not arguments.open and not arguments.close:
+    bounds = {"min_depots": arguments.min_depots, "max_depots": arguments.max_depots}
+    forced = arguments.open or arguments.close or arguments.split_orders
+    if not forced and set(bounds.values()) == {None}:
         return instance
     with about(arguments.instance):
-        return instance.forcing(open=arguments.open, close=arguments.close)
+        return instance.forcing(
+            open=arguments.open,
+            close=arguments.close,
+            split_orders=arguments.split_orders,
+            **bounds,
+        )
 
 
 def add_changes(parser: ArgumentParser) -> None:

@@ -15,20 +15,21 @@ from clrp.cli.options import (
     add_changes,
     add_instance,
     changes_from,
+    checked,
     files_read,
-    instance_from,
     refuse_to_overwrite,
+    unchecked_instance,
 )
 from clrp.cli.summary import summary
 from clrp.formats.configurations import read_candidates
 from clrp.formats.solutions import read_solution, write_solution
 from clrp.formats.text import check_writable
-from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
+from clrp.model.errors import InputError, NoSolutionError
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
 from clrp.outputs.account import as_text, brief_account
 from clrp.outputs.export import SUFFIXES, check_format, export
-from clrp.search.parameters import DEFAULT_PRESET, PRESETS, parameters_of
+from clrp.search.parameters import DEFAULT_PRESET, PRESETS, check_terms, parameters_of
 
 if TYPE_CHECKING:
     from clrp.search.monitor import Status
@@ -88,8 +89,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     changes = changes_from(arguments)
     parameters = parameters_of(arguments.preset, changes)
-    instance = instance_from(arguments)
+    instance = unchecked_instance(arguments)
     start = arguments.start and read_solution(arguments.start, instance)
+    if start and start.split_orders:
+        instance = instance.forcing(split_orders=True)
+    terms = check_terms(checked(instance, arguments), arguments.preset, parameters)
     candidates = arguments.configurations and read_candidates(arguments.configurations, instance)
     out = arguments.out or Path(f"{instance.name}.solution.json")
     inputs = *files_read(arguments.instance, instance), arguments.configurations
@@ -105,7 +109,7 @@ def run(arguments: Namespace) -> int:
     # numba takes most of a second to import, so bad input is refused first.
     from clrp.search.solver import load_solver, solve
 
-    load_solver(parameters)
+    load_solver(parameters, rich=bool(terms))
     with _caught_signals() as signals:
         with _Watcher(instance, None if arguments.finished_only else out) as watcher:
             try:
@@ -180,7 +184,7 @@ class _Watcher:
             try:
                 save(self.out, self.instance, status.best())
                 self.saved_cost = status.cost
-            except (InvalidSolutionError, NoSolutionError):
-                pass  # the best so far needs more vehicles than the fleet has
+            except NoSolutionError:
+                pass  # the best so far drives where there is no road
             except InputError as fault:  # a full disk may have room again by the end
                 self.bar.write(f"clrp: could not save the plan so far: {fault}", file=sys.stderr)

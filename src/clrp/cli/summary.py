@@ -1,9 +1,9 @@
 """What `clrp solve` says when it ends."""
 
+from clrp.model.costs import paid_depots, price
 from clrp.model.instance import Instance
 from clrp.model.quantities import amount
 from clrp.model.solution import Configuration, Solution
-from clrp.model.validation import paid_depots, price
 
 _MOST_NAMED = 12
 

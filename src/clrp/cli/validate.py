@@ -3,8 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from clrp.cli.options import add_instance, instance_from
-from clrp.formats.solutions import read_valid_solution
+from clrp.cli.options import add_instance, instance_and_plan
 from clrp.model.quantities import plain
 
 
@@ -18,5 +17,5 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    _, solution = read_valid_solution(arguments.solution, instance_from(arguments))
+    _, solution = instance_and_plan(arguments, arguments.solution)
     print(plain(solution.cost))

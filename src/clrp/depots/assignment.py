@@ -4,7 +4,7 @@ import numpy as np
 
 from clrp.core.compiled.arrays import Flags, Floats, Integers, IntegerTable, SingleTable
 from clrp.core.state.network import Network
-from clrp.model.instance import Numbers
+from clrp.model.arguments import Numbers
 
 _NEAR_DEPOTS = 8
 _ROUNDS = 100
@@ -23,21 +23,22 @@ def assign_customers(network: Network, configuration: Flags) -> Integers:
     """Each customer's depot, or `NO_DEPOT`. Further depots open only for those left over."""
     n, sites, members = network.n, network.coordinates, np.flatnonzero(configuration)
     near = members[nearest(sites[:n], sites[n + members], _NEAR_DEPOTS)]
-    trips = network.round_trips(np.arange(n)[:, None], n + near)
+    trips = network.haul(np.arange(n)[:, None], near)
     tolls = _tolls(network, near, trips)
     offers = trips + tolls[near]
     choices = near[np.arange(n), offers.argmin(axis=1)].tolist()
+    barred = (network.rich & (trips.min(axis=1) >= network.travel.deterrent)).tolist()
     regrets = np.ptp(np.sort(offers)[:, :2], axis=1)
 
     homes, room, depots = np.full(n, NO_DEPOT), network.depot_capacity.copy(), np.arange(network.m)
     surcharge = tolls + network.opening_cost * ~configuration
     for customer in np.argsort(-regrets, kind="stable").tolist():
         depot, demand = choices[customer], network.demand[customer]
-        if room[depot] < demand:
+        if room[depot] < demand or barred[customer]:
             roomy = depots[room >= demand]
             if not len(roomy):
                 continue
-            depot = roomy[(network.round_trips(customer, n + roomy) + surcharge[roomy]).argmin()]
+            depot = roomy[(network.haul(customer, roomy) + surcharge[roomy]).argmin()]
             surcharge[depot] = tolls[depot]
         homes[customer] = depot
         room[depot] -= demand
@@ -48,7 +49,7 @@ def assigned_cost(network: Network, configuration: Flags) -> float:
     """What the estimate bounds from below: the depots, and each customer's share of its trip."""
     homes = assign_customers(network, configuration)
     served = np.flatnonzero(homes != NO_DEPOT)
-    trips = network.round_trips(served, network.n + homes[served])
+    trips = network.haul(served, homes[served])
     radial = trips @ (network.demand[served] / network.vehicle_capacity)
     return float(radial + network.opening_cost[np.unique(homes[served])].sum())
 

@@ -14,7 +14,7 @@ from clrp.core.state.encoding import Encoding
 from clrp.core.state.problem import Problem
 from clrp.depots.options import PreliminaryOptions, SecondaryOptions
 from clrp.model.candidates import Candidates
-from clrp.model.instance import MAX_TABLE_DEPOTS
+from clrp.model.size import MAX_TABLE_DEPOTS
 from clrp.model.solution import Configuration
 
 Expired = Callable[[], bool]

@@ -7,10 +7,11 @@ from itertools import chain, pairwise, zip_longest
 
 import numpy as np
 
-from clrp.core.compiled.arrays import Flags, Integers
+from clrp.core.compiled.arrays import Flags, FlagTable, Integers
 from clrp.core.compiled.rng import new_rng
 from clrp.core.location.estimate import Transport, estimate, new_ascent, search_configurations
 from clrp.core.state.encoding import Encoding
+from clrp.core.state.haulage import unit_costs
 from clrp.core.state.network import Network
 from clrp.depots.assignment import assigned_cost
 from clrp.depots.cells import halves
@@ -25,6 +26,7 @@ _SLICE = 1000
 """Steps between two looks at the clock."""
 _ROUGH_ROUNDS = 3
 _BLOCK_CUSTOMERS = 1000
+_MOST_NEEDS = 1000
 
 
 def estimate_filter(
@@ -35,7 +37,9 @@ def estimate_filter(
 ) -> Candidates:
     network, masks, costs = encoding.network, [], []
     large = options.is_large(network.n, network.m) and network.has_coordinates
-    if large and _cells(network, options):
+    # Cells know nothing of each other, so they cannot keep to a number of depots, or to bars.
+    apart = not network.terms.bounds_depots and not network.terms.barred.any()
+    if large and apart and _cells(network, options):
         steps = options.estimate_steps * min(1.0, options.depots_at_full_steps / network.m)
         masks = [_choose_by_cells(network, steps, options, expired)]
         costs = [assigned_cost(network, masks[0])]
@@ -135,7 +139,8 @@ def _search(
         if m > options.most_depots_for_fresh_starts and np.isfinite(best[1]).any():
             start = best[0][best[1].argmin()].copy()
         masks = np.array([start, start])
-        per_depot = estimate(transport, ascent, start, _ROUGH_ROUNDS, math.inf) / start.sum()
+        unfined = replace(transport, fine=0.0) if transport.rich else transport
+        per_depot = estimate(unfined, ascent, start, _ROUGH_ROUNDS, math.inf) / start.sum()
         temperatures = np.geomspace(options.estimate_hot, options.estimate_cold, slices + 1)
         for hot, cold in pairwise(temperatures * (per_depot or 1.0)):
             if not expired():
@@ -178,14 +183,20 @@ def _transport(network: Network, options: EstimateOptions) -> Transport:
     weight = network.demand + 1e-6 * max(1, network.total_demand) / n * (network.demand == 0)
     demand = np.bincount(cluster, weight).astype(np.float64)
     radial, depots = np.zeros((len(demand), m)), n + np.arange(m)
+    needs = []
     for block in np.array_split(np.arange(n), 1 + n // _BLOCK_CUSTOMERS):
-        trips = network.round_trips(block[:, None], depots)
+        if network.rich:
+            costs, served = unit_costs(network, block)
+            trips = costs * network.vehicle_capacity
+            needs.append(np.unique(served[served.any(axis=1) & ~served.all(axis=1)], axis=0))
+        else:
+            trips = network.round_trips(block[:, None], depots).astype(np.float64)
         np.add.at(radial, cluster[block], trips * weight[block, None])
     unit_cost = np.ascontiguousarray(
         (radial / demand[:, None]).T / network.vehicle_capacity, np.float32
     )
     between = network.round_trips(depots[:, None], depots)
-    return Transport(
+    transport = Transport(
         unit_cost=unit_cost,
         demand=demand,
         capacity=network.depot_capacity + (demand.sum() - network.total_demand),
@@ -194,6 +205,28 @@ def _transport(network: Network, options: EstimateOptions) -> Transport:
         price_step=first_price_step(unit_cost),
         keys=np.random.default_rng(FILTER_SEED).integers(1, 2**62, m),
     )
+    if not network.rich:
+        return transport
+    terms, dearest = network.terms, float(unit_cost.max(axis=0) @ demand)
+    return replace(
+        transport,
+        rich=True,
+        coverage=_narrowest(np.vstack(needs)),
+        counted=terms.counted,
+        least=int(terms.least[-1]),
+        most=int(terms.most[-1]),
+        fine=2 * (dearest + float(network.opening_cost.max())) or 1.0,
+    )
+
+
+def _narrowest(needs: FlagTable) -> FlagTable:
+    """Those sets of depots that hold no other. To cover them is to cover all."""
+    kept = []
+    needs = needs[np.argsort(needs.sum(axis=1), kind="stable")]
+    while len(needs) and len(kept) < _MOST_NEEDS:
+        kept.append(needs[0])
+        needs = needs[~needs[:, needs[0]].all(axis=1)]
+    return np.array(kept, np.bool_).reshape(len(kept), needs.shape[1])
 
 
 def _clusters(network: Network, count: int) -> Integers:

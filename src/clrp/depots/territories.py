@@ -26,6 +26,9 @@ def divide_customers(problem: Problem, depots: Flags) -> Territories:
     n, members = problem.n, np.flatnonzero(depots)
     trips = problem.cost[n + members, :n] + problem.cost_to[n + members, :n]
     unit_cost = trips / np.float32(problem.vehicle_capacity)
+    if problem.rich:
+        bar = 2 * float(unit_cost.max() + problem.terms.handling_cost.max())
+        unit_cost += problem.terms.surcharges(np.arange(n), members[:, None], bar)
     transport = Transport(
         unit_cost=unit_cost,
         demand=problem.demand.astype(np.float64),

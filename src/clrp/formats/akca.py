@@ -1,8 +1,9 @@
 """Akca's location-routing instances."""
 
-from clrp.formats.tokens import Lines, lacking_terms, table, whole
+from clrp.formats.tokens import Lines, table, whole
 from clrp.model.errors import InputError
-from clrp.model.instance import Instance, Metric, check_size
+from clrp.model.instance import Instance, Metric
+from clrp.model.size import check_size
 
 _METRICS: dict[float, Metric] = {0: "euclidean", 1: "whole_up", 2: "nearest"}
 
@@ -20,8 +21,6 @@ def parse_instance(lines: Lines, name: str) -> Instance:
             f"has {len(lines)} lines, but {n} customers and {m} depots need {2 + n + m}"
         )
     *_, capacity, vehicle_cost, unit_cost = table(lines[:1], 5)[0]
-    if unit_cost:
-        raise lacking_terms(["handling_cost (a cost for each unit of demand)"])
     if (rounding := table(lines[1:2], 3)[0, 2]) not in _METRICS:
         raise InputError(f"line {lines[1][0]} ends with {rounding:g}, where 0, 1 or 2 belongs")
     customers, depots = table(lines[2:-m], 4), table(lines[-m:], 5)
@@ -34,6 +33,7 @@ def parse_instance(lines: Lines, name: str) -> Instance:
         depot_points=depots[:, 1:3],
         opening_costs=depots[:, 3],
         depot_capacities=depots[:, 4],
+        handling_costs=[unit_cost] * m,
         metric=_METRICS[rounding],
         vehicle_capacity=capacity,
         vehicle_cost=vehicle_cost,

@@ -14,6 +14,7 @@ from clrp.formats.text import about, read_text, write_text
 from clrp.model.candidates import Candidates
 from clrp.model.errors import InputError, warn
 from clrp.model.instance import Instance
+from clrp.model.terms import terms_of
 
 
 def read_candidates(path: Path, instance: Instance) -> Candidates:
@@ -55,15 +56,25 @@ def write_candidates(path: Path, instance: Instance, stage: str, candidates: Can
 
 def _digest(instance: Instance) -> str:
     """Of the numbers that a filter's choice of depots rests on."""
-    parts = (
+    parts: list[Any] = [
         instance.points if instance.distances is None else instance.distances,
         instance.demands,
         instance.opening_costs,
         instance.depot_capacities,
         instance.max_vehicles,
         [instance.vehicle_capacity, instance.vehicle_cost, instance.cost_per_distance],
-    )
+    ]
     digest = hashlib.sha256()
+    if terms_of(instance):
+        allowed = [sorted(depots) for depots in instance.allowed_depots]
+        digest.update(
+            repr((instance.fleet, allowed, instance.min_depots, instance.max_depots)).encode()
+        )
+        parts += [instance.windows, instance.service_times, instance.handling_costs]
+        parts += [
+            *instance.further_demands.values(),
+            () if instance.durations is None else instance.durations,
+        ]
     for part in parts:
         digest.update(np.ascontiguousarray(part, "<f8").data)
     return digest.hexdigest()[:16]

@@ -1,18 +1,23 @@
 """Cordeau's instances with several depots."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from clrp.formats.tokens import Lines, lacking_terms, table, whole
 from clrp.model.errors import InputError
-from clrp.model.instance import Instance, check_size
+from clrp.model.fleet import VehicleType
+from clrp.model.instance import Instance
+from clrp.model.size import check_size
 
 _TERMS = {
     1: "visits over several days",
     3: "site-dependent vehicles",
-    4: "time windows",
-    5: "time windows",
-    6: "time windows",
-    7: "time windows",
+    4: "time windows in Cordeau's format",
+    5: "visits over several days",
+    6: "time windows in Cordeau's format",
+    7: "site-dependent vehicles",
 }
 
 
@@ -37,18 +42,27 @@ def parse_instance(lines: Lines, name: str) -> Instance:
         table(lines[1 + m : -m], 5),
         table(lines[-m:], 3),
     )
-    terms = ["max_duration (a longest route)"] * bool(limits[:, 0].any())
-    terms += ["several vehicle types (a mixed fleet)"] * (len(set(limits[:, 1])) > 1)
-    if terms:
-        raise lacking_terms(terms)
+    ids = [tokens[0] for _, tokens in lines[-m:]]
+    # A duration is distance plus service.
+    fleet = [
+        VehicleType(
+            capacity=capacity, max_duration=longest or math.inf, speed=60 if longest else None
+        )
+        for longest, capacity in limits
+    ]
+    if all(vehicle == fleet[0] for vehicle in fleet):
+        fleet = fleet[:1]
+    else:
+        fleet = [replace(row, depot=depot, speed=60) for row, depot in zip(fleet, ids, strict=True)]
     return Instance(
         name=name,
         customer_ids=[tokens[0] for _, tokens in lines[1 + m : -m]],
         customer_points=customers[:, 1:3],
         demands=customers[:, 4],
-        depot_ids=[tokens[0] for _, tokens in lines[-m:]],
+        service_times=customers[:, 3],
+        depot_ids=ids,
         depot_points=depots[:, 1:3],
         opening_costs=np.zeros(m),
         max_vehicles=np.full(m, vehicles),
-        vehicle_capacity=limits[0, 1],
+        fleet=fleet,
     )

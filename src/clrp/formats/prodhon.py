@@ -5,8 +5,10 @@ from itertools import islice
 import numpy as np
 
 from clrp.formats.tokens import number, whole
+from clrp.model.arguments import Numbers
 from clrp.model.errors import InputError
-from clrp.model.instance import Instance, Numbers, check_size
+from clrp.model.instance import Instance
+from clrp.model.size import check_size
 
 
 def parse_instance(text: str, name: str) -> Instance:

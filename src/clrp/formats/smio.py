@@ -7,10 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from clrp.formats.tokens import number, whole
+from clrp.model.arguments import Numbers
+from clrp.model.costs import paid_depots
 from clrp.model.errors import InputError
-from clrp.model.instance import Instance, Numbers, check_size
+from clrp.model.instance import Instance
+from clrp.model.size import check_size
 from clrp.model.solution import Route, Solution
-from clrp.model.validation import paid_depots
 
 Lines = list[tuple[int, str]]
 

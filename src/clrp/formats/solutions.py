@@ -9,8 +9,10 @@ from typing import NamedTuple
 from clrp.formats import hgamp, smio, solution_json, vrplib
 from clrp.formats.text import about, read_text, write_text
 from clrp.model.errors import InputError, InvalidSolutionError
+from clrp.model.fleet import alike_rows
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
+from clrp.model.splitting import oversized
 from clrp.model.validation import as_forced, validate
 
 LOOSEST_TOLERANCE = 1e-4
@@ -53,7 +55,23 @@ def write_solution(path: str | os.PathLike[str], instance: Instance, solution: S
     formatter = smio.format_solution if is_smio_name(file) else solution_json.format_solution
     if file.suffix.lower() == ".sol" and vrplib.is_vrplib(instance):
         formatter = vrplib.format_solution
-    write_text(file, formatter(as_forced(instance, solution), solution))
+    instance = as_forced(instance, solution)
+    check_holds(file, instance)
+    write_text(file, formatter(instance, solution))
+
+
+def check_holds(path: Path, instance: Instance) -> None:
+    """Whether the format of this name can hold the instance's plans."""
+    if not is_smio_name(path):
+        return
+    smio.check_ids(instance)
+    numbered = path.suffix.lower() == ".sol" and vrplib.is_vrplib(instance)
+    for lacking, what in (
+        (len(alike_rows(instance.fleet)) > 1 and not numbered, "types of vehicle"),
+        (instance.split_orders and len(oversized(instance)), "split orders"),
+    ):
+        if lacking:
+            raise InputError(f"cannot write {path}: that format holds no {what}, as .json does")
 
 
 def is_smio_name(path: Path) -> bool:
@@ -68,7 +86,9 @@ def _read(path: Path, instance: Instance) -> _Stored:
         if text.lstrip().startswith("The objective"):
             return _Stored(hgamp.parse_solution(text), [], 1e-5)
         if re.search(r"^[ \t]*Route\s*#", text, re.MULTILINE):
-            solution, faults = vrplib.parse_solution(text, instance)
+            solution, faults, scaled = vrplib.parse_solution(text, instance)
+            if scaled:  # and so summed from rounded arcs
+                return _Stored(solution, faults, LOOSEST_TOLERANCE)
         elif re.search(r"^\s*COST\s*:", text, re.MULTILINE | re.IGNORECASE):
             solution, faults = smio.parse_solution(text, instance)
         else:

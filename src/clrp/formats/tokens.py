@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from clrp.model.arguments import Numbers
 from clrp.model.errors import InputError
-from clrp.model.instance import Numbers
 
 Lines = list[tuple[int, list[str]]]
 """The number and the tokens of each line that is not blank."""
@@ -37,4 +37,4 @@ def table(lines: Lines, width: int) -> Numbers:
 
 
 def lacking_terms(terms: list[str]) -> InputError:
-    return InputError(f"needs what clrp cannot plan with yet: {', '.join(terms)}")
+    return InputError(f"needs what clrp cannot plan with: {', '.join(terms)}")

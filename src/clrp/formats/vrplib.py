@@ -9,24 +9,27 @@ from vrplib.parse import parse_solution as parse_routes
 from vrplib.parse import parse_vrplib
 
 from clrp.formats.tokens import lacking_terms
+from clrp.model.costs import price
 from clrp.model.errors import InputError
-from clrp.model.instance import Instance, Metric, check_size
+from clrp.model.fleet import VehicleType, alike_rows, pooled
+from clrp.model.instance import Instance, Metric
+from clrp.model.size import check_size
 from clrp.model.solution import Route, Solution
-from clrp.model.validation import price
 
 _READ = (
     "name comment type dimension edge_weight_type edge_weight_format edge_weight node_coord "
-    "node_coord_type display_data_type display_data demand depot capacity vehicles "
-    "vehicles_fixed_cost vehicles_unit_distance_cost service_time"  # which alone limits nothing
+    "node_coord_type display_data_type display_data demand depot vehicles service_time time_window "
+    "distance vehicles_depot"
 )
-_TERMS = {
-    "time_window": "time windows",
-    "distance": "max_distance",
+_OF_VEHICLES = {
+    "capacity": "capacity",
+    "vehicles_fixed_cost": "fixed_cost",
+    "vehicles_unit_distance_cost": "cost_per_distance",
     "vehicles_max_distance": "max_distance",
     "vehicles_max_duration": "max_duration",
-    "vehicles_depot": "a home depot for each vehicle",
 }
-_OF_VEHICLES = {"capacity": math.nan, "vehicles_fixed_cost": 0, "vehicles_unit_distance_cost": 1}
+_COST_SCALES = 1000, 0.01
+"""The published solutions with mixed fleets or windows state their costs times one of these."""
 
 
 def parse_instance(text: str, name: str) -> Instance:
@@ -44,13 +47,7 @@ def parse_instance(text: str, name: str) -> Instance:
 
 
 def _check_terms(data: dict[str, Any]) -> None:
-    terms = [
-        f"{_TERMS[key]} ({key.upper()})" if key in _TERMS else key.upper()
-        for key in data
-        if key not in _READ.split()
-    ]
-    if any(len(np.unique(data.get(key, 0))) > 1 for key in _OF_VEHICLES):
-        terms.append("several vehicle types (a mixed fleet)")
+    terms = [key.upper() for key in data if key not in (*_READ.split(), *_OF_VEHICLES)]
     if (kind := str(data.get("type", "CVRP")).upper()) in ("OVRP", "SDVRP", "VRPB", "PDPTW"):
         terms.append(f"the rules of {kind}")
     if terms:
@@ -59,7 +56,9 @@ def _check_terms(data: dict[str, Any]) -> None:
 
 def _check_numbering(text: str) -> None:
     """The library drops the nodes' numbers unseen."""
-    for title, body in re.findall(r"(NODE_COORD|DEMAND)_SECTION.*\n([^A-Z]*)", text):
+    for title, body in re.findall(
+        r"(NODE_COORD|DEMAND|SERVICE_TIME|TIME_WINDOW)_SECTION.*\n([^A-Z]*)", text
+    ):
         numbers = [int(number) for number in re.findall(r"^[ \t]*(\d+)\s", body, re.MULTILINE)]
         if numbers != sorted(set(numbers)):
             raise InputError(f"{title}_SECTION does not list the nodes in their order")
@@ -84,21 +83,40 @@ def _instance(data: dict[str, Any], name: str) -> Instance:
         places["distances"] = matrix[np.ix_(order, order)]
     else:
         places["metric"] = _metric(data)
-    if "capacity" not in data:
-        raise KeyError("capacity")
-    capacity, fixed_cost, rate = (np.ravel(data.get(*item))[0] for item in _OF_VEHICLES.items())
+    if "time_window" in data:
+        windows = np.array(data["time_window"], float).reshape(len(demands), 2)
+        places |= {"depot_windows": windows[depots], "customer_windows": windows[customers]}
+    service = np.broadcast_to(np.array(data.get("service_time", 0), float), len(demands))
     return Instance(
         name=name,
         depot_ids=[str(node + 1) for node in depots],
         customer_ids=[str(node + 1) for node in customers],
         demands=demands[customers],
+        service_times=service[customers],
         opening_costs=np.zeros(len(depots)),
-        vehicle_capacity=capacity,
-        vehicle_cost=fixed_cost,
-        cost_per_distance=rate,
-        fleet_size=data.get("vehicles", math.inf),
+        fleet=_fleet(data, bool(service.any())),
         **places,
     )
+
+
+def _fleet(data: dict[str, Any], has_service: bool) -> tuple[VehicleType, ...]:
+    """A row for each vehicle if they are listed one by one. Travel time equals distance."""
+    if "capacity" not in data:
+        raise KeyError("capacity")
+    columns = {field: data[key] for key, field in _OF_VEHICLES.items() if key in data}
+    if "distance" in data:  # in the classic sets, it counts the service too
+        columns["max_duration" if has_service else "max_distance"] = data["distance"]
+    if "vehicles_depot" in data:
+        columns["depot"] = [str(int(node)) for node in np.ravel(data["vehicles_depot"])]
+    if "time_window" in data or "max_duration" in columns:
+        columns["speed"] = 60
+    listed = [len(values) for values in columns.values() if np.ndim(values)]
+    if not listed:
+        return (VehicleType(**columns, count=data.get("vehicles", math.inf)),)
+    if {*listed, data.get("vehicles", listed[0])} != {listed[0]}:
+        raise InputError("does not list each of its VEHICLES in each of their sections")
+    rows = zip(*(np.broadcast_to(v, listed[0]).tolist() for v in columns.values()), strict=True)
+    return pooled([VehicleType(**dict(zip(columns, row, strict=True)), count=1) for row in rows])
 
 
 def _metric(data: dict[str, Any]) -> Metric:
@@ -111,44 +129,59 @@ def _metric(data: dict[str, Any]) -> Metric:
     return "nearest" if str(data.get("type", "CVRP")).upper() == "CVRP" else "euclidean"
 
 
-def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str]]:
-    """Stops are node numbers less one. With several depots, a line `Depots` has each route's."""
+def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str], bool]:
+    """Also its faults, and whether its cost is stated in other units.
+
+    Stops are node numbers less one. Where the fleet is mixed, route k is driven by vehicle k. A
+    line `Depots` has each route's, if neither the instance nor the vehicles say.
+    """
     try:
         data: dict[str, Any] = parse_routes(text.replace("\t", " "))
-        tours = [tour for tour in data["routes"] if tour]
+        numbers = [int(k) - 1 for k in re.findall(r"^[ \t]*Route\s*#\s*(\d+)", text, re.MULTILINE)]
+        tours = [(k, tour) for k, tour in zip(numbers, data["routes"], strict=True) if tour]
         homes = [int(node) for node in str(data.get("depots", "")).split()]
         cost = float(data["cost"]) if "cost" in data else None
     except (ValueError, IndexError) as fault:
         raise InputError(f"is not a valid VRPLIB solution: {fault}") from None
-    depots, customers = _nodes(instance)
+    (depots, customers), fleet = _nodes(instance), instance.fleet
+    vehicles = [k if len(alike_rows(fleet)) > 1 else 0 for k, _ in tours]
+    if unknown := [k for k in vehicles if not 0 <= k < len(fleet)]:
+        raise InputError(f"has a route #{unknown[0] + 1}, but the fleet has {len(fleet)} rows")
+    nodes = dict(zip(instance.depot_ids, depots, strict=True))
     if instance.depot_count == 1:
         homes = depots * len(tours)
+    homes = homes or [nodes[home] for k in vehicles if (home := fleet[k].depot) is not None]
     if len(homes) != len(tours):
         raise InputError("does not say which depot each route starts at, in a line 'Depots : ...'")
     stops = {node: at for at, node in enumerate(customers)}
-    faults = [
-        f"a route has the unknown stop {node}" for t in tours for node in t if node not in stops
-    ]
+    faults = [f"a route has the unknown stop {n}" for _, t in tours for n in t if n not in stops]
     routes = tuple(
         Route(
             depots.index(home) if home in depots else -1,
-            tuple(stops[n] for n in tour if n in stops),
+            tuple(stops[node] for node in tour if node in stops),
+            vehicle,
         )
-        for home, tour in zip(homes, tours, strict=True)
+        for home, (_, tour), vehicle in zip(homes, tours, vehicles, strict=True)
     )
-    if cost is None:
-        cost = price(instance, routes).total if all(r.depot >= 0 for r in routes) else 0.0
-    return Solution(routes, cost), faults
+    priced = price(instance, routes).total if all(route.depot >= 0 for route in routes) else 0.0
+    for scale in _COST_SCALES if cost is not None and len(fleet) > 1 else ():
+        if math.isclose((cost or 0) / scale, priced, rel_tol=1e-3):
+            return Solution(routes, (cost or 0) / scale), faults, True
+    return Solution(routes, priced if cost is None else cost), faults, False
 
 
 def format_solution(instance: Instance, solution: Solution) -> str:
-    depots, customers = _nodes(instance)
+    (depots, customers), groups = _nodes(instance), alike_rows(instance.fleet)
+    driven = dict(enumerate(solution.routes))
+    if len(groups) > 1:
+        idle = {row: rows for rows in groups for row in rows}
+        driven = dict(sorted((idle[route.vehicle].pop(0), route) for route in solution.routes))
+    stops = {k: [customers[stop] for stop in route.customers] for k, route in driven.items()}
     lines = [
-        f"Route #{number}: " + " ".join(str(customers[stop]) for stop in route.customers)
-        for number, route in enumerate(solution.routes, 1)
+        " ".join([f"Route #{k + 1}:", *map(str, stops.get(k, ()))]) for k in range(max(driven) + 1)
     ]
     if instance.depot_count > 1:
-        lines.append("Depots : " + " ".join(str(depots[route.depot]) for route in solution.routes))
+        lines.append("Depots : " + " ".join(str(depots[route.depot]) for route in driven.values()))
     return "\n".join([*lines, f"Cost {solution.cost:.15g}", ""])
 
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from clrp.model.instance import Instance
 from clrp.model.quantities import exact
+from clrp.model.solution import Route
 
 _MOST_UNITS = 1e14
 _LAST_DIGIT = Decimal("1e-14")
@@ -20,17 +21,27 @@ class Loads:
     def __init__(self, instance: Instance) -> None:
         written = instance.demands.tolist()
         demands = {demand: exact(demand).normalize() for demand in set(written)}
-        self.digits = max(0, *(-int(demand.as_tuple().exponent) for demand in demands.values()))
+        capacities = dict.fromkeys(vehicle.capacity for vehicle in instance.fleet)
+        # The part of a split order may be all that a vehicle holds.
+        parts = [exact(capacity).normalize() for capacity in capacities if instance.split_orders]
+        self.digits = max(0, *(-int(q.as_tuple().exponent) for q in [*demands.values(), *parts]))
         if total := math.fsum(written):
             room = math.floor(math.log10(_MOST_UNITS) - math.log10(total))
             self.digits = min(self.digits, 100, room)
         units = {key: math.floor(demand.scaleb(self.digits)) for key, demand in demands.items()}
         self.demands = [units[demand] for demand in written]
         self.total = sum(self.demands)
-        self.vehicle = self._capacity(instance.vehicle_capacity)
-        self.depots = [self._capacity(capacity) for capacity in instance.depot_capacities]
+        held = {capacity: self.capacity(capacity) for capacity in capacities}
+        self.vehicles = [held[vehicle.capacity] for vehicle in instance.fleet]
+        self.depots = [self.capacity(capacity) for capacity in instance.depot_capacities]
 
-    def _capacity(self, capacity: float) -> int:
+    def carried(self, route: Route) -> Decimal:
+        if not route.quantities:
+            return Decimal(sum(self.demands[customer] for customer in route.customers))
+        # Another program's quantities may have more digits, and noise in the last.
+        return sum(map(exact, route.quantities), Decimal(0)).scaleb(self.digits) / (1 + _LAST_DIGIT)
+
+    def capacity(self, capacity: float) -> int:
         """One that holds all the demand is as good as unlimited."""
         units = (exact(capacity) * (1 + _LAST_DIGIT)).scaleb(self.digits)
         return max(self.total, 1) if units >= self.total else math.floor(units)

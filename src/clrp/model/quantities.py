@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,3 +38,27 @@ def plain(number: float | Decimal) -> str:
 def amount(number: float) -> str:
     """A cost or distance for a reader: two decimals, or four significant digits if it is tiny."""
     return f"{number:.4g}" if abs(number) < 1 else f"{number:,.2f}".removesuffix(".00")
+
+
+def rounded(number: float) -> str:
+    """For a message: two decimals, and more only where those would show nothing."""
+    return plain(round(number, 2) or float(f"{number:.2g}"))
+
+
+def minutes(span: float) -> str:
+    return f"{rounded(span)} minute{'s' * (rounded(span) != '1')}"
+
+
+def clock(time: float) -> str:
+    """Minutes from midnight, as in 08:30. The hours go on past 24."""
+    return "{:02}:{:02}".format(*divmod(round(time), 60))
+
+
+def moment(time: float) -> str:
+    """Both ways, since a network's times may have been typed in either."""
+    return f"{rounded(time)} ({clock(time)})"
+
+
+def exceeds(amount: Any, limit: Any) -> Any:
+    """For times and distances. A limit that is met exactly is met, whatever the rounding."""
+    return amount > limit * (1 + 1e-9) + 1e-6

@@ -1,18 +1,55 @@
 """A solution, and the record of the run that found it."""
 
+import math
 from dataclasses import dataclass
 from operator import index
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 Configuration = tuple[int, ...]
 """A set of depots, as sorted positions in the instance."""
 
 
-class Route(NamedTuple):
-    """One vehicle's trip. Depots and customers are positions in the instance, each from 0."""
-
+class _Trip(NamedTuple):
     depot: int
     customers: tuple[int, ...]
+
+
+class Route(_Trip):
+    """One vehicle's trip. Depots and customers are positions in the instance, each from 0.
+
+    It unpacks as its depot and its customers. `vehicle` is a row of the fleet. Where an order is
+    split, `quantities` has what each stop gets.
+    """
+
+    vehicle: int = 0
+    quantities: tuple[float, ...] = ()
+
+    def __new__(
+        cls,
+        depot: int,
+        customers: tuple[int, ...],
+        vehicle: int = 0,
+        quantities: tuple[float, ...] = (),
+    ) -> Self:
+        route = super().__new__(cls, depot, customers)
+        if vehicle or len(quantities):
+            vars(route).update(vehicle=vehicle, quantities=quantities)
+        return route
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**self._asdict() | vars(self) | changes)
+
+    def __eq__(self, other: object) -> bool:
+        return tuple.__eq__(self, other) is True and vars(self) == getattr(other, "__dict__", {})
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = _Trip.__hash__
+
+    def __repr__(self) -> str:
+        values = (f"{name}={value!r}" for name, value in (self._asdict() | vars(self)).items())
+        return f"Route({', '.join(values)})"
 
 
 class Progress(NamedTuple):
@@ -52,7 +89,8 @@ class Run:
 class Solution:
     """Routes with their stated cost, which `validate` checks.
 
-    A plan that was read from a file keeps the depots that its run forced open or closed.
+    A plan that was read from a file keeps the depots that its run forced open or closed. Any plan
+    keeps its run's bounds on the number of depots, and whether it could split orders.
     """
 
     routes: tuple[Route, ...]
@@ -61,14 +99,24 @@ class Solution:
     alternatives: tuple[Alternative, ...] = ()
     forced_open: Configuration = ()
     forced_closed: Configuration = ()
+    min_depots: int = 0
+    max_depots: float = math.inf
+    split_orders: bool = False
 
     def __post_init__(self) -> None:
-        # Callers give lists and numpy values, which could change and which JSON cannot hold.
-        routes = (Route(index(depot), tuple(map(index, stops))) for depot, stops in self.routes)
-        object.__setattr__(self, "routes", tuple(routes))
+        object.__setattr__(self, "routes", tuple(map(_copied, self.routes)))
         object.__setattr__(self, "cost", float(self.cost))
 
     @property
     def depots(self) -> Configuration:
         """The depots that send at least one vehicle."""
         return tuple(sorted({route.depot for route in self.routes}))
+
+
+def _copied(route: Any) -> Route:
+    """Callers give pairs, lists and numpy values, which could change and which JSON cannot hold."""
+    depot, stops = route
+    vehicle, quantities = getattr(route, "vehicle", 0), getattr(route, "quantities", ())
+    return Route(
+        index(depot), tuple(map(index, stops)), index(vehicle), tuple(map(float, quantities))
+    )

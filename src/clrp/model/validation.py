@@ -1,27 +1,19 @@
-"""Check and price a solution from the instance alone. The solver's kernels share none of this."""
+"""Check a solution from the instance alone. The solver's kernels share none of this."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
-from itertools import pairwise
-from typing import NamedTuple
 
+from clrp.model.costs import paid_depots, price
 from clrp.model.errors import InvalidSolutionError
-from clrp.model.instance import EARTH_RADIUS_KM, Instance
+from clrp.model.fleet import alike_rows, type_name
+from clrp.model.instance import Instance
 from clrp.model.loads import Loads
 from clrp.model.quantities import exact, plain
-from clrp.model.solution import Configuration, Route, Solution
-
-
-class Costs(NamedTuple):
-    opening: float
-    vehicles: float
-    travel: float
-
-    @property
-    def total(self) -> float:
-        return math.fsum(self)
+from clrp.model.route_checks import route_fault
+from clrp.model.solution import Route, Solution
+from clrp.model.splitting import oversized
 
 
 def validate(instance: Instance, solution: Solution, *, tolerance: float = 1e-9) -> float:
@@ -41,40 +33,101 @@ def validate(instance: Instance, solution: Solution, *, tolerance: float = 1e-9)
 
 
 def as_forced(instance: Instance, solution: Solution) -> Instance:
-    """The instance with the depots that the plan's run forced. A plan never lifts a status."""
+    """The instance with all that the plan's run forced. A plan never lifts a status or a bound."""
     free = {depot for depot, status in enumerate(instance.depot_status) if not status}
     opened, closed = (
         [instance.depot_ids[depot] for depot in free.intersection(forced)]
         for forced in (solution.forced_open, solution.forced_closed)
     )
-    return instance.forcing(open=opened, close=closed) if opened or closed else instance
+    least = max(instance.min_depots, solution.min_depots)
+    most = min(instance.max_depots, solution.max_depots)
+    split = instance.split_orders or solution.split_orders
+    if least > most:
+        raise InvalidSolutionError(
+            f"the plan was made for other bounds: it cannot have at least {least} depots and at "
+            f"most {plain(most)}"
+        )
+    known = instance.min_depots, instance.max_depots, instance.split_orders
+    if not opened and not closed and (least, most, split) == known:
+        return instance
+    return instance.forcing(
+        open=opened, close=closed, min_depots=least, max_depots=most, split_orders=split
+    )
 
 
 def check_routes(instance: Instance, routes: Sequence[Route]) -> None:
+    _check_numbers(instance, routes)
     _check_visits(instance, routes)
-    _check_roads(instance, routes)
-    loads, supplied = Loads(instance), Counter[int]()
+    loads = Loads(instance)
     for number, route in enumerate(routes, 1):
-        load = sum(loads.demands[customer] for customer in route.customers)
-        if load > loads.vehicle:
+        if fault := route_fault(instance, loads, route):
+            raise InvalidSolutionError(f"route {number} {fault}")
+    _check_fleet(instance, routes)
+    _check_depots(instance, loads, routes)
+    _check_depot_count(instance, routes)
+
+
+def _check_numbers(instance: Instance, routes: Sequence[Route]) -> None:
+    for number, route in enumerate(routes, 1):
+        if not 0 <= route.depot < instance.depot_count:
+            raise InvalidSolutionError(f"route {number} starts at the unknown depot {route.depot}")
+        if not 0 <= route.vehicle < len(instance.fleet):
+            raise InvalidSolutionError(f"route {number} has the unknown vehicle {route.vehicle}")
+        if not route.customers:
+            raise InvalidSolutionError(f"route {number} has no customers")
+        for stop in route.customers:
+            if not 0 <= stop < instance.customer_count:
+                raise InvalidSolutionError(f"route {number} visits the unknown customer {stop}")
+        if route.quantities and len(route.quantities) != len(route.customers):
             raise InvalidSolutionError(
-                f"route {number} carries {plain(load_of(instance, route))}, "
-                f"more than the vehicle capacity of {plain(instance.vehicle_capacity)}"
+                f"route {number} has {len(route.quantities)} quantities for "
+                f"{len(route.customers)} stops"
             )
-        supplied[route.depot] += load
-    if len(routes) > instance.fleet_size:
-        raise InvalidSolutionError(
-            f"the plan uses {len(routes)} vehicles, but the fleet has {plain(instance.fleet_size)} "
-            "(the search counts them depot by depot: share them out with max_vehicles)"
-        )
+
+
+def _check_visits(instance: Instance, routes: Sequence[Route]) -> None:
+    demands, delivered = instance.demands.tolist(), defaultdict[int, list[float]](list)
+    for route in routes:
+        for at, stop in enumerate(route.customers):
+            delivered[stop].append(route.quantities[at] if route.quantities else demands[stop])
+    shared = set(oversized(instance).tolist()) if instance.split_orders else set()
+    for customer, (name, demand) in enumerate(zip(instance.customer_ids, demands, strict=True)):
+        got = delivered[customer]
+        if got == [demand]:
+            continue
+        if not got or (len(got) > 1 and customer not in shared):
+            reason = ", though its order fits a vehicle" * bool(got and instance.split_orders)
+            raise InvalidSolutionError(f"customer {name!r} is visited {len(got)} times{reason}")
+        if not all(0 < quantity < math.inf for quantity in got):
+            raise InvalidSolutionError(f"customer {name!r} gets a quantity that is not above 0")
+        if not math.isclose(total := sum(map(exact, got), Decimal(0)), demand, rel_tol=1e-9):
+            raise InvalidSolutionError(
+                f"customer {name!r} gets {plain(total)}, but its demand is {plain(demand)}"
+            )
+
+
+def _check_fleet(instance: Instance, routes: Sequence[Route]) -> None:
+    uses, groups = Counter(route.vehicle for route in routes), alike_rows(instance.fleet)
+    for rows in groups:
+        used, count = sum(uses[row] for row in rows), sum(instance.fleet[r].count for r in rows)
+        if used > count:
+            kind = f" of {type_name(instance.fleet, rows[0])!r}" * (len(groups) > 1)
+            raise InvalidSolutionError(
+                f"the plan uses {used} vehicles{kind}, but the fleet has {plain(count)}"
+            )
+
+
+def _check_depots(instance: Instance, loads: Loads, routes: Sequence[Route]) -> None:
+    supplied = defaultdict[int, Decimal](Decimal)
+    for route in routes:
+        supplied[route.depot] += loads.carried(route)
     for depot, vehicles in Counter(route.depot for route in routes).items():
         name = f"depot {instance.depot_ids[depot]!r}"
         if instance.depot_status[depot] == "closed":
             raise InvalidSolutionError(f"{name} is closed but has routes")
         if supplied[depot] > loads.depots[depot]:
-            total = sum(load_of(instance, route) for route in routes if route.depot == depot)
             raise InvalidSolutionError(
-                f"{name} supplies {plain(total)}, "
+                f"{name} supplies {plain(supplied[depot].scaleb(-loads.digits))}, "
                 f"more than its capacity of {plain(instance.depot_capacities[depot])}"
             )
         if vehicles > instance.max_vehicles[depot]:
@@ -84,77 +137,10 @@ def check_routes(instance: Instance, routes: Sequence[Route]) -> None:
             )
 
 
-def price(instance: Instance, routes: Sequence[Route]) -> Costs:
-    distance = math.fsum(leg for route in routes for leg in legs_of(instance, route))
-    return Costs(
-        math.fsum(instance.opening_costs[depot] for depot in paid_depots(instance, routes)),
-        instance.vehicle_cost * len(routes),
-        instance.cost_per_distance * distance,
-    )
-
-
-def paid_depots(instance: Instance, routes: Sequence[Route]) -> Configuration:
-    """The depots that routes use, and those that are forced open."""
-    forced = {depot for depot, status in enumerate(instance.depot_status) if status == "open"}
-    return tuple(sorted(forced | {route.depot for route in routes}))
-
-
-def load_of(instance: Instance, route: Route) -> Decimal:
-    return sum((exact(instance.demands[customer]) for customer in route.customers), Decimal(0))
-
-
-def tour_of(instance: Instance, route: Route) -> list[int]:
-    """The route as rows of `instance.points`, from its depot and back."""
-    return [route.depot, *(instance.depot_count + stop for stop in route.customers), route.depot]
-
-
-def legs_of(instance: Instance, route: Route) -> list[float]:
-    """The distance to each stop from the one before, and then back to the depot."""
-    return [_distance(instance, a, b) for a, b in pairwise(tour_of(instance, route))]
-
-
-def _check_visits(instance: Instance, routes: Sequence[Route]) -> None:
-    for number, route in enumerate(routes, 1):
-        if not 0 <= route.depot < instance.depot_count:
-            raise InvalidSolutionError(f"route {number} starts at the unknown depot {route.depot}")
-        if not route.customers:
-            raise InvalidSolutionError(f"route {number} has no customers")
-        for stop in route.customers:
-            if not 0 <= stop < instance.customer_count:
-                raise InvalidSolutionError(f"route {number} visits the unknown customer {stop}")
-    visits = Counter(stop for route in routes for stop in route.customers)
-    for customer, name in enumerate(instance.customer_ids):
-        if visits[customer] != 1:
-            raise InvalidSolutionError(f"customer {name!r} is visited {visits[customer]} times")
-
-
-def _check_roads(instance: Instance, routes: Sequence[Route]) -> None:
-    if instance.distances is None:
-        return
-    ids = instance.depot_ids + instance.customer_ids
-    for number, route in enumerate(routes, 1):
-        for a, b in pairwise(tour_of(instance, route)):
-            if math.isinf(instance.distances[a, b]):
-                raise InvalidSolutionError(
-                    f"route {number} drives from {ids[a]!r} to {ids[b]!r}, where there is no road"
-                )
-
-
-def _distance(instance: Instance, origin: int, destination: int) -> float:
-    if instance.distances is not None:
-        return float(instance.distances[origin, destination])
-    assert instance.points is not None
-    (ax, ay), (bx, by) = instance.points[origin].tolist(), instance.points[destination].tolist()
-    if instance.metric == "great_circle":
-        haversine = math.sin(math.radians(by - ay) / 2) ** 2 + (
-            math.cos(math.radians(ay))
-            * math.cos(math.radians(by))
-            * math.sin(math.radians(bx - ax) / 2) ** 2
-        )
-        return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
-    length = math.sqrt((ax - bx) ** 2 + (ay - by) ** 2)
-    if instance.metric == "hundredths_up":
-        return math.ceil(100 * length)
-    if instance.metric in ("nearest", "whole_up"):
-        return math.floor(length + 0.5) if instance.metric == "nearest" else math.ceil(length)
-    return round(length, 1) if instance.metric == "tenths" else length
+def _check_depot_count(instance: Instance, routes: Sequence[Route]) -> None:
+    count = len(paid_depots(instance, routes))
+    opened = f"the plan opens {count} depot{'s' * (count != 1)}"
+    if count < instance.min_depots:
+        raise InvalidSolutionError(f"{opened}, fewer than --min-depots {instance.min_depots}")
+    if count > instance.max_depots:
+        raise InvalidSolutionError(f"{opened}, more than --max-depots {plain(instance.max_depots)}")

@@ -5,8 +5,7 @@ import warnings
 from dataclasses import replace
 from pathlib import Path
 
-from clrp.formats.smio import check_ids
-from clrp.formats.solutions import LOOSEST_TOLERANCE, is_smio_name, write_solution
+from clrp.formats.solutions import LOOSEST_TOLERANCE, check_holds, write_solution
 from clrp.formats.text import write_text
 from clrp.model.errors import InputError, warn
 from clrp.model.instance import Instance
@@ -24,8 +23,7 @@ def check_suffix(path: Path) -> None:
 def check_format(path: Path, instance: Instance) -> None:
     """What can be said before there is a plan."""
     suffix = path.suffix.lower()
-    if is_smio_name(path):
-        check_ids(instance)
+    check_holds(path, instance)
     if suffix in (".geojson", ".png", ".pdf", ".svg", ".html") and instance.points is None:
         raise InputError(f"cannot write {path}: it needs coordinates, but there are only distances")
     if suffix == ".geojson" and instance.metric != "great_circle":

@@ -5,9 +5,9 @@ from itertools import pairwise
 from typing import Any
 
 from clrp.formats.documents import dumps
+from clrp.model.driving import tour_of
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
-from clrp.model.validation import tour_of
 from clrp.outputs.itinerary import Record, depot_records, route_records, stop_records
 
 Line = list[list[float]]

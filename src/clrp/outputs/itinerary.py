@@ -5,10 +5,11 @@ from itertools import accumulate
 from math import fsum, isinf
 from typing import Any
 
+from clrp.model.costs import paid_depots, price
+from clrp.model.driving import legs_of, load_of, tour_of
 from clrp.model.instance import Instance
 from clrp.model.quantities import exact
 from clrp.model.solution import Route, Solution
-from clrp.model.validation import legs_of, load_of, paid_depots, price, tour_of
 
 Record = dict[str, Any]
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from clrp.model.driving import tour_of
 from clrp.model.instance import Instance
 from clrp.model.quantities import amount, plain
 from clrp.model.solution import Solution
-from clrp.model.validation import tour_of
 from clrp.outputs.html import render
 from clrp.outputs.itinerary import (
     Record,

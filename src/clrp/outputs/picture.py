@@ -7,11 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from clrp.model.arguments import Numbers
+from clrp.model.costs import paid_depots
+from clrp.model.driving import tour_of
 from clrp.model.errors import InputError
-from clrp.model.instance import Instance, Numbers
+from clrp.model.instance import Instance
 from clrp.model.quantities import amount
 from clrp.model.solution import Solution
-from clrp.model.validation import as_forced, paid_depots, tour_of
+from clrp.model.validation import as_forced
 from clrp.outputs.glyphs import fonts_for
 from clrp.outputs.style import COLOURS, figure_style, literal
 

@@ -41,6 +41,8 @@ class Monitor:
         self.trace: list[Progress] = []
         self.best_by_depots: dict[tuple[int, ...], tuple[float, bytes]] = {}
         """For each set of depot sites that was offered, its best cost and genome."""
+        self.closest: tuple[int, Genome] | None = None
+        """Of the attempts that broke a limit, the least excess and its genome."""
         self._started, self._cpu_started = time.perf_counter(), time.process_time()
         self._search_began, self._threads = (0.0, 0), 1
         self._typical_rate = _TYPICAL_RATE
@@ -123,12 +125,19 @@ class Monitor:
                 self.best_cost = cost
                 self.trace.append(Progress(self.seconds, self.iterations, cost))
 
+    def note_failure(self, genome: Genome, excess: int) -> None:
+        with self._lock:
+            if self.closest is None or excess < self.closest[0]:
+                self.closest = excess, genome.copy()
+
     def leaders(self, count: int) -> list[Genome]:
         """The best solutions, best first, each with other depots."""
         with self._lock:
             entries = sorted(self.best_by_depots.values())[:count]
         site = genome_type(self._customers)
-        return [np.frombuffer(data, site).reshape(2, -1).copy() for _, data in entries]
+        return [
+            np.frombuffer(data, site).reshape(-1, self._customers).copy() for _, data in entries
+        ]
 
 
 class Share(Monitor):

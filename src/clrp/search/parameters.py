@@ -15,6 +15,8 @@ from clrp.depots.options import (
     SecondaryOptions,
 )
 from clrp.model.errors import InputError, InputWarning
+from clrp.model.instance import Instance
+from clrp.model.terms import FLEET_SIZE, terms_of
 from clrp.tuning import PaperTuning, PlusTuning, bounded, spelling
 
 DEFAULT_PRESET = "hgamp-plus"
@@ -166,6 +168,17 @@ def _names_read(parameters: Parameters) -> set[str]:
         if parameters.variation == "change-depot-or-mutation":
             read -= {"mutation_rate"}
     return read | names_in(*(STAGE_OPTIONS[stage] for stage in FILTERS[parameters.filters]))
+
+
+def check_terms(instance: Instance, preset: str, parameters: Parameters) -> list[str]:
+    """The instance's terms. The paper's search takes only a limit on the size of the fleet."""
+    terms = terms_of(instance)
+    if parameters.search != "race" and (lacking := [t for t in terms if t != FLEET_SIZE]):
+        raise InputError(
+            f"{preset} is the paper's search, which cannot plan with {', '.join(lacking)}: "
+            f"use {DEFAULT_PRESET}"
+        )
+    return terms
 
 
 def default_budget(parameters: Parameters, customers: int) -> tuple[float | None, int | None]:

@@ -15,13 +15,16 @@ from typing import Any
 from clrp.core.compiled.arrays import Flags
 from clrp.core.compiled.jit import CHECKED, load_kernels
 from clrp.core.state.encoding import Encoding
+from clrp.core.state.network import Network
 from clrp.core.state.operators import report_counts
 from clrp.model.candidates import Candidates
+from clrp.model.costs import paid_depots, price
+from clrp.model.driving import tour_of
 from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
 from clrp.model.feasibility import check_feasible
 from clrp.model.instance import Instance
 from clrp.model.solution import Alternative, Progress, Route, Run, Solution
-from clrp.model.validation import check_routes, paid_depots, price
+from clrp.model.validation import check_routes
 from clrp.search.filters import STAGES, ranked_configurations
 from clrp.search.monitor import Monitor, Status
 from clrp.search.paper.hgamp import Hgamp
@@ -29,6 +32,7 @@ from clrp.search.parameters import (
     DEFAULT_PRESET,
     FILTERS,
     Parameters,
+    check_terms,
     default_budget,
     parameters_of,
 )
@@ -72,10 +76,13 @@ def solve(
         raise InputError(f"the time limit must be a number of seconds above 0, not {time_limit:g}")
     if threads > 1 and chosen.search != "race":
         raise InputError(f"{preset} runs on one thread, as in the paper; hgamp-plus can use more")
+    if start is not None and start.split_orders and not instance.split_orders:
+        instance = instance.forcing(split_orders=True)
     check_feasible(instance)
+    terms = check_terms(instance, preset, chosen)
     if time_limit is None and iterations is None:
         time_limit, iterations = default_budget(chosen, instance.customer_count)
-    load_solver(chosen)
+    load_solver(chosen, rich=bool(terms))
 
     def best() -> Solution:
         run = Run(
@@ -136,11 +143,11 @@ def _search(
         search.run(first.genome, start is not None)
 
 
-def load_solver(*presets: Parameters) -> None:
+def load_solver(*presets: Parameters, rich: bool = False) -> None:
     """Load the kernels that these presets need, so that no clock counts a compilation."""
     searches = [HgampPlus if preset.search == "race" else Hgamp for preset in presets]
     filters = [STAGES[stage] for preset in presets for stage in FILTERS[preset.filters]]
-    load_kernels(Encoding, first_solution, *filters, *searches)
+    load_kernels(Encoding, Network, first_solution, *filters, *searches, rich=rich)
 
 
 def _whole(name: str, value: float, least: int, most: int) -> int:
@@ -161,10 +168,7 @@ def _solution(
             check_routes(instance, start.routes)
             options.append(start.routes)
     if not options:
-        raise NoSolutionError(
-            "found no way to pack the demands into the vehicles and depots "
-            f"in {monitor.seconds:.1f} s, though their totals fit"
-        )
+        raise NoSolutionError(_failure(instance, encoding, monitor))
     (cost, routes), *others = sorted((_cost(instance, routes), routes) for routes in options)
     if not math.isfinite(cost):
         raise NoSolutionError(f"found no plan that keeps to the roads in {monitor.seconds:.1f} s")
@@ -192,12 +196,38 @@ def _solution(
         version=version("clrp"),
         processor=_processor(),
     )
-    return Solution(routes, cost, run, tuple(Alternative(*item) for item in runners_up.items())[1:])
+    return Solution(
+        routes,
+        cost,
+        run,
+        tuple(Alternative(*item) for item in runners_up.items())[1:],
+        min_depots=instance.min_depots,
+        max_depots=instance.max_depots,
+        split_orders=instance.split_orders,
+    )
+
+
+def _failure(instance: Instance, encoding: Encoding, monitor: Monitor) -> str:
+    text = (
+        "found no way to pack the demands into the vehicles and depots "
+        f"in {monitor.seconds:.1f} s, though their totals fit"
+    )
+    if encoding.network.rich:
+        text = f"found no plan within all limits in {monitor.seconds:.1f} s"
+    try:
+        if monitor.closest is not None:
+            check_routes(instance, encoding.routes(monitor.closest[1]))
+    except InvalidSolutionError as fault:
+        return f"{text}. In the best attempt, {fault}"
+    return text
 
 
 def _cost(instance: Instance, routes: tuple[Route, ...]) -> float:
     """Infinite for a plan that drives where there is no road, even at a rate of 0."""
-    cost = price(instance, routes).total
+    cost, times = price(instance, routes).total, instance.durations
+    tours = (tour_of(instance, route) for route in routes)
+    if times is not None and any(math.isinf(times[t[:-1], t[1:]].max()) for t in tours):
+        return math.inf
     return cost if math.isfinite(cost) else math.inf
 
 

@@ -18,10 +18,10 @@ from clrp.formats.documents import (
 )
 from clrp.formats.solutions import read_valid_solution
 from clrp.formats.text import about, read_text, write_text
+from clrp.model.costs import paid_depots
 from clrp.model.errors import InputError, InvalidSolutionError
 from clrp.model.instance import Instance
 from clrp.model.solution import Route, Solution
-from clrp.model.validation import paid_depots
 from clrp.study.no_plan import read_no_plan
 
 _TRACE_POINTS = 40

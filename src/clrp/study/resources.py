@@ -2,7 +2,7 @@
 
 import math
 
-from clrp.model.instance import MAX_TABLE_CUSTOMERS
+from clrp.model.size import MAX_TABLE_CUSTOMERS
 from clrp.study.algorithms import Algorithm
 from clrp.study.cases import Case
 

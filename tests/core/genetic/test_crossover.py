@@ -9,7 +9,7 @@ from clrp.core.genetic.cycles import find_cycles, group_cycles, separate_cycles
 from clrp.core.genetic.workspace import new_workspace
 from clrp.core.state.encoding import Encoding
 from clrp.core.state.genome import save_genome
-from clrp.model.validation import price
+from clrp.model.costs import price
 
 
 def edge(tail, head, directed):

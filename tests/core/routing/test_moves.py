@@ -14,7 +14,8 @@ from clrp.core.routing.repair import repair
 from clrp.core.state.encoding import Encoding
 from clrp.core.state.genome import load_genome, save_genome
 from clrp.core.state.operators import NAMES
-from clrp.model.validation import check_routes, price
+from clrp.model.costs import price
+from clrp.model.validation import check_routes
 from clrp.tuning import FounderTuning
 
 MOVES = {name.upper(): bit for bit, name in NAMES.items() if not name.endswith("step")}

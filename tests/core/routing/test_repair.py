@@ -28,7 +28,7 @@ def repaired(changes):
     rules = Settings(problem, changed(PRESETS["hgamp-plus"], changes)).repair
     if not repair(problem, plan, rules, problem.every_depot, math.inf):
         return None
-    save_genome(problem, plan, genome := blank_genomes(1, problem.n)[0])
+    save_genome(problem, plan, genome := blank_genomes(1, problem)[0])
     assert plan.depots.weight.tolist() == [1, 1, 1]
     return encoding.routes(genome)
 

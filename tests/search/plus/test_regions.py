@@ -10,7 +10,8 @@ from clrp import InputError, Instance, Route, Solution, solve, validate
 from clrp.core.state.encoding import Encoding
 from clrp.core.state.genome import genome_of, routes_of
 from clrp.core.state.network import Network
-from clrp.model.validation import check_routes, price
+from clrp.model.costs import price
+from clrp.model.validation import check_routes
 from clrp.search.plus.areas import Area, area_around
 from clrp.search.plus.draft import Draft
 from clrp.search.plus.region import regions_of

@@ -1,8 +1,11 @@
-"""The two decorators of the core, and the loading of kernels.
+"""The decorators of the core, and the loading of kernels.
 
 A compiled function has one signature, which its annotations state. It runs without numba's
 reference counting (`_nrt=False`), which would cost several times the work itself, and so it cannot
 allocate: whatever it needs is passed in. An index is never negative.
+
+Each exists in two variants. In the plain one, what stands under `if RICH:` is never compiled. The
+rich one is a copy with that constant set, which is made when a rich problem first needs it.
 """
 
 import os
@@ -30,6 +33,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 CHECKED = os.environ.get("CLRP_CHECKED") == "1"
 """Whether kernels check themselves. If not, what stands under `if CHECKED:` is never compiled."""
+RICH: bool = False
 
 
 class _Compiled(CPUDispatcher):  # type: ignore[misc]
@@ -42,6 +46,22 @@ class _Compiled(CPUDispatcher):  # type: ignore[misc]
     def declared(self) -> Any:
         *arguments, result = annotated_types(self.py_func).values()
         return result(*arguments)
+
+    @cached_property
+    def rich(self) -> "_Compiled":
+        """The rich variant, which is this one if nothing that it calls asks for `RICH`."""
+        function, known = self.py_func, self.py_func.__globals__
+        named = {name: known[name] for name in _names_in(function) if name in known}
+        changes: dict[str, Any] = {}
+        for name, callee in named.items():
+            if isinstance(callee, _Compiled) and callee.rich is not callee:
+                changes[name] = callee.rich
+        if not changes and named.get("RICH") is not False:
+            return self
+        changes["RICH"] = True
+        copy = FunctionType(function.__code__, known | changes, f"{function.__name__}_rich")
+        copy.__qualname__, copy.__annotations__ = copy.__name__, function.__annotations__
+        return type(self)(copy)
 
     def load(self) -> None:
         if not self.overloads:
@@ -57,6 +77,9 @@ class _Compiled(CPUDispatcher):  # type: ignore[misc]
 
 
 class _Helper(_Compiled):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, forceinline=True, no_cpython_wrapper=True)
+
     def __call__(self, *_: Any) -> None:
         raise TypeError(f"{self.py_func.__name__} is inline, and only a kernel can call it")
 
@@ -67,10 +90,20 @@ class _Helper(_Compiled):
 
 
 class _Kernel(_Compiled):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, nogil=True)
+        self._cache = _KernelCache(function)
+        self._is_rich = bool(function.__globals__.get("RICH"))
+
+    def __call__(self, *arguments: Any) -> Any:
+        """The first argument chooses the variant."""
+        variant = self.rich if arguments and getattr(arguments[0], "rich", False) else self
+        return CPUDispatcher.__call__(variant, *arguments)
+
     @global_compiler_lock  # type: ignore[untyped-decorator]
     def load(self) -> None:
         if not self.overloads:
-            for callee in _kernels_reached([self.py_func]):
+            for callee in _kernels_reached([self.py_func], self._is_rich):
                 callee.load()
             super().load()
             self.disable_compile()
@@ -82,6 +115,10 @@ class _Kernel(_Compiled):
     def _compile_for_args(self, *_: Any) -> Any:
         self.load()
         return self
+
+
+class _RichKernel(_Kernel):
+    pass
 
 
 class _KernelCache(NullCache):  # type: ignore[misc]
@@ -107,19 +144,22 @@ class _KernelCache(NullCache):  # type: ignore[misc]
 
 def inline(function: Function) -> Function:
     """A small helper, compiled into its callers. Python cannot call it."""
-    return cast(Function, _Helper(function, forceinline=True, no_cpython_wrapper=True))
+    return cast(Function, _Helper(function))
 
 
 def kernel(function: Function) -> Function:
     """A compiled function that is cached on disk, and that Python and other kernels can call."""
-    compiled = _Kernel(function, nogil=True)
-    compiled._cache = _KernelCache(function)
-    return cast(Function, compiled)
+    return cast(Function, _Kernel(function))
 
 
-def load_kernels(*callers: object) -> None:
+def rich_kernel(function: Function) -> Function:
+    """A kernel that only rich problems need. Other kernels call it under `if RICH:`."""
+    return cast(Function, _RichKernel(function))
+
+
+def load_kernels(*callers: object, rich: bool = False) -> None:
     """Load each kernel that these functions and classes can reach, compiling those not cached."""
-    kernels = [kernel for kernel in _kernels_reached(callers) if not kernel.overloads]
+    kernels = [kernel for kernel in _kernels_reached(callers, rich) if not kernel.overloads]
     if any(read(kernel._cache.name) is None for kernel in kernels):
         from tqdm import tqdm
 
@@ -132,13 +172,15 @@ def load_kernels(*callers: object) -> None:
         kernel.load()
 
 
-def _kernels_reached(callers: Iterable[object]) -> list[_Kernel]:
+def _kernels_reached(callers: Iterable[object], rich: bool) -> list[_Kernel]:
     """Callees come before their callers."""
     seen: set[int] = set()
     kernels = []
 
     def visit(item: object) -> None:
-        if id(item) not in seen:
+        if rich and isinstance(item, _Compiled):
+            item = item.rich
+        if id(item) not in seen and (rich or not isinstance(item, _RichKernel)):
             seen.add(id(item))
             for named in _named_in(item):
                 visit(named)
@@ -159,7 +201,11 @@ def _named_in(item: object) -> Iterator[object]:
     elif isinstance(item, type) and item.__module__.startswith("clrp."):
         yield from vars(item).values()
     elif isinstance(item, FunctionType) and item.__module__.startswith("clrp."):
-        codes = [item.__code__]
-        for code in codes:
-            codes += [nested for nested in code.co_consts if isinstance(nested, CodeType)]
-            yield from (item.__globals__.get(name) for name in code.co_names)
+        yield from map(item.__globals__.get, _names_in(item))
+
+
+def _names_in(function: FunctionType) -> Iterator[str]:
+    codes = [function.__code__]
+    for code in codes:
+        codes += [nested for nested in code.co_consts if isinstance(nested, CodeType)]
+        yield from code.co_names

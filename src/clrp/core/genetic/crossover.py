@@ -7,12 +7,13 @@ import numba
 import numpy as np
 
 from clrp.core.compiled.arrays import Indices, record, records
-from clrp.core.compiled.jit import CHECKED, inline, kernel
+from clrp.core.compiled.jit import CHECKED, RICH, inline, kernel
 from clrp.core.compiled.struct import Struct
 from clrp.core.genetic.cycles import Cycles
 from clrp.core.routing.insertion import best_depot
+from clrp.core.routing.vehicles import refit_changed
 from clrp.core.state.checks import check_whole
-from clrp.core.state.editing import link, open_route, refresh_all, set_depot
+from clrp.core.state.editing import inherit_vehicle, link, open_route, refresh_all, set_depot
 from clrp.core.state.genome import NOWHERE, Genome, blank_genomes, copy_genome, start_from
 from clrp.core.state.limits import depot_room, is_unlimited, update_totals
 from clrp.core.state.plan import (
@@ -43,7 +44,7 @@ class Crossover(Struct):
 
 def new_crossover(problem: Problem) -> Crossover:
     n = problem.n
-    return Crossover(blank_genomes(1, n)[0], records(n, _MEGA_TOUR), np.zeros(n, np.uint32))
+    return Crossover(blank_genomes(1, problem)[0], records(n, _MEGA_TOUR), np.zeros(n, np.uint32))
 
 
 @inline
@@ -83,6 +84,8 @@ def _trace_routes(problem: Problem, plan: Plan, work: Crossover) -> int:
         if site < n or plan.nodes[first].route != NO_ROUTE:
             continue
         route = open_route(problem, plan, site - n)
+        if RICH:
+            inherit_vehicle(problem, plan, route, links[2, first])
         last, customer, came_from = start_of(problem, route), first, int(site)
         load = size = 0
         while customer < n:
@@ -118,6 +121,8 @@ def _choose_depot(
         change = trips < arc_after(plan, start) + arc_after(plan, last)
     if change:
         set_depot(problem, plan, route, other)
+        if RICH:
+            inherit_vehicle(problem, plan, route, plan.routes[route].vehicle)
         link(problem, plan, start, first)
         link(problem, plan, last, end_of(problem, route))
 
@@ -186,5 +191,7 @@ def build_child(
         if plan.nodes[customer].route == NO_ROUTE:
             _join_subtour(problem, plan, work, customer, neighbours)
     refresh_all(problem, plan)
+    if RICH:
+        refit_changed(problem, plan)
     if CHECKED:
         check_whole(problem, plan)

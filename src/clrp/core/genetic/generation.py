@@ -50,7 +50,7 @@ class Evolution(Struct):
 
 
 def new_evolution(problem: Problem) -> Evolution:
-    best, parent = blank_genomes(2, problem.n)
+    best, parent = blank_genomes(2, problem)
     best_depots, other_depots = np.zeros((2, problem.m), np.bool_)
     evolution = Evolution(records(1, _TALLY)[0], best, best_depots, parent, other_depots)
     evolution.tally.best_cost = math.inf

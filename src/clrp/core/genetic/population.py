@@ -35,7 +35,7 @@ def new_population(
 ) -> Population:
     room = survivors + generation
     return Population(
-        genomes=np.zeros((subpopulations, room, 2, problem.n), np.uint16),
+        genomes=np.zeros((subpopulations, room, 2 + problem.rich, problem.n), np.uint16),
         costs=np.zeros((subpopulations, room)),
         sizes=np.zeros(subpopulations, np.int64),
         distances=np.zeros((subpopulations, room, room), np.int32),

@@ -24,5 +24,5 @@ def new_workspace(problem: Problem, *seeds: int) -> Workspace:
         new_reinsertion(problem),
         new_cycles(problem),
         new_crossover(problem),
-        blank_genomes(1, problem.n)[0],
+        blank_genomes(1, problem)[0],
     )

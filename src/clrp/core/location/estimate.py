@@ -5,6 +5,7 @@ demand. Depot capacities are priced out, and ascent on those prices gives a lowe
 """
 
 import math
+from dataclasses import field
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from clrp.core.compiled.arrays import (
     SingleTable,
     SiteTable,
 )
-from clrp.core.compiled.jit import inline, kernel
+from clrp.core.compiled.jit import RICH, inline, kernel
 from clrp.core.compiled.rng import Rng, below, biased_below, uniform
 from clrp.core.compiled.struct import Struct
 
@@ -38,6 +39,15 @@ class Transport(Struct):
     price_step: float
     keys: Integers
     """A random number for each depot. A configuration's key is their exclusive or."""
+    rich: bool = False
+    coverage: FlagTable = field(default_factory=lambda: np.zeros((0, 0), np.bool_))
+    """Sets of depots, of each of which one must be open, for some customer to be served."""
+    counted: Flags = field(default_factory=lambda: np.zeros(0, np.bool_))
+    least: int = 0
+    most: int = 0
+    """Bounds on how many of the `counted` depots are open."""
+    fine: float = 0.0
+    """For each set that is not covered, and each depot too many or too few."""
 
 
 class Ascent(Struct):
@@ -73,6 +83,19 @@ def new_ascent(transport: Transport) -> Ascent:
     )
 
 
+@inline
+def _faults(transport: Transport, members: Indices) -> int:
+    counted = uncovered = 0
+    for depot in members:
+        counted += transport.counted[depot]
+    for row in range(len(transport.coverage)):
+        covered = False
+        for depot in members:
+            covered |= transport.coverage[row, depot]
+        uncovered += not covered
+    return uncovered + max(0, transport.least - counted, counted - transport.most)
+
+
 @kernel
 def estimate(transport: Transport, ascent: Ascent, mask: Flags, rounds: int, bound: float) -> float:
     """The estimate, or any value above `bound` as soon as it is known to lie there."""
@@ -84,6 +107,8 @@ def estimate(transport: Transport, ascent: Ascent, mask: Flags, rounds: int, bou
             count += 1
             opening += transport.opening_cost[depot]
             price[depot], ascent.step[depot] = ascent.kept_price[depot], transport.price_step
+    if RICH:
+        opening += transport.fine * _faults(transport, ascent.members[:count])
     members, best = ascent.members[:count], -math.inf
     for _ in range(rounds):
         ascent.scans[0] += count

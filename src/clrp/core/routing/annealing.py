@@ -8,18 +8,24 @@ needs: its opening cost would outweigh the penalties, and no later step could pa
 import math
 
 from clrp.core.compiled.arrays import Flags
-from clrp.core.compiled.jit import CHECKED, inline, kernel
+from clrp.core.compiled.jit import CHECKED, RICH, inline, kernel
 from clrp.core.compiled.rng import below, biased_below, uniform
 from clrp.core.compiled.struct import Struct
 from clrp.core.routing.insertion import (
-    NO_DEPOT,
-    NO_PLACE,
     Reinsertion,
     add_candidate,
     best_depot,
     best_place,
 )
 from clrp.core.routing.moves import best_rotation, reroot
+from clrp.core.routing.placing import NO_DEPOT, NO_PLACE
+from clrp.core.routing.rich_steps import (
+    reappraise_ruined,
+    rebase_step,
+    restore_vehicles,
+    take_in,
+    trade_step,
+)
 from clrp.core.state.checks import check_linked, check_whole, is_close
 from clrp.core.state.editing import insert, open_route, refresh_all, release_if_empty, remove
 from clrp.core.state.genome import Genome, save_genome
@@ -45,6 +51,9 @@ class Annealing(Struct):
     tighten: float
     relax: float
     least_penalty: float
+    refit_rate: float
+    switch_rate: float
+    trade_rate: float
 
 
 @inline
@@ -145,6 +154,11 @@ def _string_step(
     state = plan.state
     cost_before, shortfall_before = state.cost, shortfall(problem, plan)
     removed, candidates, penalties = _ruin(problem, plan, work, options, seed)
+    if RICH:
+        routes = work.candidates[:candidates]
+        penalties += reappraise_ruined(
+            problem, plan, routes, options.refit_rate, options.switch_rate
+        )
     _order(problem, plan, work, removed)
     # A greedy insertion never pays for a vehicle or a depot of its own accord.
     force_route = uniform(plan.rng) < options.new_route_rate
@@ -169,6 +183,8 @@ def _string_step(
         if place == NO_PLACE:
             break
         penalties += insert(problem, plan, customer, place)
+        if RICH:
+            penalties += take_in(problem, plan, plan.nodes[customer].route, options.switch_rate)
         placed += 1
 
     too_dear = state.cost - cost_before + penalties >= slack
@@ -177,6 +193,8 @@ def _string_step(
             remove(problem, plan, work.queue[index])
         for index in range(removed - 1, -1, -1):
             insert(problem, plan, work.removed[index], work.former_preds[index])
+        if RICH:
+            restore_vehicles(problem, plan, work.candidates[:candidates])
         if CHECKED:
             assert is_close(problem, plan, state.cost, cost_before), "a step was not undone"
         state.cost = cost_before
@@ -197,11 +215,16 @@ def _reroot_step(problem: Problem, plan: Plan, allowed: Flags, seed: int, slack:
             if skipped == 0:
                 break
             skipped -= 1
-    change, head = best_rotation(problem, plan, route, target)
+    if target != own and closes_needed_depot(problem, plan, route, target):
+        return
     cost_before, penalties = plan.state.cost, 0.0
+    if RICH:
+        rebase_step(problem, plan, route, target, slack)
+        if CHECKED:
+            _check_step(problem, plan, REROOT_STEP, cost_before)
+        return
+    change, head = best_rotation(problem, plan, route, target)
     if target != own:
-        if closes_needed_depot(problem, plan, route, target):
-            return
         for depot, sign in (int(own), -1), (int(target), 1):
             fixed, excess = depot_delta(problem, plan, depot, sign * load, sign)
             change += fixed
@@ -258,6 +281,8 @@ def anneal(
             slack = -temperature * math.log(1 - uniform(rng))
             if uniform(rng) < options.reroot_rate:
                 _reroot_step(problem, plan, allowed, seed, slack)
+            elif RICH and uniform(rng) < options.trade_rate:
+                trade_step(problem, plan, seed, slack)
             else:
                 _string_step(problem, plan, work, options, allowed, seed, slack)
             unsaved_steps += 1
@@ -273,6 +298,9 @@ def anneal(
         for depot in plan.depots:
             if depot.routes > 0:
                 depot.penalty = _adapted(problem, options, depot.penalty, depot.excess, floor)
+        if RICH:
+            for quota in plan.quotas:
+                quota.penalty = _adapted(problem, options, quota.penalty, quota.excess, floor)
         temperature *= cooling
     refresh_all(problem, plan)
     if CHECKED:

@@ -1,7 +1,8 @@
 """What each move would change. A move knows its arcs and the load that it shifts, and no limit.
 
 Each takes constant time, except SWAP* and re-rooting, which scan their routes. A move that is
-impossible, or whose travel alone adds `cutoff` or more, has an infinite cost.
+impossible, or whose travel alone adds `cutoff` or more, has an infinite cost. In a rich
+problem that is all they decide, and `proposals.py` prices what is left.
 
 The functions for the travel alone do not ask whether a move is possible. So they have no branch to
 mispredict, and `promising_moves` can afford them all for each pair.
@@ -12,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clrp.core.compiled.jit import inline
+from clrp.core.compiled.jit import RICH, inline
 from clrp.core.routing.moves import (
     best_replacement,
     best_rotation,
@@ -53,7 +54,7 @@ def _with_shift(
     """Add to a change in travel what shifting the load between two routes does."""
     if change >= cutoff and not emptied:
         return Delta(math.inf, 0)
-    if source == target:
+    if RICH or source == target:
         return Delta(change, 0)
     shift = shift_delta(problem, plan, source, target, load, emptied)
     return Delta(change + shift.cost, shift.excess)
@@ -244,6 +245,8 @@ def detach_delta(
     legs = np.float64(problem.cost_to[part.first, site]) + problem.cost[part.last, site]
     if part.travel + legs + part.least_fixed >= cutoff:
         return Delta(math.inf, 0)
+    if RICH:
+        return Delta(part.travel + legs, 0)
     before, last = plan.nodes[part.first].pred, plan.nodes[part.last]
     load, emptied = last.load - plan.nodes[before].load, min(before, last.succ) >= problem.n
     shift = new_route_delta(problem, plan, last.route, depot, load, emptied)

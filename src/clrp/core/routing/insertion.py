@@ -5,15 +5,16 @@ import math
 import numpy as np
 
 from clrp.core.compiled.arrays import Flags, Floats, Indices
-from clrp.core.compiled.jit import inline, kernel
+from clrp.core.compiled.jit import RICH, inline, kernel
 from clrp.core.compiled.rng import shuffle, uniform
 from clrp.core.compiled.struct import Struct
+from clrp.core.routing.placing import NO_DEPOT, NO_PLACE, best_rich_depot, best_rich_place
+from clrp.core.routing.vehicles import refit
+from clrp.core.state.appraisal import appraise_if_stale
 from clrp.core.state.editing import insert, open_route, refresh_all
 from clrp.core.state.limits import added_to_route, depot_delta
 from clrp.core.state.plan import NO_ROUTE, Plan, arc_after, start_of
 from clrp.core.state.problem import Problem
-
-NO_PLACE = NO_DEPOT = -1
 
 
 class Reinsertion(Struct):
@@ -51,6 +52,8 @@ def best_place(
 
     `strictness` is added to every penalty, and each place is overlooked with probability `blink`.
     """
+    if RICH:
+        return best_rich_place(problem, plan, candidates, customer, bound, strictness, blink)
     nodes, demand = plan.nodes, problem.demand[customer]
     leaving, arriving = problem.cost[customer], problem.cost_to[customer]
     route_penalty = plan.state.route_penalty + strictness
@@ -87,6 +90,8 @@ def best_depot(
     prepaid: bool,
 ) -> int:
     """The cheapest depot for a new route below `bound`. If `prepaid`, fixed costs do not count."""
+    if RICH:
+        return best_rich_depot(problem, plan, allowed, customer, bound, strictness, prepaid)
     best, choice = bound, NO_DEPOT
     for rank in range(problem.m):
         depot = problem.depots_by_distance[customer, rank]
@@ -110,6 +115,8 @@ def add_candidate(plan: Plan, work: Reinsertion, candidates: int, route: int) ->
         return candidates
     plan.routes[route].stamp = plan.state.stamp
     work.candidates[candidates] = route
+    if RICH:
+        plan.appraisals[route].former_vehicle = plan.routes[route].vehicle
     return candidates + 1
 
 
@@ -126,6 +133,9 @@ def insert_missing(
         if plan.nodes[customer].route == NO_ROUTE:
             work.queue[missing] = customer
             missing += 1
+    if RICH:
+        for route in range(plan.state.slots):
+            appraise_if_stale(problem, plan, route)
     shuffle(plan.rng, work.queue, missing)
     for customer in work.queue[:missing]:
         plan.state.stamp += 1
@@ -142,4 +152,6 @@ def insert_missing(
         if depot != NO_DEPOT:
             place = start_of(problem, open_route(problem, plan, depot))
         insert(problem, plan, customer, place)
+        if RICH:
+            refit(problem, plan, plan.nodes[customer].route, strictness)
     refresh_all(problem, plan)

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clrp.core.compiled.jit import inline, kernel
-from clrp.core.state.editing import link, open_route, refresh, set_depot
+from clrp.core.compiled.jit import RICH, inline, kernel
+from clrp.core.state.editing import inherit_vehicle, link, open_route, refresh, set_depot
 from clrp.core.state.limits import update_totals
 from clrp.core.state.operators import (
     CROSS_HEADS,
@@ -103,6 +103,14 @@ def best_rotation(problem: Problem, plan: Plan, route: int, depot: int) -> tuple
     return change, head
 
 
+@inline
+def ring_head(problem: Problem, plan: Plan, route: int, depot: int) -> int:
+    """Who goes first when `depot` takes the route. Windows fix the order."""
+    if RICH and (problem.terms.has_windows or depot == plan.routes[route].depot):
+        return first_of(problem, plan, route)
+    return best_rotation(problem, plan, route, depot)[1]
+
+
 @kernel
 def reroot(problem: Problem, plan: Plan, route: int, depot: int, head: int) -> None:
     """Serve the route's ring from this depot, `head` first. Leaves the plan linked, not whole."""
@@ -163,18 +171,21 @@ def _relink_pair(problem: Problem, plan: Plan, move: int, u: int, v: int) -> Non
 
 @kernel
 def make_move(problem: Problem, plan: Plan, move: int, u: int, v: int) -> None:
-    source = plan.nodes[u].route
+    """For a new route, v is its depot, plus m times its vehicle."""
+    source, depot = plan.nodes[u].route, v % problem.m if RICH else v
     if move == REROOT:
         target = source
-        reroot(problem, plan, source, v, best_rotation(problem, plan, source, v)[1])
+        reroot(problem, plan, source, depot, ring_head(problem, plan, source, depot))
     elif move & DETACHMENTS:
-        target = open_route(problem, plan, v)
+        target = open_route(problem, plan, depot)
         plan.routes[target].weight = plan.routes[source].weight
         first, last = detached_segment(problem, plan, move, u)
         _splice(problem, plan, first, last, start_of(problem, target), False)
     else:
         target = plan.nodes[v].route
         _relink_pair(problem, plan, move, u, v)
+    if RICH and move & (DETACHMENTS + REROOT):
+        inherit_vehicle(problem, plan, target, v // problem.m)
     refresh(problem, plan, source)
     if target != source:
         refresh(problem, plan, target)

@@ -1,9 +1,10 @@
 """Choose the best move around one customer. The descent and the repair both do so."""
 
+import math
 from typing import NamedTuple
 
 from clrp.core.compiled.arrays import Flags
-from clrp.core.compiled.jit import CHECKED, inline, kernel
+from clrp.core.compiled.jit import CHECKED, RICH, inline, kernel
 from clrp.core.compiled.struct import Struct
 from clrp.core.routing.deltas import (
     cross_heads_delta,
@@ -17,6 +18,7 @@ from clrp.core.routing.deltas import (
     two_opt_delta,
 )
 from clrp.core.routing.moves import make_move
+from clrp.core.routing.proposals import proposed_delta
 from clrp.core.state.checks import check_whole, is_close, weighted_excess
 from clrp.core.state.limits import Delta, excess_around, most_relief, useful_shifts
 from clrp.core.state.operators import (
@@ -75,7 +77,11 @@ class Choice(NamedTuple):
 
 
 @inline
-def _better(plan: Plan, goal: Goal, best: Choice, delta: Delta, move: int, v: int) -> Choice:
+def _better(
+    problem: Problem, plan: Plan, goal: Goal, best: Choice, delta: Delta, move: int, u: int, v: int
+) -> Choice:
+    if RICH and delta.cost < math.inf:
+        delta = proposed_delta(problem, plan, move, u, v)
     if CHECKED:
         count(plan.operator_counts, move, TRIES)
     value = delta.cost + goal.penalty * delta.excess
@@ -120,7 +126,8 @@ def _moves_that_shift(problem: Problem, plan: Plan, u: int, v: int, least: int, 
 def _try_exchange(
     problem: Problem, plan: Plan, goal: Goal, best: Choice, move: int, u: int, v: int, cutoff: float
 ) -> Choice:
-    return _better(plan, goal, best, exchange_delta(problem, plan, move, u, v, cutoff), move, v)
+    delta = exchange_delta(problem, plan, move, u, v, cutoff)
+    return _better(problem, plan, goal, best, delta, move, u, v)
 
 
 @inline
@@ -152,17 +159,18 @@ def _try_pair(
         best = _try_exchange(problem, plan, goal, best, SWAP_TWO_TWO_REVERSED, u, v, cutoff)
     if plan.nodes[u].route == plan.nodes[v].route:
         if moves & TWO_OPT:
-            best = _better(plan, goal, best, two_opt_delta(problem, plan, u, v), TWO_OPT, v)
+            delta = two_opt_delta(problem, plan, u, v)
+            best = _better(problem, plan, goal, best, delta, TWO_OPT, u, v)
         return best
     if moves & CROSS_TAILS:
         delta = cross_tails_delta(problem, plan, u, v, cutoff)
-        best = _better(plan, goal, best, delta, CROSS_TAILS, v)
+        best = _better(problem, plan, goal, best, delta, CROSS_TAILS, u, v)
     if moves & CROSS_HEADS:
         delta = cross_heads_delta(problem, plan, u, v, cutoff)
-        best = _better(plan, goal, best, delta, CROSS_HEADS, v)
-    if moves & SWAP_STAR:
+        best = _better(problem, plan, goal, best, delta, CROSS_HEADS, u, v)
+    if not RICH and moves & SWAP_STAR:
         delta = swap_star_delta(problem, plan, u, v, goal.most_excess)
-        best = _better(plan, goal, best, delta, SWAP_STAR, v)
+        best = _better(problem, plan, goal, best, delta, SWAP_STAR, u, v)
     return best
 
 
@@ -186,7 +194,10 @@ def _try_neighbours(
             if gap >= longest + max(0.0, best.value + reward):
                 break
         other, moves, relief = nodes[v].route, around.moves, 0
-        if repairing:
+        if RICH:
+            relief = excess_around(plan, route) * repairing
+            moves &= promising_moves(problem, plan, u, v, best.value + goal.penalty * relief)
+        elif repairing:
             relief = most_relief(problem, plan, route, other)
             if other == route or relief < -goal.most_excess:
                 continue
@@ -199,6 +210,19 @@ def _try_neighbours(
             cutoff = best.value + goal.penalty * relief
             best = _try_pair(problem, plan, goal, best, moves, u, v, cutoff)
     return best
+
+
+@inline
+def _at_depot(
+    problem: Problem, plan: Plan, goal: Goal, best: Choice, delta: Delta, move: int, u: int, v: int
+) -> Choice:
+    """Weigh a new route at the depot v, with each vehicle that it can send."""
+    if RICH:
+        for vehicle in range(len(problem.terms.vehicles) * (delta.cost < math.inf)):
+            if problem.terms.stationed[v, vehicle]:
+                best = _better(problem, plan, goal, best, delta, move, u, v + problem.m * vehicle)
+        return best
+    return _better(problem, plan, goal, best, delta, move, u, v)
 
 
 @inline
@@ -244,10 +268,13 @@ def _try_depots(
         for part in parts:
             if around.moves & part.move:
                 delta = detach_delta(problem, plan, part, depot, best.value + reward - opening)
-                best = _better(plan, goal, best, delta, part.move, depot)
-        if around.moves & REROOT and at_end:
+                best = _at_depot(problem, plan, goal, best, delta, part.move, u, depot)
+        if RICH:
+            if around.moves & REROOT and nodes[u].pred >= problem.n:
+                best = _at_depot(problem, plan, goal, best, Delta(0.0, 0), REROOT, u, depot)
+        elif around.moves & REROOT and at_end:
             delta = reroot_delta(problem, plan, u, depot, best.value, goal.most_excess)
-            best = _better(plan, goal, best, delta, REROOT, depot)
+            best = _better(problem, plan, goal, best, delta, REROOT, u, depot)
     return best
 
 

@@ -8,7 +8,7 @@ whatever stays over its limit grows in weight, until its excess counts for less 
 import math
 
 from clrp.core.compiled.arrays import Flags
-from clrp.core.compiled.jit import inline, kernel
+from clrp.core.compiled.jit import RICH, inline, kernel
 from clrp.core.compiled.rng import below
 from clrp.core.compiled.struct import Struct
 from clrp.core.routing.neighbourhood import (
@@ -19,7 +19,7 @@ from clrp.core.routing.neighbourhood import (
     best_move,
     make_choice,
 )
-from clrp.core.state.limits import is_feasible
+from clrp.core.state.limits import is_feasible, is_in_breach
 from clrp.core.state.operators import (
     CROSS_HEADS,
     CROSS_TAILS,
@@ -89,7 +89,7 @@ def _sweep(
     """Relieve each route, then each depot, as far as it goes. Counts the customers looked at."""
     moved, looked_at, routes = False, 0, plan.state.slots
     for route in range(routes):
-        while plan.routes[route].excess > 0 and plan.state.cost <= ceiling:
+        while is_in_breach(plan, route) and plan.state.cost <= ceiling:
             looked_at += plan.routes[route].size
             u, choice = _best_from(problem, plan, around, allowed, goal, route, bound)
             if choice.move == NO_MOVE:
@@ -143,6 +143,9 @@ def _raise_weights(problem: Problem, plan: Plan) -> None:
         plan.routes[route].weight += plan.routes[route].excess > 0
     for depot in range(problem.m):
         plan.depots[depot].weight += plan.depots[depot].excess > 0
+    if RICH:
+        for quota in plan.quotas:
+            quota.weight += quota.excess > 0
 
 
 @inline
@@ -151,3 +154,6 @@ def _reset_weights(problem: Problem, plan: Plan) -> None:
         plan.routes[route].weight = 1
     for depot in range(problem.m):
         plan.depots[depot].weight = 1
+    if RICH:
+        for quota in plan.quotas:
+            quota.weight = 1

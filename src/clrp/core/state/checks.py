@@ -4,10 +4,12 @@ Call these under `if CHECKED:`. A check that fails raises `AssertionError` in th
 kernel.
 """
 
-from clrp.core.compiled.jit import inline
+from clrp.core.compiled.jit import RICH, inline
 from clrp.core.state.limits import depot_excess, route_excess
 from clrp.core.state.plan import NO_ROUTE, Plan, end_of, first_of, start_of, travel
 from clrp.core.state.problem import Problem
+from clrp.core.state.quotas import depot_quota, quota_excess
+from clrp.core.state.trips import onward, stop_at, stored, trip_cost, trip_excess
 
 
 @inline
@@ -23,6 +25,8 @@ def weighted_excess(problem: Problem, plan: Plan) -> int:
         excess += plan.routes[route].weight * plan.routes[route].excess
     for depot in range(problem.m):
         excess += plan.depots[depot].weight * plan.depots[depot].excess
+    for quota in plan.quotas:
+        excess += quota.weight * quota.excess
     return excess
 
 
@@ -74,8 +78,45 @@ def _checked_travel(problem: Problem, plan: Plan, route: int) -> float:
         node = following
     assert node == end, "a route's size is stale"
     assert load == totals.load, "a route's load is stale"
+    if RICH:
+        return _checked_appraisal(problem, plan, route)
     assert totals.excess == route_excess(problem, load), "a route's excess is stale"
     return cost
+
+
+@inline
+def _checked_appraisal(problem: Problem, plan: Plan, route: int) -> float:
+    totals, node, tally = plan.routes[route], start_of(problem, route), plan.tally
+    depot, vehicle, site = totals.depot, totals.vehicle, plan.nodes[node].site
+    assert problem.terms.stationed[depot, vehicle] or not totals.size, "a vehicle is not at home"
+    trip = stop_at(problem, site, depot)
+    tally[:] = 0
+    for _ in range(totals.size + 1):
+        node, before = plan.nodes[node].succ, site
+        site = plan.nodes[node].site
+        if totals.size:
+            whole = onward(problem, trip, stored(plan.tails, node), before, site, vehicle)
+            assert whole[:6] == stored(plan.heads, end_of(problem, route))[:6], "a tail is stale"
+        trip = onward(problem, trip, stop_at(problem, site, depot), before, site, vehicle)
+        assert trip == stored(plan.heads, node) or not totals.size, "a head is stale"
+        for measure in range(len(tally)):
+            tally[measure] += problem.terms.measures[site, measure]
+    assert totals.excess == trip_excess(problem, trip, vehicle, tally), "a route's excess is stale"
+    return trip_cost(problem, trip, vehicle)
+
+
+@inline
+def _checked_quotas(problem: Problem, plan: Plan) -> int:
+    excess = 0
+    for quota in range(len(plan.quotas)):
+        used = 0
+        for route in plan.routes[: plan.state.slots]:
+            used += route.size > 0 and route.vehicle == quota
+        for depot in range(problem.m if quota == depot_quota(plan) else 0):
+            used += plan.depots[depot].routes > 0 and problem.terms.counted[depot]
+        assert used == plan.quotas[quota].used, "a quota's use is stale"
+        excess += quota_excess(problem, quota, used)
+    return excess
 
 
 @inline
@@ -90,9 +131,12 @@ def _checked_fixed_costs(problem: Problem, plan: Plan) -> float:
         totals = plan.depots[depot]
         assert (load, routes) == (totals.load, totals.routes), "a depot's totals are stale"
         assert totals.excess == depot_excess(problem, depot, load, routes), "its excess is stale"
-        cost += routes * problem.vehicle_cost + (routes > 0) * problem.opening_cost[depot]
+        cost += (routes > 0) * problem.opening_cost[depot]
+        cost += load * problem.terms.handling_cost[depot] if RICH else routes * problem.vehicle_cost
         excess += totals.excess
         capacity += (routes > 0) * problem.depot_capacity[depot]
+    if RICH:
+        excess += _checked_quotas(problem, plan)
     assert excess == plan.state.depot_excess, "the plan's excess is not that of its depots"
     assert capacity == plan.state.open_capacity, "the open depots' capacity is stale"
     return cost

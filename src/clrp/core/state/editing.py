@@ -1,17 +1,20 @@
 """The elementary changes to a plan. `plan.py` says when one is linked, and when whole."""
 
-from clrp.core.compiled.jit import CHECKED, inline, kernel
+from clrp.core.compiled.jit import CHECKED, RICH, inline, kernel
+from clrp.core.state.appraisal import appraise
 from clrp.core.state.checks import check_linked
 from clrp.core.state.limits import update_totals
 from clrp.core.state.plan import NO_ROUTE, Plan, arc_after, end_of, start_of, travel
 from clrp.core.state.problem import Problem
+from clrp.core.state.quotas import clear_quotas, use_quota
 
 
 @inline
 def link(problem: Problem, plan: Plan, a: int, b: int) -> None:
     """Keeps the cost right, but not the totals: `refresh` or `update_totals` must follow."""
     arc = travel(problem, plan, a, b)
-    plan.state.cost += arc - arc_after(plan, a)
+    if not RICH:
+        plan.state.cost += arc - arc_after(plan, a)
     plan.nodes[a].arc = arc
     plan.nodes[a].succ = b
     plan.nodes[b].pred = a
@@ -23,6 +26,31 @@ def set_depot(problem: Problem, plan: Plan, route: int, depot: int) -> None:
     plan.routes[route].depot = depot
     plan.nodes[start_of(problem, route)].site = problem.n + depot
     plan.nodes[end_of(problem, route)].site = problem.n + depot
+
+
+@inline
+def set_vehicle(problem: Problem, plan: Plan, route: int, vehicle: int) -> float:
+    """For a rich route, which must then be appraised. Returns the change in penalties."""
+    totals, used = plan.routes[route], int(plan.routes[route].size > 0)
+    if vehicle == totals.vehicle:
+        return 0.0
+    penalties = use_quota(problem, plan, totals.vehicle, -used)
+    totals.vehicle, plan.appraisals[route].stale = vehicle, True
+    return penalties + use_quota(problem, plan, vehicle, used)
+
+
+@inline
+def stationed_vehicle(problem: Problem, depot: int, wanted: int) -> int:
+    """The one that is wanted if the depot can send it, and else the next that it can."""
+    stationed = problem.terms.stationed[depot]
+    while not stationed[wanted % len(stationed)]:
+        wanted += 1
+    return wanted % len(stationed)
+
+
+@inline
+def inherit_vehicle(problem: Problem, plan: Plan, route: int, vehicle: int) -> None:
+    set_vehicle(problem, plan, route, stationed_vehicle(problem, plan.routes[route].depot, vehicle))
 
 
 @inline
@@ -39,6 +67,10 @@ def open_route(problem: Problem, plan: Plan, depot: int) -> int:
     totals.load = totals.size = totals.excess = 0
     set_depot(problem, plan, route, depot)
     plan.nodes[start_of(problem, route)].arc = 0
+    if RICH:
+        appraisal = plan.appraisals[route]
+        totals.vehicle = appraisal.former_vehicle = stationed_vehicle(problem, depot, 0)
+        appraisal.cost = 0.0
     link(problem, plan, start_of(problem, route), end_of(problem, route))
     return route
 
@@ -55,7 +87,10 @@ def remove(problem: Problem, plan: Plan, customer: int) -> float:
     """Leaves the plan linked but not whole, and returns the change in penalties."""
     node = plan.nodes[customer]
     link(problem, plan, node.pred, node.succ)
-    plan.state.cost -= node.arc
+    if RICH:
+        plan.appraisals[node.route].stale = True
+    else:
+        plan.state.cost -= node.arc
     node.arc = 0
     route, node.route = node.route, NO_ROUTE
     return update_totals(problem, plan, route, -problem.demand[customer], -1)
@@ -68,6 +103,8 @@ def insert(problem: Problem, plan: Plan, customer: int, behind: int) -> float:
     link(problem, plan, customer, plan.nodes[behind].succ)
     link(problem, plan, behind, customer)
     plan.nodes[customer].route = route
+    if RICH:
+        plan.appraisals[route].stale = True
     return update_totals(problem, plan, route, problem.demand[customer], 1)
 
 
@@ -93,6 +130,8 @@ def clear(problem: Problem, plan: Plan) -> None:
     state.cost = 0.0
     state.route_excess = state.depot_excess = state.open_capacity = 0
     state.slots = state.spare_count = state.awake_count = 0
+    if RICH:
+        clear_quotas(problem, plan)
 
 
 @kernel
@@ -119,6 +158,8 @@ def refresh(problem: Problem, plan: Plan, route: int) -> None:
         customer, site = node.succ, customer
     totals = plan.routes[route]
     update_totals(problem, plan, route, load - totals.load, size - totals.size)
+    if RICH:
+        appraise(problem, plan, route)
     release_if_empty(plan, route)
 
 

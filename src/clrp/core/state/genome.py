@@ -1,4 +1,7 @@
-"""A stored solution: for each customer, the site before it (row 0) and after it (row 1)."""
+"""A stored solution: for each customer, the site before it (row 0) and after it (row 1).
+
+For a rich problem, row 2 has the vehicle that serves it.
+"""
 
 from collections.abc import Iterable
 from typing import Annotated
@@ -8,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clrp.core.compiled.arrays import Flags, SiteTable
-from clrp.core.compiled.jit import inline, kernel
-from clrp.core.state.editing import clear, link, open_route, refresh_all, site_pair
+from clrp.core.compiled.jit import RICH, inline, kernel
+from clrp.core.state.editing import clear, inherit_vehicle, link, open_route, refresh_all, site_pair
 from clrp.core.state.plan import Plan, end_of, start_of
 from clrp.core.state.problem import Problem
 from clrp.model.solution import Route
@@ -21,35 +24,37 @@ _MOST_NARROW = 50_000
 """The genome of more customers has 32 bits for a site. No kernel ever sees one."""
 
 
-def blank_genomes(count: int, n: int) -> Genomes:
-    return np.full((count, 2, n), NOWHERE, np.uint16)
+def blank_genomes(count: int, problem: Problem) -> Genomes:
+    return np.full((count, 2 + problem.rich, problem.n), NOWHERE, np.uint16)
 
 
 def genome_type(n: int) -> type:
     return np.uint16 if n <= _MOST_NARROW else np.uint32
 
 
-def genome_of(n: int, routes: Iterable[Route]) -> Genome:
+def genome_of(n: int, routes: Iterable[Route], rich: bool = False) -> Genome:
     """Customers that no route visits are nowhere."""
-    genome: Genome = np.full((2, n), np.iinfo(genome_type(n)).max, genome_type(n))
+    genome: Genome = np.full((2 + rich, n), np.iinfo(genome_type(n)).max, genome_type(n))
     write_routes(genome, routes)
     return genome
 
 
 def write_routes(genome: Genome, routes: Iterable[Route]) -> None:
-    for depot, stops in routes:
-        home = genome.shape[1] + depot
-        genome[:, stops] = [home, *stops[:-1]], [*stops[1:], home]
+    for route in routes:
+        home, stops = genome.shape[1] + route.depot, route.customers
+        genome[:2, stops] = [home, *stops[:-1]], [*stops[1:], home]
+        if len(genome) > 2:
+            genome[2, stops] = route.vehicle
 
 
 def routes_of(genome: Genome) -> list[Route]:
-    n, (before, after) = genome.shape[1], genome.tolist()
+    n, (before, after, *vehicles) = genome.shape[1], genome.tolist()
     routes = []
     for first in np.flatnonzero((genome[0] >= n) & (genome[0] < np.iinfo(genome.dtype).max)):
         stops = [int(first)]
         while after[stops[-1]] < n:
             stops.append(after[stops[-1]])
-        routes.append(Route(before[first] - n, tuple(stops)))
+        routes.append(Route(before[first] - n, tuple(stops), vehicles[0][first] if vehicles else 0))
     return routes
 
 
@@ -64,6 +69,8 @@ def save_genome(problem: Problem, plan: Plan, genome: Genome) -> None:
     for customer in range(problem.n):
         genome[0, customer] = nodes[nodes[customer].pred].site
         genome[1, customer] = nodes[nodes[customer].succ].site
+        if RICH:
+            genome[2, customer] = plan.routes[nodes[customer].route].vehicle
 
 
 @inline
@@ -81,6 +88,8 @@ def load_genome(problem: Problem, plan: Plan, genome: Genome) -> None:
     for first in range(problem.n):
         if problem.n <= genome[0, first] < NOWHERE:
             route = open_route(problem, plan, genome[0, first] - problem.n)
+            if RICH:
+                inherit_vehicle(problem, plan, route, genome[2, first])
             last, customer = start_of(problem, route), first
             while customer < problem.n:
                 link(problem, plan, last, customer)
@@ -91,7 +100,7 @@ def load_genome(problem: Problem, plan: Plan, genome: Genome) -> None:
 
 @kernel
 def copy_genome(source: Genome, target: Genome) -> None:
-    for side in range(2):
+    for side in range(source.shape[0]):
         for customer in range(source.shape[1]):
             target[side, customer] = source[side, customer]
 

@@ -3,13 +3,17 @@
 There are three: a vehicle's load, a depot's load, and a depot's number of vehicles. What a route or
 a depot is over its limits by is its *excess*, in units of load. `route_excess` and `depot_excess`
 define it, and all else here follows from them or bounds them.
+
+In a rich problem `trips.py` defines a route's cost and excess, and `quotas.py` adds the limits of
+the whole network.
 """
 
 from typing import NamedTuple
 
-from clrp.core.compiled.jit import inline
+from clrp.core.compiled.jit import RICH, inline
 from clrp.core.state.plan import Plan
 from clrp.core.state.problem import Problem
+from clrp.core.state.quotas import count_route, quota_excess_around
 
 
 class Delta(NamedTuple):
@@ -55,6 +59,10 @@ def depot_delta(problem: Problem, plan: Plan, depot: int, load: int, routes: int
     """The fixed costs and the excess when a depot gains this load and these routes."""
     now = plan.depots[depot]
     excess = depot_excess(problem, depot, now.load + load, now.routes + routes) - now.excess
+    if RICH:
+        opened = (now.routes + routes > 0) - (now.routes > 0)
+        handling = load * problem.terms.handling_cost[depot]
+        return Delta(handling + opened * problem.opening_cost[depot], excess)
     if routes == 0:
         return Delta(0.0, excess)
     opened = (now.routes + routes > 0) - (now.routes > 0)
@@ -68,9 +76,7 @@ def added_to_route(problem: Problem, plan: Plan, route: int, load: int) -> int:
 
 
 @inline
-def _weighted_depot_delta(
-    problem: Problem, plan: Plan, depot: int, load: int, routes: int
-) -> Delta:
+def weighted_depot_delta(problem: Problem, plan: Plan, depot: int, load: int, routes: int) -> Delta:
     cost, excess = depot_delta(problem, plan, depot, load, routes)
     return Delta(cost, plan.depots[depot].weight * excess)
 
@@ -86,8 +92,8 @@ def shift_delta(
     if a.depot == b.depot:
         load = 0
     else:
-        excess += _weighted_depot_delta(problem, plan, b.depot, load, 0).excess
-    at_home = _weighted_depot_delta(problem, plan, a.depot, -load, 0 - emptied)
+        excess += weighted_depot_delta(problem, plan, b.depot, load, 0).excess
+    at_home = weighted_depot_delta(problem, plan, a.depot, -load, 0 - emptied)
     return Delta(at_home.cost, excess + at_home.excess)
 
 
@@ -101,10 +107,10 @@ def new_route_delta(
         added_to_route(problem, plan, source, -load) + route_excess(problem, load)
     )
     if depot == old.depot:
-        at_home = _weighted_depot_delta(problem, plan, depot, 0, 1 - emptied)
+        at_home = weighted_depot_delta(problem, plan, depot, 0, 1 - emptied)
         return Delta(at_home.cost, excess + at_home.excess)
-    at_home = _weighted_depot_delta(problem, plan, old.depot, -load, 0 - emptied)
-    there = _weighted_depot_delta(problem, plan, depot, load, 1)
+    at_home = weighted_depot_delta(problem, plan, old.depot, -load, 0 - emptied)
+    there = weighted_depot_delta(problem, plan, depot, load, 1)
     return Delta(at_home.cost + there.cost, excess + at_home.excess + there.excess)
 
 
@@ -123,8 +129,10 @@ def update_totals(problem: Problem, plan: Plan, route: int, load: int, size: int
     totals, state = plan.routes[route], plan.state
     routes = (totals.size + size > 0) - (totals.size > 0)
     at_depot = depot_delta(problem, plan, totals.depot, load, routes)
-    at_route = added_to_route(problem, plan, route, load)
+    at_route = 0 if RICH else added_to_route(problem, plan, route, load)
     depot = plan.depots[totals.depot]
+    if RICH:
+        at_quotas = count_route(problem, plan, route, routes) if routes else 0.0
     totals.load += load
     totals.size += size
     totals.excess += at_route
@@ -137,6 +145,8 @@ def update_totals(problem: Problem, plan: Plan, route: int, load: int, size: int
     state.cost += at_depot.cost
     state.depot_excess += at_depot.excess
     state.route_excess += at_route
+    if RICH:
+        return depot.penalty * at_depot.excess + at_quotas
     return depot.penalty * at_depot.excess + state.route_penalty * at_route
 
 
@@ -157,6 +167,8 @@ def depot_room(problem: Problem, depot: int, load: int) -> int:
 @inline
 def is_full(problem: Problem, plan: Plan, route: int) -> bool:
     """Whether no customer at all would fit."""
+    if RICH:
+        return plan.routes[route].load + problem.smallest_demand > problem.terms.largest_load
     return route_room(problem, plan.routes[route].load) < problem.smallest_demand
 
 
@@ -165,7 +177,16 @@ def excess_around(plan: Plan, route: int) -> int:
     """The weighted excess of a route and its depot: the most that the route can shed."""
     totals = plan.routes[route]
     depot = plan.depots[totals.depot]
-    return totals.weight * totals.excess + depot.weight * depot.excess
+    excess = totals.weight * totals.excess + depot.weight * depot.excess
+    return excess + quota_excess_around(plan, route) if RICH else excess
+
+
+@inline
+def is_in_breach(plan: Plan, route: int) -> bool:
+    """Whether the route is over a limit of its own, or has a part in a broken quota."""
+    if RICH and quota_excess_around(plan, route) > 0:
+        return plan.routes[route].size > 0
+    return plan.routes[route].excess > 0
 
 
 @inline
@@ -197,6 +218,8 @@ def useful_shifts(
 ) -> tuple[int, int]:
     """The least and the most load that it can pay to shift from one route to another."""
     a, b = plan.routes[source], plan.routes[target]
+    if RICH:
+        return _useful_rich_shifts(problem, plan, source, target, repairing)
     least = min(0, -route_room(problem, a.load))
     if repairing and not _extra_vehicles(problem, a.depot, plan.depots[a.depot].routes):
         least = 1
@@ -204,6 +227,17 @@ def useful_shifts(
     if a.depot != b.depot:
         room = min(room, depot_room(problem, b.depot, plan.depots[b.depot].load))
     return least, max(0, room) + excess_around(plan, source)
+
+
+@inline
+def _useful_rich_shifts(
+    problem: Problem, plan: Plan, source: int, target: int, repairing: bool
+) -> tuple[int, int]:
+    """Any shift may mend another limit, but not at the price of a greater overload."""
+    a, b, vehicles = plan.routes[source], plan.routes[target], problem.terms.vehicles
+    slack = excess_around(plan, source) if repairing else 0
+    least = min(0, a.load - vehicles[a.vehicle].capacity)
+    return least - slack, max(0, vehicles[b.vehicle].capacity - b.load) + slack
 
 
 # For the heuristics that fill depots before there are routes.

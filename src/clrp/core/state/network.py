@@ -4,6 +4,7 @@ A network takes memory in proportion to its sites. Only its `problem`, which the
 table of all costs.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,8 +14,11 @@ import numpy as np
 from clrp.core.compiled.arrays import Floats, Integers, SingleTable
 from clrp.core.state.genome import Genome
 from clrp.core.state.problem import Problem, find_neighbours
-from clrp.core.state.travel import Travel
-from clrp.model.instance import Numbers, check_table_size
+from clrp.core.state.survey import route_costs
+from clrp.core.state.terms import NO_TERMS, Terms
+from clrp.core.state.travel import Travel, tabulated
+from clrp.model.arguments import Numbers
+from clrp.model.size import check_table_size
 from clrp.model.solution import Route
 
 NEIGHBOURS = 100
@@ -35,6 +39,16 @@ class Network:
     opening_cost: Floats
     ties: list[tuple[int, int]] = field(default_factory=list)
     """Pairs of customers that must follow each other: the ends of a run that is left out."""
+    terms: Terms = NO_TERMS
+    """Without their tables."""
+
+    @property
+    def rich(self) -> bool:
+        return self.terms is not NO_TERMS
+
+    @property
+    def largest_load(self) -> int:
+        return self.terms.largest_load if self.rich else self.vehicle_capacity
 
     @property
     def n(self) -> int:
@@ -67,13 +81,38 @@ class Network:
         there = self.cost(sites, others)
         return there + (self.cost(others, sites) if self.travel.directed else there)
 
+    def haul(self, customers: Integers | int, depots: Integers) -> SingleTable:
+        """A full vehicle's round trip with its handling, and a deterrent for a barred depot."""
+        trips = self.round_trips(customers, self.n + depots)
+        if not self.rich:
+            return trips
+        bar = self.travel.deterrent / self.vehicle_capacity
+        surcharges = self.vehicle_capacity * self.terms.surcharges(customers, depots, bar)
+        return (trips + surcharges).astype(np.float32)
+
     def cost_of(self, genome: Genome) -> float:
-        (before, after), n = genome.astype(np.int64), self.n
+        """Infinite where a rich network's routes or quotas do not hold."""
+        sites, n = genome.astype(np.int64), self.n
+        (before, after), customers = sites[:2], np.arange(n)
         firsts = np.flatnonzero(before >= n)
-        travel = self.cost(np.arange(n), after).sum(dtype=np.float64)
-        travel += self.cost(before[firsts], firsts).sum(dtype=np.float64)
-        opening = self.opening_cost[np.unique(before[firsts]) - n].sum()
-        return float(travel + len(firsts) * self.vehicle_cost + opening)
+        opened = np.unique(before[firsts]) - n
+        opening = self.opening_cost[opened].sum()
+        if not self.rich:
+            travel = self.cost(customers, after).sum(dtype=np.float64)
+            travel += self.cost(before[firsts], firsts).sum(dtype=np.float64)
+            return float(travel + len(firsts) * self.vehicle_cost + opening)
+        terms, places = self.terms, self.places
+        used = np.bincount(sites[2, firsts], minlength=len(terms.most))
+        used[-1] = terms.counted[opened].sum()
+        if ((used < terms.least) | (used > terms.most)).any():
+            return math.inf
+        legs = [
+            measure(places[origins], places[destinations])
+            for origins, destinations in ((before, customers), (customers, after))
+            for measure in (self.travel.lengths, self.travel.times)
+        ]
+        tally = np.zeros(terms.measures.shape[1], np.int64)
+        return float(opening + route_costs(self.limits, sites, np.array(legs), tally))
 
     def part(self, customers: Integers, depots: Integers) -> "Network":
         return replace(
@@ -83,13 +122,14 @@ class Network:
             depot_capacity=self.depot_capacity[depots],
             max_routes=self.max_routes[depots],
             opening_cost=self.opening_cost[depots],
+            terms=self.terms.part(customers, depots) if self.rich else NO_TERMS,
         )
 
     def limited_to(self, depot_capacity: Integers, max_routes: Integers) -> "Network":
         max_routes = np.minimum(max_routes, self.n)
         # In floating point first, where the product cannot overflow.
-        binding = max_routes * float(self.vehicle_capacity) < depot_capacity
-        capacity = np.where(binding, max_routes * self.vehicle_capacity, depot_capacity)
+        binding = max_routes * float(self.largest_load) < depot_capacity
+        capacity = np.where(binding, max_routes * self.largest_load, depot_capacity)
         return replace(self, depot_capacity=capacity, max_routes=max_routes)
 
     def usage(self, routes: Iterable[Route]) -> tuple[Integers, Integers]:
@@ -103,7 +143,7 @@ class Network:
     @cached_property
     def problem(self) -> Problem:
         n, travel = self.n, self.travel
-        check_table_size(n, self.m, bytes_per_cost=8 if travel.directed else 4)
+        check_table_size(n, self.m, bytes_per_cost=4 + 4 * travel.directed + 16 * self.rich)
         cost, deterrent = travel.table(self.places, self.places), travel.deterrent
         if self.ties:
             deterrent = min(deterrent, self._tie(cost))
@@ -112,8 +152,14 @@ class Network:
         neighbours = np.zeros((n, min(NEIGHBOURS, n - 1)), np.uint16)
         find_neighbours(cost, cost_to, neighbours, np.zeros(NEIGHBOURS, np.float32))
         dearest = 4 * float(cost.max()) + self.vehicle_cost + float(self.opening_cost.max())
+        terms = self._tabulated_terms() if self.rich else NO_TERMS
+        if self.rich:
+            directed |= terms.has_windows or not np.array_equal(terms.times, terms.times.T)
+            directed |= travel.directed
+            dearest += self._dearest_terms(terms)
         return replace(
             self.limits,
+            terms=terms,
             cost=cost,
             cost_to=cost_to,
             directed=directed,
@@ -149,7 +195,24 @@ class Network:
             deterrent=0.0,
             epsilon=0.0,
             prohibitive=0.0,
+            rich=self.rich,
+            terms=self.terms,
         )
+
+    def _tabulated_terms(self) -> Terms:
+        travel, places = self.travel, self.places
+        times = lengths = tabulated(travel.lengths, places, places, np.int64)
+        if travel.durations is not None and self.terms.timed:
+            times = tabulated(travel.times, places, places, np.int64)
+        return replace(self.terms, lengths=lengths, times=times)
+
+    def _dearest_terms(self, terms: Terms) -> float:
+        """About the most that one move can save by the dearest vehicle and by handling."""
+        vehicles, sites = terms.vehicles, terms.sites
+        time = 4.0 * terms.times.max() * vehicles.pace + sites.earliest.max() + sites.service.max()
+        driving = 4.0 * terms.lengths.max() * vehicles.length_cost + time * vehicles.time_cost
+        handling = terms.handling_cost.max() * terms.largest_load
+        return float((vehicles.fixed_cost + driving).max() + handling)
 
     def _tie(self, cost: SingleTable) -> float:
         """Put a toll on every arc of a tied customer but the tie, and return it."""

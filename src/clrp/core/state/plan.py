@@ -7,6 +7,8 @@ A plan is *linked* when its links, each node's `route`, the cost and the totals 
 are right. Customers may be missing. It is *whole* when none is, and each node's `position`, `load`
 and `reversal_cost` are right too. Removal and insertion keep a plan linked, and `refresh_all` then
 makes it whole. Moves need a whole plan, and leave one. `checks.py` states both in code.
+
+In a rich problem, a route's cost and excess are right only once it has been appraised.
 """
 
 from typing import Annotated, Any
@@ -14,12 +16,13 @@ from typing import Annotated, Any
 import numba
 import numpy as np
 
-from clrp.core.compiled.arrays import Indices, IntegerTable, record, records
+from clrp.core.compiled.arrays import Indices, Integers, IntegerTable, record, records
 from clrp.core.compiled.jit import inline
 from clrp.core.compiled.rng import Rng, new_rng
 from clrp.core.compiled.struct import Struct
 from clrp.core.state.operators import new_counts
 from clrp.core.state.problem import Problem
+from clrp.core.state.trips import TRIP, Trips
 
 NO_ROUTE = 2**32 - 1
 """The route of a customer that is missing from the plan."""
@@ -38,15 +41,27 @@ _NODE = record(
 )
 # A `weight` is how many times its excess counts in a move's delta. It is 1 except in a repair.
 _ROUTE = record(
-    load=np.int64, size=np.int64, excess=np.int64, weight=np.int64, stamp=np.int64, depot=np.uint32
+    load=np.int64,
+    size=np.int64,
+    excess=np.int64,
+    weight=np.int64,
+    stamp=np.int64,
+    depot=np.uint32,
+    vehicle=np.uint32,
 )
+_APPRAISAL = record(
+    cost=np.float64,
+    former_vehicle=np.uint32,  # before the annealing's present step
+    stale=np.bool_,
+)
+_QUOTA = record(used=np.int64, excess=np.int64, weight=np.int64, penalty=np.float64)
 _DEPOT = record(
     load=np.int64, routes=np.int64, excess=np.int64, weight=np.int64, penalty=np.float64
 )
 _STATE = record(
     cost=np.float64,
     route_excess=np.int64,
-    depot_excess=np.int64,
+    depot_excess=np.int64,  # with that of the quotas
     open_capacity=np.int64,  # of the depots that have a route
     route_penalty=np.float64,
     slots=np.int64,  # routes below this number are in use, or empty and listed in `spare`
@@ -66,10 +81,21 @@ class Plan(Struct):
     """The customers that the descent still has to look at."""
     rng: Rng
     operator_counts: IntegerTable
+    # The rest is empty unless the problem is rich.
+    appraisals: Annotated[Any, numba.from_dtype(_APPRAISAL)[::1]]
+    quotas: Annotated[Any, numba.from_dtype(_QUOTA)[::1]]
+    heads: Trips
+    tails: Trips
+    """For each node, its route from the depot up to it, and from it back to the depot."""
+    measures: IntegerTable
+    """For each node, the further measures of its head."""
+    tally: Integers
+    """Working space for the further measures of one route."""
 
 
 def new_plan(problem: Problem, *seeds: int) -> Plan:
     n, slots = problem.n, 2 * problem.n + 2
+    rich_nodes, measures = (n + 2 * slots) * problem.rich, problem.terms.measures.shape[1]
     plan = Plan(
         nodes=records(n + 2 * slots, _NODE),
         routes=records(slots, _ROUTE),
@@ -79,8 +105,14 @@ def new_plan(problem: Problem, *seeds: int) -> Plan:
         awake=np.zeros(n, np.uint32),
         rng=new_rng(*seeds),
         operator_counts=new_counts(),
+        appraisals=records(slots * problem.rich, _APPRAISAL),
+        quotas=records(len(problem.terms.most), _QUOTA),
+        heads=records(rich_nodes, TRIP),
+        tails=records(rich_nodes, TRIP),
+        measures=np.zeros((rich_nodes, measures), np.int64),
+        tally=np.zeros(measures, np.int64),
     )
-    plan.routes.weight[:] = plan.depots.weight[:] = 1
+    plan.routes.weight[:] = plan.depots.weight[:] = plan.quotas.weight[:] = 1
     plan.nodes.site[:n] = np.arange(n)
     plan.nodes.route[n:] = np.arange(2 * slots) // 2
     return plan

@@ -6,6 +6,7 @@ A *site* is a row of the cost matrix: customers are 0 to n - 1, and depot d is n
 from clrp.core.compiled.arrays import Flags, Floats, Integers, Singles, SingleTable, SiteTable
 from clrp.core.compiled.jit import kernel
 from clrp.core.compiled.struct import Struct
+from clrp.core.state.terms import Terms
 
 
 class Problem(Struct):
@@ -15,6 +16,7 @@ class Problem(Struct):
     cost_to: SingleTable
     """The transpose of `cost`; the same array where costs are symmetric."""
     directed: bool
+    """Whether a route may differ from its reverse."""
     neighbours: SiteTable
     """For each customer, the nearest others, nearest first."""
     depots_by_distance: SiteTable
@@ -37,6 +39,10 @@ class Problem(Struct):
     """A gain below this is rounding noise."""
     prohibitive: float
     """A penalty per unit of load that outweighs whatever one move can save."""
+    rich: bool
+    """If so, routes cost and hold what `terms` says. `cost`, `vehicle_capacity` and `vehicle_cost`
+    are then those of a typical vehicle, and only guide the search."""
+    terms: Terms
 
 
 @kernel

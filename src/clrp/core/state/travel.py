@@ -1,73 +1,95 @@
 """What driving costs between any of an instance's places, worked out when it is asked for."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from clrp.core.compiled.arrays import Integers, SingleTable
+from clrp.core.compiled.arrays import Integers, IntegerTable, SingleTable
 from clrp.core.state.deterrents import lower_deterrents
-from clrp.model.instance import EARTH_RADIUS_KM, Instance, Numbers
+from clrp.core.state.terms import NO_ROAD, TICKS_PER_MINUTE
+from clrp.model.distances import Distances
+from clrp.model.instance import Instance
 
 _BLOCK_CELLS = 2**15
 """So many costs at a time stay in the processor's cache."""
+_SAMPLED_PLACES = 300
+_TICKS_OF_A_LONG_LEG = 1e13
 
 
-class Travel:
+class Travel(Distances):
     """A *place* is a row of the instance's points or distances."""
 
     def __init__(self, instance: Instance) -> None:
-        self._distances, self._metric = instance.distances, instance.metric
-        self._rate = instance.cost_per_distance
+        super().__init__(instance)
+        self.rate = instance.cost_per_distance
         self.deterrent = math.inf
         """Costs above this are lowered."""
-        self.axes: Numbers | None = None
-        """Coordinates in which nearer is cheaper, a row for each axis. A table has none."""
-        if instance.distances is None and instance.points is not None:
-            self.axes = np.ascontiguousarray(instance.points.T)
-            if instance.metric == "great_circle":
-                longitude, latitude = np.radians(self.axes)
-                flat = np.cos(latitude)
-                self.axes = np.array(
-                    [flat * np.cos(longitude), flat * np.sin(longitude), np.sin(latitude)]
-                )
-
-    @cached_property
-    def directed(self) -> bool:
-        table = self._distances
-        return table is not None and not np.array_equal(table, table.T)
+        self._places = instance.depot_count + instance.customer_count
 
     def cost(self, origins: Integers, destinations: Integers) -> SingleTable:
         """The two are broadcast against each other."""
-        distances = self._distance(origins, destinations)
+        distances = self.between(origins, destinations)
         # Where there is no road, a rate of 0 must not make one.
-        np.multiply(distances, self._rate, distances, where=distances < np.inf)
+        np.multiply(distances, self.rate, distances, where=distances < np.inf)
         cost = distances.astype(np.float32)
         cost[origins == destinations] = 0
         lower_deterrents(cost, self.deterrent)
         return cost
 
     def table(self, origins: Integers, destinations: Integers) -> SingleTable:
-        cost = np.empty((len(origins), len(destinations)), np.float32)
-        rows = 1 + _BLOCK_CELLS // len(destinations)
-        for row in range(0, len(origins), rows):
-            cost[row : row + rows] = self.cost(origins[row : row + rows, None], destinations)
-        return cost
+        return tabulated(self.cost, origins, destinations, np.float32)
 
-    def _distance(self, origins: Integers, destinations: Integers) -> Numbers:
-        if self._distances is not None:
-            return self._distances[origins, destinations]
-        assert self.axes is not None
-        length = np.sqrt(sum((axis[origins] - axis[destinations]) ** 2 for axis in self.axes))
-        match self._metric:
-            case "great_circle":
-                return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(length / 2, 1))
-            case "hundredths_up":
-                return np.ceil(100 * length)
-            case "whole_up":
-                return np.ceil(length)
-            case "nearest":
-                return np.floor(length + 0.5)
-            case "tenths":
-                return np.round(length, 1)
-        return length
+    @cached_property
+    def _sample(self) -> tuple[Integers, Integers]:
+        """Pairs of places that have a road of some length."""
+        some = np.arange(0, self._places, 1 + self._places // _SAMPLED_PLACES)
+        lengths = self.between(some[:, None], some)
+        origins, destinations = np.nonzero(np.isfinite(lengths) & (lengths > 0))
+        return some[origins], some[destinations]
+
+    @cached_property
+    def ticks_per_distance(self) -> float:
+        if not len(lengths := self.between(*self._sample)):
+            return _TICKS_OF_A_LONG_LEG / 1e4
+        longest = lengths.max() if self.axes is None else self._diameter()
+        return _TICKS_OF_A_LONG_LEG / min(longest, 1000 * float(np.median(lengths)))
+
+    def _diameter(self) -> float:
+        return float(self.between(np.zeros(1, np.int64), np.arange(self._places)).max())
+
+    @cached_property
+    def minutes_per_distance(self) -> float:
+        """By the table of durations, for a typical leg."""
+        assert self.durations is not None
+        paces = self.durations[self._sample] / self.between(*self._sample)
+        return float(np.median(paces)) if len(paces) else 1.0
+
+    def lengths(self, origins: Integers, destinations: Integers) -> IntegerTable:
+        """In ticks."""
+        distances = self.between(origins, destinations)
+        ticks = np.minimum(distances * self.ticks_per_distance, NO_ROAD - 1).round()
+        return np.where(np.isinf(distances), NO_ROAD, ticks).astype(np.int64)
+
+    def times(self, origins: Integers, destinations: Integers) -> IntegerTable:
+        """In ticks, which each vehicle's pace multiplies. With no durations, the lengths."""
+        if self.durations is None:
+            return self.lengths(origins, destinations)
+        ticks = self.durations[origins, destinations] * TICKS_PER_MINUTE
+        return np.minimum(ticks, NO_ROAD).round().astype(np.int64)
+
+
+def tabulated(
+    between: Callable[[Integers, Integers], NDArray[Any]],
+    origins: Integers,
+    destinations: Integers,
+    kind: type,
+) -> NDArray[Any]:
+    table: NDArray[Any] = np.empty((len(origins), len(destinations)), kind)
+    rows = 1 + _BLOCK_CELLS // len(destinations)
+    for row in range(0, len(origins), rows):
+        table[row : row + rows] = between(origins[row : row + rows, None], destinations)
+    return table

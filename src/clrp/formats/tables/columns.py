@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from clrp.formats.tables.cells import Cell, Row, Sheet, Source, Unreadable, text_of
-from clrp.formats.tables.fields import FIELDS
+from clrp.formats.tables.fields import FIELDS, FURTHER_LOAD, FURTHER_PREFIXES, OF_PAIRS
 from clrp.formats.tables.headers import BY_KEYWORD, USUAL, Header, parse_header
 from clrp.formats.tables.numerals import Notation, is_number, measure_in
 from clrp.formats.tables.reading import HIDDEN_ROWS, Reading, column_flag, ignore_flag, same_name
@@ -19,7 +19,11 @@ class Columns:
 
     def __init__(self, name: str, source: Source, reading: Reading) -> None:
         self.name, self.source, self.place, self.reading = name, source, source.place, reading
-        self.fields = FIELDS[name]
+        keys = (key.removeprefix(f"{name}.") for key in reading.columns)
+        further = [key for key in keys if key.startswith(FURTHER_PREFIXES.get(name, ()))]
+        self.fields = FIELDS[name] | dict.fromkeys(further, FURTHER_LOAD)
+        self.value = OF_PAIRS.get(name, "")
+        """In a table of pairs, the field that has their values."""
         self.sheet: Sheet = source.open()
         self.notation = Notation(reading.decimal, self.sheet.delimiter)
         self.head = list(islice(self.sheet.rows, _HEADER_WITHIN))
@@ -31,6 +35,10 @@ class Columns:
         """Where each field is."""
         self.named: set[str] = set()
         """The fields whose column the user has named."""
+        self.set_aside: set[int] = set()
+        """Columns that are not applied, and have been warned of."""
+        self.no_load: set[int] = set()
+        """Columns that only look like the main load."""
         self._wanted = {
             key: header
             for key, header in sorted(reading.columns.items(), key=lambda item: "." in item[0])
@@ -51,7 +59,7 @@ class Columns:
         usual = sum(
             any((header.rank(field) or (BY_KEYWORD,)) < (BY_KEYWORD,) for header in headers)
             for field in self.fields.values()
-            if field.applied
+            if field.applied and not field.guarded
         )
         return named + usual, min(2, len(headers))
 
@@ -110,6 +118,9 @@ class Columns:
             self._samples[at] = list(islice(column, 50))
         return self._samples[at]
 
+    def is_numeric(self, at: int) -> bool:
+        return any(is_number(cell) or isinstance(cell, Unreadable) for cell in self.filled(at))
+
     def header(self, at: int) -> Header:
         """With the unit of its first cells, where it has none of its own."""
         header = self.headers[at]
@@ -123,6 +134,7 @@ class Columns:
             at
             for at, header in enumerate(self.headers)
             if at not in self.columns.values()
+            and at not in self.set_aside
             and not self.reading.ignores(header.text or f"column {at + 1}", self.name)
         ]
 
@@ -147,11 +159,11 @@ class Columns:
             and not any(same_name(header.text, name) for header in self.headers)
         ):
             return []
-        for at in self.free():
+        for at in sorted(set(self.free()) - self.no_load):
             if rank := self.header(at).rank(field):
-                cells = self.filled(at)
-                numeric = any(is_number(cell) or isinstance(cell, Unreadable) for cell in cells)
-                if rank[0] == USUAL or numeric or field.kind in ("text", "time"):
+                if field.guarded and not self.header(at).can_only_mean(field):
+                    continue
+                if rank[0] == USUAL or self.is_numeric(at) or field.kind in ("text", "time"):
                     ranks[at] = rank
         return sorted(ranks, key=ranks.__getitem__)
 
@@ -172,7 +184,7 @@ class Columns:
             )
 
     def lacks(self, name: str, way_out: str = "") -> None:
-        if self.name != "distances" and self.fields[name].kind in ("distance", "angle"):
+        if not self.value and self.fields[name].kind in ("distance", "angle"):
             way_out = "; a table of distances needs no coordinates"
         headers = ", ".join(repr(header.text) for header in self.headers[:20] if header.text)
         self.reading.problem(

@@ -1,7 +1,7 @@
-"""The `distances` table as a matrix over the depots and then the customers."""
+"""The `distances` or the `durations` table, as a matrix over the depots and then the customers."""
 
 import math
-from collections.abc import Iterator
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -9,20 +9,18 @@ from numpy.typing import NDArray
 
 from clrp.formats.tables.cells import Source
 from clrp.formats.tables.headers import parse_header
+from clrp.formats.tables.matrix_cells import LARGEST_INTEGER, fill_matrix
 from clrp.formats.tables.matrix_checks import check_matrix, check_shared_ids, compare_with_points
-from clrp.formats.tables.matrix_layout import BARE, LISTED, Entry, Layout, find_layout
+from clrp.formats.tables.matrix_layout import BARE, LISTED, Layout, Line, find_layout
 from clrp.formats.tables.numerals import is_number, measure_in
 from clrp.formats.tables.places import Places
 from clrp.formats.tables.reading import Reading, column_flag, ignore_flag
 from clrp.formats.tables.scale import Scale
-from clrp.formats.tables.table import Table, in_range
-from clrp.formats.tables.units import Measure, Unit, converted, is_money, single
+from clrp.formats.tables.table import Table
+from clrp.formats.tables.units import MINUTE, Measure, Unit, is_money, single
 from clrp.model.account import ColumnAccount, TableAccount
+from clrp.model.arguments import MAX_MAGNITUDE, Numbers
 from clrp.model.errors import InputError, listed
-from clrp.model.instance import MAX_MAGNITUDE, Numbers
-
-_NO_ROAD = {"inf", "+inf", "infinity", "∞", "null", "nan"}
-_LARGEST_INTEGER = 2**31 - 1
 
 
 class Distances(NamedTuple):
@@ -36,29 +34,38 @@ def looks_like_distances(source: Source, ids: list[str]) -> bool:
         table = Table("distances", source, Reading(None, (), False))
         layout = find_layout(table, ids)
         if layout.shape == LISTED:
-            return "distance" not in table.columns or next(layout.entries, None) is not None
-        entries = [entry for entry, _ in zip(layout.entries, range(2 * len(ids)), strict=False)]
+            return table.value not in table.columns or next(layout.lines, None) is not None
+        entries = list(islice(chain.from_iterable(map(Line.entries, layout.lines)), 2 * len(ids)))
     except (InputError, OSError):
         return False
-    numbers = [entry for entry in entries if is_number(entry[-1])]
+    numbers = [entry for entry in entries if is_number(entry[-1]) or ":" in str(entry[-1])]
     return len({entry[2] for entry in numbers}) > 1 and len({entry[3] for entry in numbers}) > 1
 
 
+def lists_durations(source: Source) -> bool:
+    """Whether a table of distances has a column of travel times as well."""
+    try:
+        table = Table("durations", source, Reading(None, (), False))
+    except (InputError, OSError):
+        return False
+    headers = (table.headers[at].key for at in table.candidates("duration"))
+    return bool(table.candidates("from") and table.candidates("to") and set(headers) - {"value"})
+
+
 def read_distances(
-    source: Source, ids: list[str], depots: int, places: Places, per: Unit | None, reading: Reading
+    table: Table, ids: list[str], depots: int, places: Places, per: Unit | None
 ) -> Distances:
     """Rows and columns of other ids are skipped, so one table can serve several networks.
 
-    `per` is the unit of the fleet's rate, which distances that state none are taken to be in.
+    `per` is the fleet's unit of distance, which distances that state none are taken to be in.
+    Durations come in minutes.
     """
-    table = Table("distances", source, reading)
-    layout = find_layout(table, ids)
+    layout, kind = find_layout(table, ids), table.fields[table.value].kind
     names = ids if layout.shape == BARE else list(dict.fromkeys(ids))
     stated = _stated_unit(table, layout)
     unit = stated or _first_unit(table)
-    matrix, rows = _fill(
-        table, layout.entries, names, Scale(Measure(stated), Measure(unit), "distance")
-    )
+    scale = Scale(Measure(stated), Measure(MINUTE if kind == "time" else unit), kind)
+    matrix, rows = fill_matrix(table, layout.lines, names, scale)
     _mark_roadless(matrix, table)
     _mirror(matrix, table)
     if len(names) < len(ids):
@@ -70,12 +77,12 @@ def read_distances(
     between_depots[np.isnan(between_depots)] = 0
     if np.isnan(matrix).any():
         _report_gaps(np.isnan(matrix), ids, depots, table)
-    else:
-        check_matrix(matrix, ids, depots, table.place, reading)
+    elif kind == "distance":
+        check_matrix(matrix, ids, depots, table.place, table.reading)
         compare_with_points(
             matrix, depots, places, unit or (per and single(per)), table, layout.shape == BARE
         )
-    columns = [ColumnAccount("distance", layout.shape, unit.symbol if unit else "")]
+    columns = [ColumnAccount(table.value, layout.shape, unit.symbol if unit else "")]
     unused: list[str] = []
     if layout.shape == LISTED:
         columns, unused = list(table.account().columns), list(table.account().unused)
@@ -85,10 +92,10 @@ def read_distances(
 
 def _stated_unit(table: Table, layout: Layout) -> Unit | None:
     """In the column's header, the matrix's corner or title, or the name of the file."""
-    labels = [table.title("distance")] if "distance" in table.columns else layout.labels
+    labels = [table.title(table.value)] if table.value in table.columns else layout.labels
     for label in (*labels, table.source.title):
         unit = parse_header(label).measure.unit
-        if unit and unit.kind == "distance":
+        if unit and unit.kind == table.fields[table.value].kind:
             return unit
         if unit and unit.kind == "time" and label in labels[:1] and "distance" not in table.named:
             flag = column_flag("", "distance", label)
@@ -102,71 +109,22 @@ def _stated_unit(table: Table, layout: Layout) -> Unit | None:
 
 def _first_unit(table: Table) -> Unit | None:
     cells = (cell for _, cells in table.head for cell in cells)
-    if "distance" in table.columns:
-        cells = (cell for cell in table.filled(table.columns["distance"]))
+    if table.value in table.columns:
+        cells = (cell for cell in table.filled(table.columns[table.value]))
     units = (measure_in(cell).unit for cell in cells)
-    return next(
-        (unit for unit in units if unit and (unit.kind == "distance" or is_money(unit))), None
-    )
-
-
-def _fill(
-    table: Table, entries: Iterator[Entry], names: list[str], scale: Scale
-) -> tuple[Numbers, int]:
-    """The matrix, with NaN for an empty cell, and the number of rows that gave a distance."""
-    matrix, notation = np.full((len(names), len(names)), np.nan), table.notation
-
-    def store(entry: Entry) -> None:
-        number, column, origin, destination, cell = entry
-        try:
-            if isinstance(cell, str) and cell.lower() in _NO_ROAD:
-                value = math.inf
-            else:
-                value, measure = notation.read(cell)
-                value = math.inf if value == -1 else in_range(value, high=math.inf)
-                if value < _LARGEST_INTEGER:
-                    value = converted(value, scale.factor(measure, cell, value))
-            known = matrix[origin, destination]
-            if value != known and not math.isnan(known):
-                raise InputError(
-                    f"a second distance from {names[origin]!r} to {names[destination]!r}"
-                )
-        except InputError as fault:
-            table.reading.problem(
-                table.place, f"row {number}, column {column!r}: {fault}", "its cells"
-            )
-            value = 1.0  # or the pair would be reported again, as missing
-        matrix[origin, destination] = value
-
-    # Cells such as 1,234 wait until the rest has shown which mark is the decimal one.
-    undecided, rows = list[Entry](), set[int]()
-    for entry in entries:
-        rows.add(entry[0])
-        cell = entry[-1]
-        if cell in ("", "-") or entry[2] == entry[3]:
-            continue
-        if isinstance(cell, str) and not notation.evidence:
-            notation.observe(cell)
-            if not notation.evidence and not cell.isdigit():
-                undecided.append(entry)
-                continue
-        store(entry)
-    for entry in undecided:
-        store(entry)
-    if doubt := scale.doubt():
-        table.reading.problem(table.place, doubt)
-    return matrix, len(rows)
+    kind = table.fields[table.value].kind
+    return next((unit for unit in units if unit and (unit.kind == kind or is_money(unit))), None)
 
 
 def _mark_roadless(matrix: Numbers, table: Table) -> None:
     """Routing programs write the largest number that they have for a pair with no road."""
-    huge = matrix >= _LARGEST_INTEGER
+    huge = matrix >= LARGEST_INTEGER
     if huge.any():
-        if matrix[matrix < _LARGEST_INTEGER].max(initial=0) < matrix[huge].min() / 100:
+        if matrix[matrix < LARGEST_INTEGER].max(initial=0) < matrix[huge].min() / 100:
             matrix[huge] = math.inf
         matrix[matrix > MAX_MAGNITUDE] = math.inf
     if count := int(np.isinf(matrix).sum()):
-        table.reading.notes.append(f"distances: {count:,} say that there is no road")
+        table.reading.notes.append(f"{table.name}: {count:,} say that there is no road")
 
 
 def _mirror(matrix: Numbers, table: Table) -> None:
@@ -174,7 +132,9 @@ def _mirror(matrix: Numbers, table: Table) -> None:
     given, positive = ~np.isnan(matrix), matrix > 0
     if not (given & given.T).any():
         matrix[:] = np.where(given, matrix, matrix.T)
-        table.reading.notes.append("distances: each is given once, and holds in both directions")
+        table.reading.notes.append(
+            f"{table.name}: each is given once, and holds in both directions"
+        )
     elif (
         not (positive & positive.T).any()
         and positive.any(axis=1).sum() > 1
@@ -183,7 +143,7 @@ def _mirror(matrix: Numbers, table: Table) -> None:
         matrix[:] = np.fmax(matrix, matrix.T)
         table.reading.warn(
             table.place,
-            "half of the matrix is zeros, so each distance in the other half is taken to hold in "
+            "half of the matrix is zeros, so each value in the other half is taken to hold in "
             "both directions: fill that half, or leave it empty",
         )
     np.fill_diagonal(matrix, 0)
@@ -203,19 +163,20 @@ def _report_gaps(gaps: NDArray[np.bool_], ids: list[str], depots: int, table: Ta
             break
     table.reading.problem(
         table.place,
-        f"has no distance from {ids[origin]!r} to {ids[destination]!r}{others}"
+        f"has no {table.value} from {ids[origin]!r} to {ids[destination]!r}{others}"
         ". Write null where there is no road, or do without the table: "
         f"{ignore_flag(table.source.name)}",
     )
 
 
 def _warn_of_rivals(table: Table) -> None:
-    for at in table.free() if "distance" in table.columns and "distance" not in table.named else ():
+    value = table.value
+    for at in table.free() if value in table.columns and value not in table.named else ():
         header = table.header(at)
-        if header.rank(table.fields["distance"]) and any(map(is_number, table.filled(at))):
+        if header.rank(table.fields[value]) and any(map(is_number, table.filled(at))):
             table.reading.warn(
                 table.place,
-                f"{table.title('distance')!r} is read as the distance, and {header.text!r} is not "
-                f"applied: choose with {column_flag('', 'distance', header.text)}, or "
-                f"{ignore_flag(header.text, 'distances')}",
+                f"{table.title(value)!r} is read as the {value}, and {header.text!r} is not "
+                f"applied: choose with {column_flag('', value, header.text)}, or "
+                f"{ignore_flag(header.text, table.name)}",
             )

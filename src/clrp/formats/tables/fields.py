@@ -1,6 +1,6 @@
 """The tables of a network and their fields: the one place that knows what people call them."""
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 
 class Field(NamedTuple):
@@ -15,6 +15,10 @@ class Field(NamedTuple):
     """For a rate, what it is paid for: "distance", "time" or "load"."""
     by_unit: bool = False
     """Whether any header in a unit of mass or volume may be this field, as a last resort."""
+    guarded: bool = False
+    """Whether it is read only under a header that can mean nothing else. Others are warned of."""
+    hints: str = ""
+    """Headers that could be this field, or something else."""
     applied: bool = True
     """False for a term that the solver lacks. Its column is warned of."""
 
@@ -24,13 +28,20 @@ TITLES = {
     "depots": "depots depot sites warehouses facilities warehouse hubs",
     "fleet": "fleet vehicles vehicle trucks vans vehicletypes",
     "distances": "distances distance distancematrix",
+    "durations": "durations duration traveltimes traveltime durationmatrix timematrix",
 }
 """The usual names of each table's file or sheet, best first."""
+OF_PAIRS = {"distances": "distance", "durations": "duration"}
+"""The tables that have a value for each pair of sites, and the field of that value."""
+FURTHER_LOAD = Field("load", "")
+FURTHER_PREFIXES = {"customers": "demand_", "fleet": "capacity_"}
 
 _PRICE = "cost costs rate price tariff fee charge"
 _CUSTOMER = "customer client order delivery stop store"
 _DEPOT = "depot warehouse site facility hub"
 _VEHICLE = "vehicle truck van"
+_LENGTHS = "distance routedistance routelength"
+_SPANS = "duration routeduration routetime shift shiftlength workingtime"
 _END = "id node location site point code"
 _LOAD = "total weight volume in"
 
@@ -51,19 +62,37 @@ def _place(owner: str) -> dict[str, Field]:
     }
 
 
+def _term(kind: Any, headers: str, keywords: str = "", **more: Any) -> Field:
+    return Field(kind, headers, keywords, guarded=True, **more)
+
+
+def _ends(words: str, ends: str) -> str:
+    return " ".join(word + end for word in words.split() for end in ends.split())
+
+
+_WINDOWS = "tw window timewindow deliverywindow"
 _WINDOW = {
-    "earliest": Field(
+    "earliest": _term(
         "time",
-        "earliest start from open opens opentime openingtime starttime twstart twopen",
+        "earliest readytime opens opensat opentime openingtime openfrom deliverfrom notbefore "
+        + _ends(_WINDOWS, "start open from early begin"),
         "earliest ready window tw",
-        applied=False,
+        qualifiers="time start arrival delivery departure service in",
+        hints="start from open starttime",
     ),
-    "latest": Field(
+    "latest": _term(
         "time",
-        "latest end to until close closes closetime closingtime endtime twend twclose",
+        "latest duetime closes closesat closetime closingtime openuntil deliverby notafter "
+        + _ends(_WINDOWS, "end close to late until"),
         "latest due deadline",
-        applied=False,
+        qualifiers="time start arrival delivery return service in",
+        hints="end to until close endtime",
     ),
+    "window": _term("text", "timewindow deliverywindow"),
+}
+_PAIR = {
+    "from": Field("text", "from fromid origin originid source start i src", qualifiers=_END),
+    "to": Field("text", "to toid destination destinationid dest target end j dst", qualifiers=_END),
 }
 FIELDS = {
     "customers": {
@@ -81,9 +110,18 @@ FIELDS = {
             f"{_CUSTOMER} {_LOAD} gross ordered",
             by_unit=True,
         ),
-        "service_time": Field("time", "duration stoptime", "service unloading", applied=False),
+        "service_time": _term(
+            "time",
+            "servicetime serviceduration stoptime stopduration unloadingtime unloadtime dwelltime",
+            "service unloading",
+            hints="duration",
+        ),
         **_WINDOW,
-        "depots": Field("text", "depots depot alloweddepots depotid warehouse", applied=False),
+        "depots": _term(
+            "text",
+            "depots alloweddepots permitteddepots eligibledepots",
+            hints="depot depotid warehouse",
+        ),
         "pickup": Field("load", "pickup pickups returns", applied=False),
     },
     "depots": {
@@ -107,7 +145,12 @@ FIELDS = {
             "count", "maxvehicles maximumvehicles vehiclelimit maxroutes maxtrucks vehicles"
         ),
         "status": Field("text", "status"),
-        "handling_cost": Field("money", "handlingcost", _PRICE, per="load", applied=False),
+        "handling_cost": _term(
+            "money",
+            "handlingcost handlingcosts handlingfee handlingrate unithandlingcost",
+            f"{_PRICE} handling",
+            per="load",
+        ),
         **_WINDOW,
     },
     "fleet": {
@@ -138,21 +181,46 @@ FIELDS = {
             "numberavailable numavailable numberoftrucks numtrucks maxtrucks numberofvans "
             "nooftrucks noofvans numvans maxvans truckcount trucksavailable vansavailable",
         ),
-        "depot": Field("text", "depot depotid homedepot startdepot warehouse", applied=False),
-        "max_distance": Field("distance", "maxdistance maxrange", "range", applied=False),
-        "max_duration": Field("time", "maxduration maxtime", "shift duration", applied=False),
-        "max_stops": Field("count", "maxstops", "stops", applied=False),
-        "speed": Field("distance", "speed", "speed", applied=False),
-        "cost_per_hour": Field(
-            "money", "costperhour hourlyrate", _PRICE, per="time", applied=False
+        "depot": _term("text", "depot depotid homedepot basedepot", hints="startdepot warehouse"),
+        "max_distance": _term(
+            "distance",
+            "maxdistance maxrange maxkm maxmiles distancelimit " + _ends("max maximum", _LENGTHS),
+            "range",
         ),
-        **_WINDOW,
+        "max_duration": _term(
+            "time",
+            "maxduration maxtime maxhours shiftlength durationlimit "
+            + _ends("max maximum", _SPANS),
+            "shift",
+            hints="duration",
+        ),
+        "max_stops": _term(
+            "count",
+            "maxstops stoplimit " + _ends("max maximum", "stops customers drops visits deliveries"),
+            "stops",
+        ),
+        "speed": _term(
+            "distance",
+            "speed kmh kph mph",
+            "speed",
+            qualifiers="average avg mean travel driving in",
+        ),
+        "cost_per_hour": _term(
+            "money", "costperhour hourlyrate hourlycost hourcost", _PRICE, per="time"
+        ),
+        **{name: _WINDOW[name]._replace(applied=False) for name in ("earliest", "latest")},
+    },
+    "durations": {
+        **_PAIR,
+        "duration": Field(
+            "time",
+            "duration time traveltime minutes min seconds value",
+            "duration time",
+            "road driving drive travel total in",
+        ),
     },
     "distances": {
-        "from": Field("text", "from fromid origin originid source start i src", qualifiers=_END),
-        "to": Field(
-            "text", "to toid destination destinationid dest target end j dst", qualifiers=_END
-        ),
+        **_PAIR,
         "distance": Field(
             "distance",
             "distance dist distancekm km miles length cost value",

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from clrp.formats.tables.cells import Sheet, Source, filled_rows
+from clrp.formats.tables.fields import OF_PAIRS
 from clrp.model.errors import InputError
 
 _NO_VALUE = {"nan", "<NA>", "NaT"}
@@ -34,7 +35,7 @@ def _pandas_rows(title: str, frame: Any) -> list[Iterable[Any]]:
     """The index is a column too, unless it is pandas' own count of the rows."""
     index = frame.index
     tops = {str(name) for name in frame.columns}
-    labels = title == "distances" and tops >= set(map(str, index))
+    labels = title in OF_PAIRS and tops >= set(map(str, index))
     if labels or any(index.names) or index.dtype.kind not in "iu":
         levels = [
             at for at, name in enumerate(index.names) if name is None or str(name) not in tops
@@ -59,7 +60,7 @@ def _column_rows(title: str, frame: dict[Any, Any]) -> list[Iterable[Any]]:
         isinstance(frame[name], Mapping) or len(c) == len(labels) for name, c in labelled.items()
     ):
         frame = frame | {name: [c.get(label) for label in labels] for name, c in labelled.items()}
-        if labels and (title == "distances" or not all(isinstance(at, int) for at in labels)):
+        if labels and (title in OF_PAIRS or not all(isinstance(at, int) for at in labels)):
             frame = {"": labels} | frame
     columns = {name: list(column) for name, column in frame.items() if _is_column(column)}
     if len(lengths := set(map(len, columns.values()))) > 1:

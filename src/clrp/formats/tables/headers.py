@@ -39,6 +39,8 @@ class Header(NamedTuple):
         for name in whole, stem, core:
             if name in usual:
                 return REWORDED, usual.index(name)
+        if {self.key, stem} & set(field.hints.split()):
+            return BY_KEYWORD, 1
         if field.kind == "load" and _NOT_CARGO & set(self.words):
             return None
         unit, has_keyword = self.measure.unit, set(self.words) & set(field.keywords.split())
@@ -46,10 +48,23 @@ class Header(NamedTuple):
             priced = has_keyword or is_money(unit) or not stem
             return (BY_KEYWORD, 0) if priced and self._paid_for() == field.per else None
         kinds = LOAD_KINDS if field.kind == "load" else {field.kind}
-        only_unit = field.keywords and field.applied and not core and unit and unit.kind in kinds
+        only_unit = (
+            field.keywords and not field.guarded and not core and unit and unit.kind in kinds
+        )
         if has_keyword or only_unit:
             return BY_KEYWORD, 0
         return (BY_UNIT, 0) if field.by_unit and unit and unit.kind in ("mass", "volume") else None
+
+    def can_only_mean(self, field: Field) -> bool:
+        """By a usual name, or by nothing but a keyword and a fitting unit: `Service (min)`."""
+        if (rank := self.rank(field)) is None or rank < (BY_KEYWORD,):
+            return rank is not None
+        unit = self.measure.unit
+        fitting = field.per or (unit is not None and unit.kind == field.kind)
+        vague = {"window", "tw"} & set(self.words) or (
+            field.per == "load" and "handling" not in self.words
+        )
+        return bool(fitting) and not vague and set(self.words) <= set(field.keywords.split())
 
     def rate(self) -> Measure:
         """The measure of a cost: `cost_km` is for each kilometre."""

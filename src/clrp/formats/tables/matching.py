@@ -3,6 +3,7 @@
 import re
 
 from clrp.formats.tables.cells import Cell, Unreadable, text_of
+from clrp.formats.tables.further_loads import take_named_measures, take_other_measures
 from clrp.formats.tables.headers import BY_UNIT, Header
 from clrp.formats.tables.numerals import is_number
 from clrp.formats.tables.reading import column_flag, ignore_flag
@@ -21,17 +22,20 @@ def match_columns(tables: dict[str, Table]) -> None:
     for table in tables.values():
         table.take_named()
         for name, field in table.fields.items():
-            if field.applied and field.kind != "load":
+            if field.applied and not field.guarded and field.kind != "load":
                 table.take(name, table.candidates(name))
         if "id" not in table.columns and table.name != "fleet":
             table.take("id", _unlabelled_ids(table))
+    take_named_measures(tables)
     _match_loads(tables)
+    take_other_measures(tables)
     for table in tables.values():
         for name, field in table.fields.items():
-            if not field.applied:
-                table.take(
-                    name, [at for at in table.candidates(name) if _states_term(table, at, name)]
-                )
+            if field.guarded and field.applied:
+                stated = [at for at in table.candidates(name) if _states_term(table, at, name)]
+                table.take(name, stated)
+                if not stated:
+                    table.columns.pop(name, None)
 
 
 def _unlabelled_ids(table: Table) -> list[int]:
@@ -90,10 +94,10 @@ def _states_term(table: Table, at: int, name: str) -> bool:
 
 
 def warn_of_unused(table: Table) -> None:
-    terms = {at: name for name, at in table.columns.items() if not table.fields[name].applied}
-    for at in sorted([*terms, *table.free()]):
+    lacking = {at: name for name, at in table.columns.items() if not table.fields[name].applied}
+    for at in sorted([*lacking, *table.free()]):
         title = table.headers[at].text or f"column {at + 1}"
-        if doubt := _doubt(table, at, title, terms.get(at)):
+        if doubt := _doubt(table, at, title, lacking.get(at)):
             table.reading.warn(table.place, f"{doubt} {ignore_flag(title, table.name)}")
 
 
@@ -101,11 +105,21 @@ def _doubt(table: Table, at: int, title: str, term: str | None) -> str:
     """Why a column that is not applied could matter, up to the flag that drops it."""
     header = table.header(at)
     fields = {name: field for name, field in table.fields.items() if header.rank(field)}
-    terms = (n for n, field in fields.items() if not field.applied and _states_term(table, at, n))
-    if term := term or next(terms, None):
+    terms = [
+        name
+        for name, field in fields.items()
+        if (field.guarded or not field.applied) and _states_term(table, at, name)
+    ]
+    term = term or min(terms, key=lambda name: header.rank(fields[name]) or (), default=None)
+    if term and not table.fields[term].applied:
         return (
-            f"the column {title!r} is not applied, since clrp cannot plan with {term!r} yet: "
-            "to plan without it, give"
+            f"the column {title!r} is not applied, since clrp cannot plan with {term!r} in "
+            f"{table.name}: to plan without it, give"
+        )
+    if term and term not in table.columns:
+        return (
+            f"the column {title!r} is not applied, since it could mean something else than "
+            f"{term!r}: if that is what it is, give {column_flag(table.name, term, title)}, or else"
         )
     if not _holds_quantities(header, table.filled(at)):
         return ""

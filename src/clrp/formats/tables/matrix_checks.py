@@ -8,8 +8,8 @@ from clrp.formats.tables.plausibility import kilometres
 from clrp.formats.tables.reading import Reading, column_flag
 from clrp.formats.tables.table import Table
 from clrp.formats.tables.units import Unit
+from clrp.model.arguments import Numbers
 from clrp.model.errors import listed
-from clrp.model.instance import Numbers
 from clrp.model.quantities import amount
 
 _SAMPLE = 200
@@ -81,10 +81,10 @@ def check_shared_ids(ids: list[str], depots: int, places: Places, table: Table) 
             )
         doubtful = False
     text = f"a depot and a customer with one id are one place ({listed(shared)})"
-    if doubtful and "distances" not in table.reading.tables:
+    if doubtful and table.name == "distances" and "distances" not in table.reading.tables:
         flag = column_flag("", "distances", table.source.name)
         table.reading.warn(table.place, f"{text}: give them different ids, or confirm with {flag}")
-    table.reading.notes.append(f"distances: {text}")
+    table.reading.notes.append(f"{table.name}: {text}")
 
 
 def compare_with_points(
@@ -108,3 +108,17 @@ def compare_with_points(
                 f"its distances are {amount(ratio)} times the straight lines, if they are in "
                 f"{unit.symbol}: state their unit, as in 'distance (m)', {confirm}",
             )
+
+
+def check_pace(minutes: Numbers, lengths: Numbers, unit: Unit | None, table: Table) -> None:
+    """Routing programs give seconds, and durations that state no unit are minutes."""
+    both = (minutes > 0) & (lengths > 0) & np.isfinite(minutes + lengths)
+    if unit is None or unit.kind != "distance" or not both.any():
+        return
+    speed = float(np.median(lengths[both] / minutes[both])) * 60 * unit.size / 1000
+    if not 2.5 < speed < 1000 and "durations" not in table.reading.tables:
+        table.reading.warn(
+            table.place,
+            f"its times mean a speed of {amount(speed)} km/h: state their unit, as in "
+            f"'duration (s)', or confirm with {column_flag('', 'durations', table.source.name)}",
+        )

@@ -16,9 +16,23 @@ Entry = tuple[int, str, int, int, Cell]
 """A distance's row number, column name, origin, destination and cell."""
 
 
+class Line(NamedTuple):
+    """A row of the table, all of whose values are from one origin."""
+
+    number: int
+    origin: int
+    cells: list[Cell]
+    columns: list[tuple[int, str, int]]
+    """The place, name and destination of each that has a value."""
+
+    def entries(self) -> Iterator[Entry]:
+        for at, name, destination in self.columns:
+            yield self.number, name, self.origin, destination, cell_at(self.cells, at)
+
+
 class Layout(NamedTuple):
     shape: str
-    entries: Iterator[Entry]
+    lines: Iterator[Line]
     labels: list[str]
     """The texts that may name the unit."""
 
@@ -34,8 +48,8 @@ def find_layout(table: Table, ids: list[str]) -> Layout:
     if len(ends) == 2 and not positions.keys() >= set(ends):  # places may be called i and j
         for name in table.fields:
             table.take(name, table.candidates(name))
-        if "distance" not in table.columns:
-            table.lacks("distance")
+        if table.value not in table.columns:
+            table.lacks(table.value)
             return Layout(LISTED, iter(()), [])
         return Layout(LISTED, _listed(table, table.body(), positions), [])
     if bare := _bare(table, ids):
@@ -45,9 +59,9 @@ def find_layout(table: Table, ids: list[str]) -> Layout:
     layout = _labelled(table, positions)
     if layout is None:
         raise InputError(
-            "has neither the columns from, to and distance, nor ids along its top, nor a row and "
+            f"has neither the columns from, to and {table.value}, nor ids along its top, nor a row and "
             f"a column for each of the {len(ids):,} depots and customers. Name such columns with "
-            "--column from=HEADER --column to=HEADER --column distance=HEADER"
+            f"--column from=HEADER --column to=HEADER --column {table.value}=HEADER"
         )
     return layout
 
@@ -87,24 +101,26 @@ def _unnamed_pairs(table: Table, positions: dict[str, int]) -> Iterator[Row] | N
     width = max(map(len, pairs))
     if table.header_index >= start:
         table.headers = [parse_header(f"column {at + 1}") for at in range(width)]
-    value = [at for at in table.candidates("distance") if at > 1] or [2] * (width == 3)
+    value = [at for at in table.candidates(table.value) if at > 1] or [2] * (width == 3)
     if not value or len(table.headers) < width:
         return None
-    table.columns |= {"from": 0, "to": 1, "distance": value[0]}
+    table.columns |= {"from": 0, "to": 1, table.value: value[0]}
     return table.rows_below(None, start)
 
 
-def _listed(table: Table, rows: Iterator[Row], positions: dict[str, int]) -> Iterator[Entry]:
-    start, end, value = (table.columns[name] for name in ("from", "to", "distance"))
-    title = table.title("distance")
+def _listed(table: Table, rows: Iterator[Row], positions: dict[str, int]) -> Iterator[Line]:
+    start, end, value = (table.columns[name] for name in ("from", "to", table.value))
+    title = table.title(table.value)
     for number, cells in rows:
         origin, destination = (_label(cell_at(cells, at), positions) for at in (start, end))
         if origin is not None and destination is not None:
-            yield number, title, origin, destination, cell_at(cells, value)
+            yield Line(number, origin, cells, [(value, title, destination)])
 
 
 def _is_zero(cell: Cell) -> bool:
-    return cell in ("", "-", 0.0) or (isinstance(cell, str) and 0 in readings(cell)[0].values())
+    if isinstance(cell, str) and re.fullmatch(r"-?|0+(:00)+", cell):
+        return True
+    return cell == 0.0 or (isinstance(cell, str) and 0 in readings(cell)[0].values())
 
 
 def _bare(table: Table, ids: list[str]) -> Layout | None:
@@ -136,12 +152,11 @@ def _bare(table: Table, ids: list[str]) -> Layout | None:
 
 def _in_order(
     rows: Iterator[Row], origins: Sequence[int | None], columns: list[tuple[int, str, int]]
-) -> Iterator[Entry]:
+) -> Iterator[Line]:
     count = 0
     for count, (number, cells) in enumerate(rows, 1):
         if count <= len(origins) and (origin := origins[count - 1]) is not None:
-            for at, name, destination in columns:
-                yield number, name, origin, destination, cell_at(cells, at)
+            yield Line(number, origin, cells, columns)
     if count != len(origins):
         raise InputError(f"has no ids beside its {count:,} rows, and needs {len(origins):,} rows")
 
@@ -169,14 +184,13 @@ def _labelled(table: Table, positions: dict[str, int]) -> Layout | None:
     rows = table.rows_below(header, index + 1)
     if side is None:
         return Layout(LABELLED, _in_order(rows, tops, columns), titles)
-    entries = (
-        (number, name, origin, destination, cell_at(cells, at))
+    lines = (
+        Line(number, origin, cells, columns)
         for number, cells in rows
         if (origin := _label(cell_at(cells, side), positions)) is not None
-        for at, name, destination in columns
     )
     corners = [text_of(header[at]) for at in range(columns[0][0] if columns else 0)]
-    return Layout(LABELLED, entries, corners + titles)
+    return Layout(LABELLED, lines, corners + titles)
 
 
 def _is_short_header(

@@ -1,27 +1,31 @@
-"""A planner's network: the tables `customers`, `depots`, `fleet` and perhaps `distances`."""
+"""A planner's network: the tables `customers`, `depots`, `fleet`, `distances` and `durations`."""
 
-import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from clrp.formats.tables.cells import Source
-from clrp.formats.tables.distance_table import Distances, read_distances
-from clrp.formats.tables.fields import TITLES
-from clrp.formats.tables.fleet import read_fleet
+from clrp.formats.tables.distance_table import Distances, lists_durations, read_distances
+from clrp.formats.tables.fields import OF_PAIRS, TITLES
+from clrp.formats.tables.fleet import Units, read_fleet, stated_length
 from clrp.formats.tables.frames import frame_source
+from clrp.formats.tables.further_loads import further_measures
 from clrp.formats.tables.matching import match_columns, warn_of_unused
+from clrp.formats.tables.matrix_checks import check_pace
 from clrp.formats.tables.measures import load_unit, money_unit
 from clrp.formats.tables.places import ON_EARTH, Places, read_places, split_pairs
 from clrp.formats.tables.plausibility import check_plane, check_points
 from clrp.formats.tables.reading import Reading, ignore_flag
 from clrp.formats.tables.selection import choose_distances, choose_sources, is_table_name
+from clrp.formats.tables.sites import customer_values, depot_values
 from clrp.formats.tables.sources import open_sources
 from clrp.formats.tables.table import Table
-from clrp.formats.tables.units import Unit, converted, single
+from clrp.formats.tables.times import check_speeds, drop_times, needs_times, split_windows
+from clrp.formats.tables.units import Unit
 from clrp.formats.text import about
 from clrp.model.account import Account
-from clrp.model.instance import MAX_CUSTOMERS, MAX_DEPOTS, Instance
+from clrp.model.instance import Instance
+from clrp.model.size import MAX_CUSTOMERS, MAX_DEPOTS
 
 __all__ = ["from_frames", "is_table_name", "read_network"]
 
@@ -37,6 +41,7 @@ def from_frames(
     depots: Any,
     fleet: Any,
     distances: Any = None,
+    durations: Any = None,
     *,
     name: str = "",
     columns: Mapping[str, str] | None = None,
@@ -47,7 +52,7 @@ def from_frames(
 
     `columns`, `ignore` and `strict` are those of `read_instance`.
     """
-    frames = zip(TITLES, (customers, depots, fleet, distances), strict=True)
+    frames = zip(TITLES, (customers, depots, fleet, distances, durations), strict=True)
     sources = [frame_source(title, frame) for title, frame in frames if frame is not None]
     return _network(sources, "the frames", name, Reading(columns, ignore, strict))
 
@@ -60,24 +65,32 @@ def _network(sources: list[Source], place: str, name: str, reading: Reading) -> 
     ids = [site for table in sites for site in table.ids()]
     choose_distances(sources, chosen, ids, place, reading)
     places = read_places(sites, "distances" not in chosen, place, reading) if sites else Places()
-    values, load = _quantities(tables, place, reading)
-    for table in tables.values():
-        warn_of_unused(table)
-
-    m, distances = len(values.get("opening_costs", ())), None
-    per = tables["fleet"].measure("cost_per_distance").per if "fleet" in tables else None
-    per = per if per and per.kind == "distance" else None
+    units, fleet = _units(tables, place, reading), tables.get("fleet")
+    m, per = len(tables["depots"].rows) if "depots" in tables else 0, fleet and stated_length(fleet)
+    pairs: dict[str, Distances] = {}
     if len(sites) == 2:
         check_points(places, sites[0], sites[1], ids)
         if "distances" not in chosen:
             check_plane(places, sites[1], per)
-        elif all(ids) and len({*ids[:m]}) + len({*ids[m:]}) == len(ids):
-            with reading.attempt(chosen["distances"].place):
-                distances = read_distances(chosen["distances"], ids, m, places, per, reading)
+        if all(ids) and len({*ids[:m]}) + len({*ids[m:]}) == len(ids):
+            pairs = _pairs(chosen, tables, ids, m, places, per, reading)
+    if "durations" not in chosen:
+        if fleet is None or "speed" not in fleet.columns:
+            drop_times(tables)
+        elif needs_times(tables):
+            check_speeds(fleet)
+    length = pairs["distances"].unit if "distances" in pairs else places.unit
+    values: dict[str, Any] = {title: table.matrix for title, table in pairs.items()}
+    if "customers" in tables:
+        values |= customer_values(tables["customers"], units, ids[:m])
+    if "depots" in tables:
+        values |= depot_values(tables["depots"], units)
+    if fleet is not None:
+        values["fleet"] = read_fleet(fleet, units, length, ids[:m])
+    for table in tables.values():
+        warn_of_unused(table)
     reading.finish(place)
 
-    length = distances.unit if distances else places.unit
-    values["cost_per_distance"] = _rate(values["cost_per_distance"], per, length, reading)
     if places.points is not None:
         values |= {"depot_points": places.points[:m], "customer_points": places.points[m:]}
     with about(place):
@@ -86,12 +99,51 @@ def _network(sources: list[Source], place: str, name: str, reading: Reading) -> 
             depot_ids=ids[:m],
             customer_ids=ids[m:],
             metric="great_circle" if places.axes == ON_EARTH else "euclidean",
-            distances=distances.matrix if distances else None,
             **values,
         )
-    unused = [source.name for source in sources if source not in chosen.values()]
-    instance.account = _account(tables, distances, unused, load, length, reading)
+    instance.account = Account(
+        "tables",
+        (*(table.account() for table in tables.values()), *(t.account for t in pairs.values())),
+        tuple(source.name for source in sources if source not in chosen.values()),
+        tuple(reading.notes),
+        tuple(reading.warnings),
+        units.load.symbol if units.load else "",
+        length.symbol if length else "",
+    )
     return instance
+
+
+def _pairs(
+    chosen: dict[str, Source],
+    tables: dict[str, Table],
+    ids: list[str],
+    depots: int,
+    places: Places,
+    per: Unit | None,
+    reading: Reading,
+) -> dict[str, Distances]:
+    """The distances and the durations. Durations that no term needs may be faulty, and are left."""
+    found, needed = {}, needs_times(tables)
+    has_speed = "fleet" in tables and "speed" in tables["fleet"].columns
+    if needed and not has_speed and "distances" in chosen and lists_durations(chosen["distances"]):
+        chosen.setdefault("durations", chosen["distances"])
+    for title in (title for title in OF_PAIRS if title in chosen):
+        source, spare = chosen[title], title == "durations" and not needed
+        with reading.tolerating(spare) as faults, reading.attempt(source.place):
+            table = Table(title, source, reading)
+            found[title] = read_distances(table, ids, depots, places, per)
+            if title == "durations" and "distances" in found:
+                step, roads = 1 + len(ids) // 200, found["distances"]
+                check_pace(found[title].matrix[::step], roads.matrix[::step], roads.unit, table)
+        if faults:
+            found.pop(title, None)
+            del chosen[title]
+            reading.warn(
+                source.place,
+                f"is not used, and no limit needs it ({faults[0].removeprefix(f'{source.place}: ')})"
+                f": mend it, or give {ignore_flag(source.name)}",
+            )
+    return found
 
 
 def _open_tables(chosen: dict[str, Source], reading: Reading) -> dict[str, Table]:
@@ -109,6 +161,7 @@ def _open_tables(chosen: dict[str, Source], reading: Reading) -> dict[str, Table
     match_columns(tables)
     for table in tables.values():
         split_pairs(table)
+        split_windows(table)
     _settle_notation(list(tables.values()))
     for table in tables.values():
         table.drop_total()
@@ -127,78 +180,18 @@ def _settle_notation(tables: list[Table]) -> None:
         table.notation.evidence = table.notation.evidence or set[str]().union(*alike)
 
 
-def _quantities(
-    tables: dict[str, Table], place: str, reading: Reading
-) -> tuple[dict[str, Any], Unit | None]:
-    """The loads, costs and limits as arguments for `Instance`, and the unit of the loads."""
-
+def _units(tables: dict[str, Table], place: str, reading: Reading) -> Units:
     def columns(*names: str) -> list[tuple[Table, str]]:
-        pairs = (name.split(".") for name in names)
+        pairs = (name.split(".", 1) for name in names)
         return [(tables[title], field) for title, field in pairs if title in tables]
 
     loads = columns("customers.demand", "fleet.capacity", "depots.capacity")
     costs = columns("depots.opening_cost", "fleet.fixed_cost", "fleet.cost_per_distance")
-    load, money = load_unit(loads, place, reading), money_unit(costs, place, reading)
-    values: dict[str, Any] = {}
-    if "customers" in tables:
-        values["demands"] = tables["customers"].numbers("demand", load)
-    if "depots" in tables:
-        values |= _depot_values(tables["depots"], load, money)
-    if "fleet" in tables:
-        values |= read_fleet(tables["fleet"], load, money)._asdict()
-    return values, load
-
-
-def _depot_values(depots: Table, load: Unit | None, money: Unit | None) -> dict[str, Any]:
-    reading, statuses = depots.reading, []
-    for number, status in depots.texts("status"):
-        statuses.append(status.lower())
-        if statuses[-1] not in ("", "open", "closed"):
-            drop = ignore_flag(depots.title("status"), "depots")
-            depots.fault(
-                number, "status", f"{status!r} is not open, closed or empty (or give {drop})"
-            )
-    priced = "opening_cost" in depots.columns
-    if not priced and not reading.ignores("opening_cost", "depots"):
-        depots.lacks("opening_cost", "; if depots cost nothing, give --ignore opening_cost")
-    for name, default in ("opening_cost", "0"), ("capacity", "unlimited"):
-        if name not in depots.columns:
-            reading.notes.append(f"depots: there is no {name}, so it is {default}")
-    return {
-        "opening_costs": depots.numbers("opening_cost", money, blank=None if priced else 0.0),
-        "depot_capacities": depots.numbers("capacity", load, blank=math.inf),
-        "max_vehicles": depots.whole_numbers("max_vehicles"),
-        "depot_status": statuses,
+    costs += columns("depots.handling_cost", "fleet.cost_per_hour")
+    further = {
+        name: load_unit(
+            columns(f"customers.demand_{name}", f"fleet.capacity_{name}"), place, reading
+        )
+        for name in further_measures(tables)
     }
-
-
-def _rate(rate: float, per: Unit | None, length: Unit | None, reading: Reading) -> float:
-    """The cost of one of the units that the distances are in."""
-    if per is None:
-        return rate
-    if length is None or length.kind != "distance":
-        length = single(per)
-        reading.notes.append(f"distances state no unit, and are taken to be in {length.symbol}")
-    if length.size != per.size:
-        reading.notes.append(f"the cost per {per.symbol} is converted to one per {length.symbol}")
-    return converted(rate, length.size / per.size)
-
-
-def _account(
-    tables: dict[str, Table],
-    distances: Distances | None,
-    unused: list[str],
-    load: Unit | None,
-    length: Unit | None,
-    reading: Reading,
-) -> Account:
-    accounts = [table.account() for table in tables.values()]
-    return Account(
-        "tables",
-        (*accounts, *([distances.account] if distances else [])),
-        tuple(unused),
-        tuple(reading.notes),
-        tuple(reading.warnings),
-        load.symbol if load else "",
-        length.symbol if length else "",
-    )
+    return Units(load_unit(loads, place, reading), money_unit(costs, place, reading), further)

@@ -88,7 +88,7 @@ class Notation:
         if cell.isascii() and cell.isdigit():
             return float(cell), _NO_MEASURE
         # Nearly every cell of a large table is so, and weighing both readings is slow.
-        if (bare := _ONE_MARK.fullmatch(cell)) and self._is_settled(bare[1]):
+        if (bare := _ONE_MARK.fullmatch(cell)) and self.is_settled(bare[1]):
             self.used.add(bare[1])
             return float(cell.replace(",", ".")), _NO_MEASURE
         values, measure = readings(cell)
@@ -102,7 +102,7 @@ class Notation:
         self.used.add(mark)
         return values[mark], measure
 
-    def _is_settled(self, mark: str) -> bool:
+    def is_settled(self, mark: str) -> bool:
         return self.chosen == mark if self.chosen else self.evidence == {mark}
 
     def _mark(self, cell: str, values: dict[str, float]) -> str:

@@ -12,8 +12,8 @@ from clrp.formats.tables.numerals import is_number
 from clrp.formats.tables.reading import Reading, ignore_flag
 from clrp.formats.tables.table import Table
 from clrp.formats.tables.units import KILOMETRE, Unit
+from clrp.model.arguments import MAX_MAGNITUDE, Numbers
 from clrp.model.errors import listed
-from clrp.model.instance import MAX_MAGNITUDE, Numbers
 
 ON_EARTH, ON_PLANE = ("longitude", "latitude"), ("x", "y")
 _RANGES = {"longitude": (-180, 360), "latitude": (-90, 90)}

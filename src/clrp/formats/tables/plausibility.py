@@ -7,8 +7,9 @@ from clrp.formats.tables.places import ON_EARTH, Places
 from clrp.formats.tables.reading import column_flag
 from clrp.formats.tables.table import Table
 from clrp.formats.tables.units import Unit
+from clrp.model.arguments import Numbers
 from clrp.model.errors import listed
-from clrp.model.instance import EARTH_RADIUS_KM, Numbers
+from clrp.model.instance import EARTH_RADIUS_KM
 
 _FAR_KM = 300
 _SAMPLE = 200

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
-from clrp.formats.tables.fields import FIELDS
+from clrp.formats.tables.fields import FIELDS, FURTHER_PREFIXES
 from clrp.formats.tables.units import words_of
 from clrp.model.errors import InputError, listed, warn
 
@@ -25,7 +25,7 @@ def ignore_flag(name: str, table: str = "") -> str:
 
 
 def column_flag(table: str, field: str, header: str = "HEADER") -> str:
-    shared = table and sum(field in fields for fields in FIELDS.values()) > 1
+    shared = table and sum(field in fields for fields in (*FIELDS.values(), FIELDS)) > 1
     return f"--column {f'{table}.' if shared else ''}{field}={_quoted(header)}"
 
 
@@ -58,6 +58,8 @@ class Reading:
         self._counts = Counter[tuple[str, str]]()
         known = {*FIELDS, *(field for fields in FIELDS.values() for field in fields)}
         known |= {f"{table}.{field}" for table, fields in FIELDS.items() for field in fields}
+        further = tuple(FURTHER_PREFIXES.values())
+        known |= {field for field in self.columns if field.split(".")[-1].startswith(further)}
         if unknown := [field for field in self.columns if field not in known]:
             fields = ", ".join(sorted(name for name in known if "." not in name))
             raise InputError(f"--column knows no field {listed(unknown)}; it knows {fields}")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from clrp.formats.tables.cells import Source
 from clrp.formats.tables.distance_table import looks_like_distances
-from clrp.formats.tables.fields import TITLES
+from clrp.formats.tables.fields import OF_PAIRS, TITLES
 from clrp.formats.tables.headers import key_of, split_words
 from clrp.formats.tables.reading import Reading, column_flag, ignore_flag, same_name
 from clrp.formats.tables.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
@@ -31,15 +31,17 @@ def _rank(title: str, table: str) -> int | None:
     usual, words = TITLES[table].split(), set(split_words(title))
     if key_of(title) in usual:
         return usual.index(key_of(title))
-    if words & (_STALE | _RESULTS) or (table != "distances" and words & _ROADS):
+    if words & (_STALE | _RESULTS) or (table not in OF_PAIRS and words & _ROADS):
         return None
+    if table == "durations":
+        return len(usual) if words & _TIMES else None
     if table == "distances":
         return len(usual) if words & _ROADS and not words & _NOT_LENGTHS else None
     return len(usual) if words & set(usual) - {"orders"} else None
 
 
 def choose_sources(sources: list[Source], place: str, reading: Reading) -> dict[str, Source]:
-    """Without the table of distances, which is known by its content as well."""
+    """Without the distances and durations, which are known by their content as well."""
     chosen: dict[str, Source] = {}
     for table in TITLES:
         wanted = reading.columns.get(table)
@@ -68,15 +70,14 @@ def choose_sources(sources: list[Source], place: str, reading: Reading) -> dict[
 def choose_distances(
     sources: list[Source], chosen: dict[str, Source], ids: list[str], place: str, reading: Reading
 ) -> None:
-    """Add the table of distances to `chosen`, and warn of the other sources that could matter."""
+    """Add the distances and durations to `chosen`, and warn of other sources that could matter."""
     rest = [s for s in sources if s not in chosen.values() and not _is_ignored(s, reading)]
     pairs = [source for source in _tabular(rest) if _may_hold_pairs(source, ids)]
-    if "distances" not in chosen:
-        usual = [s for s in _tabular(rest) if key_of(s.title) in TITLES["distances"].split()]
-        if usual:
-            chosen["distances"] = _only(_best(usual, "distances"), "distances", place, reading)
-        elif len(best := _best([s for s in pairs if not s.hidden], "distances")) == 1:
-            chosen["distances"] = best[0]
+    for table in (table for table in OF_PAIRS if table not in chosen):
+        if usual := [s for s in _tabular(rest) if key_of(s.title) in TITLES[table].split()]:
+            chosen[table] = _only(_best(usual, table), table, place, reading)
+        elif len(best := _best([s for s in pairs if not s.hidden], table)) == 1:
+            chosen[table] = best[0]
     for table, source in chosen.items():
         if source.hidden and table not in reading.tables:
             flag = column_flag("", table, source.name)
@@ -90,18 +91,17 @@ def _doubt(source: Source, holds_pairs: bool, chosen: dict[str, Source]) -> str:
     words = set(split_words(source.title))
     if source.secondary and any(source.title == other.title for other in chosen.values()):
         return ""
-    if words & _TIMES and (holds_pairs or key_of(source.title) == "durations"):
-        return "is not applied: clrp cannot plan with travel times yet. To plan without them, give"
     if holds_pairs:
-        flag = column_flag("", "distances", source.name)
-        return f"looks like a table of distances, but is not used: read it with {flag}, or give"
+        table = "durations" if words & _TIMES else "distances"
+        flag = column_flag("", table, source.name)
+        return f"looks like a table of {table}, but is not used: read it with {flag}, or give"
     if source.hidden:
         return "is hidden, and is not used: unhide it to have it read, or give"
     if source.secondary and source.name.lower().endswith(_DATA_SUFFIXES):
         readable = "may hold distances, but is not used: save it as distances.csv, or give"
         return readable if words & _ROADS and not words & _RESULTS else ""
     for table in chosen if _tabular([source]) else ():
-        if _rank(source.title, table) is not None:
+        if table != "durations" and _rank(source.title, table) is not None:
             return (
                 f"is not used, since {chosen[table].name!r} holds the {table}: read it instead "
                 f"with {column_flag('', table, source.name)}, or give"

@@ -5,15 +5,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from clrp.formats.tables.cells import Cell, Unreadable, cell_at, text_of
+from clrp.formats.tables.clock import clock_minutes
 from clrp.formats.tables.columns import Columns
 from clrp.formats.tables.headers import key_of
 from clrp.formats.tables.numerals import is_number
 from clrp.formats.tables.reading import column_flag, ignore_flag
 from clrp.formats.tables.scale import Scale
-from clrp.formats.tables.units import Measure, Unit, converted
+from clrp.formats.tables.units import Measure, Unit, agree, converted
 from clrp.model.account import ColumnAccount, TableAccount
+from clrp.model.arguments import MAX_MAGNITUDE
 from clrp.model.errors import InputError, listed
-from clrp.model.instance import MAX_MAGNITUDE
 from clrp.model.quantities import as_meant, plain
 
 _TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal"}
@@ -90,12 +91,15 @@ class Table(Columns):
         header = self.headers[self.columns[name]]
         stated = header.rate() if self.fields[name].kind == "money" else header.measure
         scale = Scale(stated, Measure(unit, self.measure(name).per), self.fields[name].kind)
+        is_time = self.fields[name].kind == "time"
         values, factors = list[float](), list[float]()
         for number, cell in self.cells(name):
             value, factor = math.nan, 1.0
             try:
                 if blank is not None and (cell == "" or (blank == math.inf and _unlimited(cell))):
                     value = blank
+                elif is_time and (minutes := clock_minutes(cell)) is not None:
+                    value = minutes
                 else:
                     read, measure = self.notation.read(cell)
                     factor = scale.factor(measure, cell, read)
@@ -111,6 +115,19 @@ class Table(Columns):
         values = list(map(converted, values, factors))
         self._refuse_totals(name, values)
         return values
+
+    def rates(self, name: str, money: Unit | None, per: Unit | None, blank: float) -> list[float]:
+        """A column of costs, for one of this unit. "Per unit" means just that."""
+        rates, stated = self.numbers(name, money, blank=blank), self.measure(name).per
+        if per is None or stated is None or stated.kind in ("units", "period"):
+            return rates
+        if not agree(stated, per):
+            cause = f"is per {stated.symbol}, which does not convert to one per {per.symbol}"
+            self.reading.problem(self.place, f"column {self.title(name)!r} {cause}")
+        elif stated.size != per.size:
+            note = f"the cost per {stated.symbol} is converted to one per {per.symbol}"
+            self.reading.notes.append(note)
+        return [converted(rate, per.size / stated.size) for rate in rates]
 
     def whole_numbers(self, name: str) -> list[float]:
         """A column of limits on a number of things."""

@@ -103,6 +103,8 @@ _UNITS = {
 _UNITS |= dict.fromkeys(("ct", "cent", "cents", "pence"), Unit("cents", "money", 0.01))
 _COUNTED = {"pallets", "pieces", "boxes", "parcels", "crates", "units"}
 LOAD_KINDS = {"mass", "volume", *_COUNTED}
+_SPEEDS = dict.fromkeys(("kmh", "km h", "kph", "kmph"), ("km", "per", "h"))
+_SPEEDS["mph"] = "mi", "per", "h"
 # A cost per vehicle or per depot is the fixed cost itself, not a rate.
 _EVENTS = {"vehicle", "truck", "van", "route", "trip", "tour", "run", "use", "shift"}
 _EVENTS |= {"depot", "site", "warehouse", "facility", "location"}
@@ -119,6 +121,7 @@ def words_of(text: str) -> list[str]:
 def measure_of(text: str) -> Measure | None:
     """None unless all of the text names a measure."""
     words = [word for word in words_of(text) if word not in ("in", "of")]
+    words = list(_SPEEDS.get(" ".join(words), words))
     cut = words.index("per") if "per" in words else len(words)
     above, below = words[:cut], words[cut + 1 :]
     if len(below) > 1 and not above and is_money(_unit(below[-1:])):  # cost_per_km_usd
@@ -181,4 +184,4 @@ def converted(value: float, factor: float) -> float:
     return value if factor == 1 else float(f"{value * factor:.14g}")
 
 
-KILOMETRE = _UNITS["km"]
+KILOMETRE, MINUTE, HOUR = _UNITS["km"], _UNITS["min"], _UNITS["h"]

@@ -35,10 +35,20 @@ def area_around(
     group = np.where(small[draft.depot], n + draft.depot, draft.route)
     free = np.flatnonzero(np.isin(group, _nearest_groups(draft, group, near, trips, tuning)))
     longest = tuning.most_whole_customers if small[draft.depot[centre]] else 0
-    if len(free) > max(longest, tuning.most_region_customers):
+    too_many = len(free) > max(longest, tuning.most_region_customers)
+    if too_many and network.rich:  # whose routes come whole, since a run has limits of its own
+        free = _nearest_routes(draft, near, tuning)
+    elif too_many:
         free = np.sort(near[: tuning.free_customers])
     routes = [draft.routes[first] for first in np.unique(draft.route[free]).tolist()]
-    return Area(routes, free, _near_depots(draft, centre, free, tuning))
+    return Area(routes, free, near_depots(draft, centre, free, tuning))
+
+
+def _nearest_routes(draft: Draft, near: Integers, tuning: RegionTuning) -> Integers:
+    """The customers of as many as a region holds, and of at least two."""
+    routes = draft.route[near][np.sort(np.unique(draft.route[near], return_index=True)[1])]
+    count = np.searchsorted(np.bincount(draft.route)[routes].cumsum(), tuning.most_region_customers)
+    return np.flatnonzero(np.isin(draft.route, routes[: max(2, count)]))
 
 
 def _nearest_groups(
@@ -62,7 +72,7 @@ def _nearest_groups(
     return groups[: last + 1]
 
 
-def _near_depots(draft: Draft, centre: int, free: Integers, tuning: RegionTuning) -> Integers:
+def near_depots(draft: Draft, centre: int, free: Integers, tuning: RegionTuning) -> Integers:
     """Those that the most customers have among their nearest."""
     network, n = draft.network, draft.network.n
     depots = np.argsort(network.round_trips(centre, n + np.arange(network.m)), kind="stable")
@@ -70,7 +80,7 @@ def _near_depots(draft: Draft, centre: int, free: Integers, tuning: RegionTuning
     votes = np.zeros(network.m, np.int64)
     for candidates, count in (depots, tuning.depots_per_customer), (opened, _OPEN_DEPOTS):
         candidates = candidates[: 3 * tuning.region_depots]
-        trips = network.round_trips(free[:, None], n + candidates)
+        trips = network.haul(free[:, None], candidates)
         np.add.at(votes, candidates[np.argsort(trips, kind="stable")[:, :count]], 1)
     ranking = np.argsort(-votes, kind="stable")[: tuning.region_depots]
     return ranking[votes[ranking] > 0]

@@ -44,8 +44,33 @@ def find_clusters(network: Network, tuning: ClusterTuning) -> Clusters | None:
     sizes = np.unique(cluster, return_counts=True)[1]
     if sizes.max() < tuning.crowded_cluster and n < tuning.clustered_ratio * len(sizes):
         return None
-    heaviest = tuning.heaviest_piece * network.vehicle_capacity
-    return Clusters(cluster, _components(edges, network.demand, tuning.largest_cluster, heaviest))
+    heaviest, weights = tuning.heaviest_piece * network.vehicle_capacity, network.demand
+    if network.rich:
+        edges, weights = _among_the_like(network, edges), _as_loads(network)
+    return Clusters(cluster, _components(edges, weights, tuning.largest_cluster, heaviest))
+
+
+def _among_the_like(network: Network, edges: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Those whose ends have the same window and the same depots."""
+    sites = network.terms.sites[: network.n]
+    kinds = list(
+        zip(sites.earliest.tolist(), sites.latest.tolist(), sites.bars.tolist(), strict=True)
+    )
+    return [(a, b) for a, b in edges if kinds[a] == kinds[b]]
+
+
+def _as_loads(network: Network) -> Integers:
+    """Each customer's largest share of any limit of a typical route, as a share of its load."""
+    terms, n = network.terms, network.n
+    sites, vehicles = terms.sites[:n], terms.vehicles
+    shares = [
+        network.demand / network.vehicle_capacity,
+        sites.stops / vehicles.max_stops.min(),
+        sites.service
+        / np.minimum(vehicles.max_duration.min(), sites.latest - sites.earliest + sites.service),
+        *(terms.measures[:n] / np.maximum(1, terms.measure_capacity.min(axis=0))).T,
+    ]
+    return (np.minimum(1, np.max(shares, axis=0)) * network.vehicle_capacity).astype(np.int64)
 
 
 def reaching_out(problem: Problem, cluster: Integers, tuning: ClusterTuning) -> Problem:

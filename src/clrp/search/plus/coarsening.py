@@ -1,5 +1,6 @@
 """A network in which each piece of a cluster is one customer, and the way back from its plans."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from clrp.core.compiled.arrays import Integers
 from clrp.core.state.genome import Genome, genome_of, write_routes
 from clrp.core.state.network import Network
+from clrp.core.state.terms import Terms
 from clrp.model.solution import Route
 
 
@@ -19,7 +21,10 @@ class Coarsening:
             network.part(np.array(centres), np.arange(network.m)),
             demand=np.array([network.demand[stops].sum() for stops in pieces]),
         )
-        self._within_pieces = genome_of(network.n, [])
+        if network.rich:
+            self.network = replace(self.network, terms=_merged(network, self.network.terms, paths))
+        self._pieces = np.unique(piece, return_inverse=True)[1]
+        self._within_pieces = genome_of(network.n, [], network.rich)
         write_routes(self._within_pieces, (Route(0, path) for path in paths))
         # For each coarse site, the site at which a vehicle enters it and the one that it leaves.
         depots = range(network.n, network.n + network.m)
@@ -30,7 +35,25 @@ class Coarsening:
         genome, n = self._within_pieces.copy(), self.network.n
         genome[0, self._entries[:n]] = self._exits[coarse[0]]
         genome[1, self._exits[:n]] = self._entries[coarse[1]]
+        genome[2:] = coarse[2:, self._pieces]
         return genome
+
+
+def _merged(network: Network, of_centres: Terms, paths: Sequence[tuple[int, ...]]) -> Terms:
+    """Each piece as one stop that takes as long as its path, within all of its windows."""
+    terms, sites, measures = network.terms, of_centres.sites.copy(), of_centres.measures.copy()
+    for piece, path in enumerate(map(list, paths)):
+        stops, places = terms.sites[path], network.places[path]
+        visits = np.append(True, places[1:] != places[:-1])
+        legs = network.travel.times(places[:-1], places[1:])[visits[1:]]
+        service = stops.service[visits].sum() + int(legs.sum() * terms.vehicles.pace.max())
+        earliest, latest = stops.earliest.max(), stops.latest.min() - service + stops.service[-1]
+        sites.service[piece], sites.stops[piece] = service, stops.stops[visits].sum()
+        sites.earliest[piece], sites.latest[piece] = earliest, max(earliest, latest)
+        measures[piece] = terms.measures[path].sum(axis=0)
+    return replace(
+        of_centres, sites=sites, measures=measures, unit=terms.unit * network.n / len(paths)
+    )
 
 
 def _centre_and_path(network: Network, stops: Integers) -> tuple[int, tuple[int, ...]]:

@@ -26,6 +26,7 @@ def cool(worker: Worker, depots: Flags, iterations: float, hot: float) -> Indivi
     prices = worker.territories(depots).price if parameters.territories else 0.0
     plan.state.route_penalty = parameters.route_penalty * settings.unit_penalty
     plan.depots.penalty[:] = parameters.depot_penalty * settings.unit_penalty + prices
+    plan.quotas.penalty[:] = parameters.depot_penalty * settings.unit_penalty
     hot, cold = max(parameters.cold, hot) * settings.arc, settings.cold
     best, best_cost = worker.work.genome.copy(), math.inf
     began, done = monitor.seconds, 0

@@ -35,3 +35,9 @@ class Draft:
         network = self.network
         loads = np.bincount(self.depot, network.demand, network.m).astype(np.int64)
         return loads, np.bincount(self.depot[self.genome[0] >= network.n], minlength=network.m)
+
+    def has_enough_depots(self) -> bool:
+        terms = self.network.terms
+        return (
+            not self.network.rich or terms.counted[np.unique(self.depot)].sum() >= terms.least[-1]
+        )

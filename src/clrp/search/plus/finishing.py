@@ -15,6 +15,9 @@ def finish(worker: Worker, allowed: Flags) -> Individual | None:
     problem, plan, settings = worker.problem, worker.plan, worker.settings
     choices = allowed, problem.every_depot
     if not any(repair(problem, plan, settings.repair, depots, math.inf) for depots in choices):
+        save_genome(problem, plan, worker.work.genome)
+        excess = plan.state.route_excess + plan.state.depot_excess
+        worker.monitor.note_failure(worker.work.genome, int(excess))
         return None
     wake_all(problem, plan)
     descend(problem, plan, settings.descent, problem.every_depot, NO_KNOWN_COST)

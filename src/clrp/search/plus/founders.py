@@ -1,13 +1,16 @@
 """Make an island's founders: quick routes on a configuration, and then an annealing."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from clrp.core.compiled.arrays import Flags
 from clrp.core.routing.construction import construct
 from clrp.core.routing.descent import NO_KNOWN_COST, descend
+from clrp.core.routing.insertion import insert_missing
 from clrp.core.routing.savings import join, lay_routes, list_savings, separate, sideways_weight
+from clrp.core.routing.vehicles import shed_excess
 from clrp.search.plus.cooling import cool
 from clrp.search.plus.worker import Individual, Worker
 
@@ -19,11 +22,20 @@ def new_founder(worker: Worker, depots: Flags, iterations: float) -> Individual 
         _join_by_savings(worker, depots)
     else:
         construct(problem, worker.plan, worker.work.reinsertion, depots, descent.neighbours)
+    if problem.rich:
+        fit_to_terms(worker, depots)
     descend(problem, worker.plan, descent, depots, NO_KNOWN_COST)
     # A longer annealing can afford a hotter start.
     length = worker.monitor.remaining_iterations() if math.isinf(iterations) else iterations
     factor = min(parameters.most_hot_factor, (length / problem.n) ** parameters.hot_growth)
     return cool(worker, depots, iterations, parameters.hot * factor)
+
+
+def fit_to_terms(worker: Worker, depots: Flags) -> None:
+    """Make a rich plan whole. Customers that break a route's limits are inserted afresh."""
+    problem, plan = worker.problem, worker.plan
+    shed_excess(problem, plan)
+    insert_missing(problem, plan, worker.work.reinsertion, depots, worker.parameters.neighbours)
 
 
 def _join_by_savings(worker: Worker, depots: Flags) -> None:
@@ -36,5 +48,10 @@ def _join_by_savings(worker: Worker, depots: Flags) -> None:
     pairs = list_savings(problem, savings, parameters.savings_neighbours, arc_weight, sideways)
     noise = parameters.savings_noise * worker.settings.arc * worker.rng.random(pairs)
     separate(problem, savings)
-    join(problem, savings, np.argsort(noise - savings.gains[:pairs]), 0.0)
+    sized = problem
+    if problem.rich and worker.rng.random() < parameters.other_size_rate:
+        sized = replace(
+            problem, vehicle_capacity=worker.rng.choice(problem.terms.vehicles.capacity)
+        )
+    join(sized, savings, np.argsort(noise - savings.gains[:pairs]), 0.0)
     lay_routes(problem, savings, worker.plan)

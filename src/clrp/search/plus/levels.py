@@ -4,6 +4,7 @@ A clustered network is solved first with its clusters merged. Then the whole is 
 briefly the larger it is, and the rest of the budget goes to its regions.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,11 +15,13 @@ from clrp.core.compiled.arrays import Flags
 from clrp.core.state.genome import Genome, depots_of, routes_of
 from clrp.core.state.network import Network
 from clrp.model.errors import InputError
+from clrp.model.solution import Route
 from clrp.search.monitor import Monitor, Share
 from clrp.search.parameters import Parameters
 from clrp.search.plus.clusters import Clusters, find_clusters, reaching_out
 from clrp.search.plus.coarsening import Coarsening
 from clrp.search.plus.first_solution import first_solution
+from clrp.search.plus.patches import patch_up
 from clrp.search.plus.race import Race
 from clrp.search.plus.regional import RegionalSearch
 from clrp.search.plus.sketch import sketch
@@ -62,16 +65,24 @@ class HgampPlus:
     ) -> list[Flags]:
         """Offer a first plan, and return the ranked configurations: none if there is no plan."""
         if not (self.parameters.is_large(network.n, network.m) and network.has_coordinates):
+            if network.rich:  # where just any depots may not do
+                ranked = rank()
+                return ranked if first_solution(network, start, monitor, self.seed, ranked) else []
             return rank() if first_solution(network, start, monitor, self.seed) else []
         configurations = rank()
         if start is not None:
-            kept = sketch(network, depots_of(start, network.m), routes_of(start), self.parameters)
-            _offer(network, kept, monitor)
-        _offer(network, sketch(network, configurations[0], [], self.parameters), monitor)
+            self.sketch(network, depots_of(start, network.m), routes_of(start), monitor)
+        self.sketch(network, configurations[0], [], monitor)
         if not monitor.best_by_depots:
             with suppress(InputError):  # too large for the table that the repair needs
-                first_solution(network, start, monitor, self.seed)
+                first_solution(network, start, monitor, self.seed, configurations * network.rich)
         return configurations if monitor.best_by_depots else []
+
+    def sketch(self, network: Network, depots: Flags, kept: list[Route], monitor: Monitor) -> None:
+        genome = sketch(network, depots, kept, self.parameters)
+        if genome is not None and network.rich:
+            genome = patch_up(network, genome, self.parameters, monitor, self.seed)
+        _offer(network, genome, monitor)
 
     def solve_coarsely(
         self, network: Network, clusters: Clusters, configurations: list[Flags], monitor: Monitor
@@ -88,6 +99,11 @@ class HgampPlus:
             pass_on=lambda genome: _offer(network, coarsening.refined(genome), monitor),
         )
         self.run(coarsening.network, lambda: configurations, None, coarse)
+        if network.rich and not parameters.is_large(network.n, network.m):
+            # Merged stops only come near the real times and lengths, so these may need a repair.
+            for genome in coarse.leaders(parameters.refined_configurations):
+                mending = _share(network, monitor, parameters.mending_share)
+                first_solution(network, coarsening.refined(genome), mending, self.seed)
         return bool(coarse.best_by_depots)
 
     def open_large(
@@ -95,12 +111,12 @@ class HgampPlus:
     ) -> None:
         """Before the regions, which neither change large depots nor shift load a long way."""
         parameters = self.parameters
-        vast = network.n > parameters.most_annealed_customers
+        vast = network.n * (1 + network.rich) > parameters.most_annealed_customers
         if network.has_coordinates and (vast or network.m > parameters.most_whole_depots):
             expired = monitor.deadline(parameters.opening_share)
             for depots in configurations[1 : parameters.sketched_configurations]:
                 if not expired():
-                    _offer(network, sketch(network, depots, [], parameters), monitor)
+                    self.sketch(network, depots, [], monitor)
         elif configurations:
             needed = parameters.opening_effort * network.n / monitor.remaining_iterations()
             share = _share(network, monitor, min(1.0, max(parameters.opening_share, needed)))
@@ -113,5 +129,5 @@ def _share(network: Network, monitor: Monitor, share: float) -> Share:
 
 
 def _offer(network: Network, genome: Genome | None, monitor: Monitor) -> None:
-    if genome is not None:
-        monitor.offer(genome, network.cost_of(genome))
+    if genome is not None and math.isfinite(cost := network.cost_of(genome)):
+        monitor.offer(genome, cost)

@@ -8,6 +8,7 @@ import numpy as np
 from clrp.core.compiled.arrays import Integers
 from clrp.core.state.genome import Genome, genome_of, routes_of
 from clrp.core.state.network import Network
+from clrp.core.state.terms import Terms
 from clrp.model.solution import Route
 from clrp.search.plus.areas import Area
 from clrp.search.plus.draft import Draft
@@ -22,7 +23,7 @@ class Region:
         self._runs: dict[tuple[int, int], list[int]] = {}
         """For the ends of each run, the customers between them."""
         free = set(area.free.tolist())
-        routes = [Route(depot, self._shortened(stops, free)) for depot, stops in area.routes]
+        routes = [r._replace(customers=self._shortened(r.customers, free)) for r in area.routes]
         self._customers = sorted(stop for route in routes for stop in route.customers)
         site = {customer: index for index, customer in enumerate(self._customers)}
         network = whole.part(np.array(self._customers), depots)
@@ -33,16 +34,21 @@ class Region:
         self.start = genome_of(
             network.n,
             (
-                Route(self._depots.index(depot), tuple(site[stop] for stop in stops))
-                for depot, stops in routes
+                Route(
+                    self._depots.index(r.depot),
+                    tuple(map(site.__getitem__, r.customers)),
+                    r.vehicle,
+                )
+                for r in routes
             ),
+            network.rich,
         )
 
     def routes(self, genome: Genome) -> list[Route] | None:
         """In the whole network's numbers. None if a tie is broken."""
         routes, runs = [], 0
-        for depot, sites in routes_of(genome):
-            stops = [self._customers[site] for site in sites]
+        for route in routes_of(genome):
+            stops = [self._customers[site] for site in route.customers]
             restored = stops[:1]
             for a, b in pairwise(stops):
                 between = self._runs.get((a, b), [])
@@ -50,7 +56,7 @@ class Region:
                     between = self._runs.get((b, a), [])[::-1]
                 restored += [*between, b]
                 runs += bool(between)
-            routes.append(Route(self._depots[depot], tuple(restored)))
+            routes.append(Route(self._depots[route.depot], tuple(restored), route.vehicle))
         return routes if runs == len(self._runs) else None
 
     def _shortened(self, stops: tuple[int, ...], free: set[int]) -> tuple[int, ...]:
@@ -68,6 +74,7 @@ def regions_of(draft: Draft, areas: list[Area]) -> list[Region]:
 
     A depot's spare capacity and vehicles are divided among the regions that use it. One that none
     uses goes to the first that is near it. A depot is free where routes outside keep it open.
+    Two regions can both leave such a depot, which may leave fewer open than there must be.
     """
     network, (loads, vehicles) = draft.network, draft.usage()
     usages = [network.usage(area.routes) for area in areas]
@@ -82,5 +89,20 @@ def regions_of(draft: Draft, areas: list[Area]) -> list[Region]:
             own_vehicles + (network.max_routes - vehicles) // sharers,
         )
         whole = replace(whole, opening_cost=network.opening_cost * (vehicles == own_vehicles))
+        if network.rich:
+            whole = replace(whole, terms=_shared_quotas(draft, area, own_vehicles, len(areas)))
         regions.append(Region(whole, area, np.union1d(np.flatnonzero(own_vehicles), claimed)))
     return regions
+
+
+def _shared_quotas(draft: Draft, area: Area, own_vehicles: Integers, sharers: int) -> Terms:
+    """What the area uses, and its share of what is spare."""
+    terms, vehicles = draft.network.terms, draft.usage()[1]
+    counted = terms.counted & (vehicles == own_vehicles)
+    used, own = (
+        np.bincount([route.vehicle for route in routes], minlength=len(terms.most))
+        for routes in (draft.routes.values(), area.routes)
+    )
+    used[-1], own[-1] = (terms.counted & (vehicles > 0)).sum(), (counted & (vehicles > 0)).sum()
+    least = np.maximum(0, own - (used - terms.least) // sharers)
+    return replace(terms, counted=counted, least=least, most=own + (terms.most - used) // sharers)

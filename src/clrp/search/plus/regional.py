@@ -68,6 +68,8 @@ class RegionalSearch:
             for region, routes in zip(regions, self.solve_all(regions), strict=True):
                 if routes is not None:
                     draft.exchange(region.area.routes, routes)
+                    if not draft.has_enough_depots():
+                        draft.exchange(routes, region.area.routes)
             monitor.offer(draft.genome, draft.network.cost_of(draft.genome))
 
     def next_areas(self) -> list[Area]:
@@ -106,8 +108,11 @@ class RegionalSearch:
         """The whole search once more, from the region's present routes."""
         network, parameters, problem = region.network, self.parameters, region.network.problem
         configurations = []
-        if network.m > 1 and network.opening_cost.any():
-            present = depots_of(region.start, network.m) | (network.opening_cost == 0)
+        free = (network.opening_cost == 0) & (
+            ~network.terms.counted if network.terms.bounds_depots else True
+        )
+        if network.m > 1 and not free.all():
+            present = depots_of(region.start, network.m) | free
             expired = monitor.deadline(_ESTIMATE_SHARE)
             configurations = rank_by_estimate(network, [present], parameters, expired)
         if clusters := find_clusters(network, parameters):

@@ -14,11 +14,13 @@ from clrp.core.state.operators import (
     CROSS_TAILS,
     DETACHMENTS,
     RELOCATE,
+    RELOCATE_TWO,
     REROOT,
     SWAP,
     SWAP_STAR,
     SWAP_TWO_ONE,
     TEN_MOVES,
+    TWO_OPT,
 )
 from clrp.core.state.problem import Problem
 from clrp.search.parameters import Parameters
@@ -33,7 +35,7 @@ class Settings:
         self.cold = min(parameters.cold * self.arc, parameters.fine_cold * nearest)
         self.unit_penalty = self.arc * problem.n / max(1, problem.total_demand)
         cheap = problem.vehicle_cost + parameters.cheap_depot_arcs * self.arc
-        self.cheap_depots = problem.opening_cost <= cheap
+        self.cheap_depots = (problem.opening_cost <= cheap) & (not problem.terms.bounds_depots)
         """Those that the annealing may open as it likes, since one route can pay for them."""
 
         reroot, near = REROOT * parameters.route_moves, parameters.neighbours
@@ -41,14 +43,17 @@ class Settings:
         depots = parameters.near_depots
         self.descent = Neighbourhood(TEN_MOVES + DETACHMENTS + reroot, near, sure, depots)
         moves = _REPAIR_MOVES + reroot + SWAP_STAR * parameters.swap_star
+        if problem.rich:  # whose limits a change of order can mend
+            moves += RELOCATE_TWO + TWO_OPT + REROOT - reroot
         penalty = parameters.repair_penalty * self.unit_penalty
+        patience = parameters.patience + int(parameters.patience_effort * problem.n)
         self.repair = Repair(
             near=Neighbourhood(moves + DETACHMENTS, near, sure, depots),
             wide=widest_neighbourhood(problem),
             penalty=penalty,
             growth=parameters.repair_growth,
             passing_penalty=parameters.passing_penalty * self.unit_penalty,
-            patience=parameters.patience + int(parameters.patience_effort * problem.n),
+            patience=int(patience * (parameters.rich_patience if problem.rich else 1)),
         )
         child_moves = Neighbourhood(moves, near, near, depots)
         self.mating = Mating(
@@ -73,6 +78,9 @@ class Settings:
             tighten=parameters.tighten**pace,
             relax=parameters.relax**pace,
             least_penalty=parameters.least_penalty,
+            refit_rate=parameters.refit_rate,
+            switch_rate=parameters.switch_rate,
+            trade_rate=parameters.vehicle_trade_rate * (len(problem.terms.vehicles) > 1),
         )
 
 

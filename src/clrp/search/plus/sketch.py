@@ -18,7 +18,7 @@ def sketch(
 ) -> Genome | None:
     """Keep those routes that are within the limits, and route the rest from what they leave.
 
-    None where the limits are too tight for that.
+    None where the limits are too tight for that. Of a rich network's terms it keeps none.
     """
     routes = _within_limits(network, kept)
     while len(missing := _missing(network, routes)):
@@ -38,7 +38,7 @@ def sketch(
         routes = _within_limits(network, routes)
         if len(routes) == vehicles.sum():
             return None
-    return genome_of(network.n, routes)
+    return genome_of(network.n, routes, network.rich)
 
 
 def _missing(network: Network, routes: list[Route]) -> Integers:
@@ -52,7 +52,7 @@ def _within_limits(network: Network, routes: list[Route]) -> list[Route]:
     room, vehicles, kept = network.depot_capacity.tolist(), network.max_routes.tolist(), []
     loads = [int(network.demand[list(route.customers)].sum()) for route in routes]
     for load, route in sorted(zip(loads, routes, strict=True), reverse=True):
-        if load <= min(network.vehicle_capacity, room[route.depot]) and vehicles[route.depot]:
+        if load <= min(network.largest_load, room[route.depot]) and vehicles[route.depot]:
             room[route.depot] -= load
             vehicles[route.depot] -= 1
             kept.append(route)

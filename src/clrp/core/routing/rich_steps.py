@@ -1,0 +1,105 @@
+"""What the annealing does besides in a rich plan: it appraises routes, and varies vehicles."""
+
+from clrp.core.compiled.arrays import Indices
+from clrp.core.compiled.jit import inline, rich_kernel
+from clrp.core.compiled.rng import below, uniform
+from clrp.core.routing.moves import reroot, ring_head
+from clrp.core.routing.vehicles import (
+    has_choice,
+    may_trade,
+    random_vehicle,
+    refit,
+    trade_vehicles,
+)
+from clrp.core.state.appraisal import appraise, appraise_if_stale
+from clrp.core.state.editing import inherit_vehicle, set_vehicle
+from clrp.core.state.plan import Plan, first_of
+from clrp.core.state.problem import Problem
+
+
+@rich_kernel
+def reappraise_ruined(
+    problem: Problem, plan: Plan, routes: Indices, refit_rate: float, switch_rate: float
+) -> float:
+    """Returns the change in penalties.
+
+    Greedy insertion fills the vehicles that are there. So at times each ruined route first gets the
+    one that suits what is left, or the first gets any, if need be in a trade.
+    """
+    draw, penalties, first = uniform(plan.rng), 0.0, routes[0]
+    if draw < switch_rate and has_choice(problem, plan.routes[first].depot):
+        wanted = random_vehicle(problem, plan, plan.routes[first].depot)
+        if plan.quotas[wanted].used < problem.terms.most[wanted]:
+            penalties += set_vehicle(problem, plan, first, wanted)
+        else:
+            for other in routes[1:]:
+                if plan.routes[other].vehicle == wanted and may_trade(problem, plan, first, other):
+                    penalties += trade_vehicles(problem, plan, first, other)
+                    break
+    for route in routes:
+        if plan.appraisals[route].stale and 1 - draw < refit_rate:
+            penalties += refit(problem, plan, route, 0.0)
+        penalties += appraise_if_stale(problem, plan, route)
+    return penalties
+
+
+@rich_kernel
+def take_in(problem: Problem, plan: Plan, route: int, switch_rate: float) -> float:
+    """After a customer has joined the route. Returns the change in penalties."""
+    totals, before = plan.routes[route], plan.routes[route].excess
+    penalties = appraise(problem, plan, route)
+    if totals.size == 1 and uniform(plan.rng) < switch_rate:
+        vehicle = random_vehicle(problem, plan, totals.depot)
+        penalties += set_vehicle(problem, plan, route, vehicle)
+        return penalties + appraise_if_stale(problem, plan, route)
+    if totals.size == 1 or totals.excess > before:
+        penalties += refit(problem, plan, route, 0.0)
+    return penalties
+
+
+@rich_kernel
+def restore_vehicles(problem: Problem, plan: Plan, routes: Indices) -> None:
+    """The end of undoing a step."""
+    for route in routes:
+        set_vehicle(problem, plan, route, plan.appraisals[route].former_vehicle)
+        appraise_if_stale(problem, plan, route)
+
+
+@inline
+def _penalised_cost(plan: Plan, own: int, other: int) -> float:
+    """Less the penalties of all but these two depots."""
+    value = plan.state.cost + plan.state.route_penalty * plan.state.route_excess
+    value += plan.depots[own].penalty * plan.depots[own].excess
+    value += plan.depots[other].penalty * plan.depots[other].excess
+    for quota in plan.quotas:
+        value += quota.penalty * quota.excess
+    return value
+
+
+@rich_kernel
+def rebase_step(problem: Problem, plan: Plan, route: int, depot: int, slack: float) -> None:
+    """Serve a route from this depot, by its best vehicle, unless that adds `slack` or more."""
+    own, vehicle = plan.routes[route].depot, plan.routes[route].vehicle
+    first, cost = first_of(problem, plan, route), plan.state.cost
+    before = _penalised_cost(plan, own, depot)
+    reroot(problem, plan, route, depot, ring_head(problem, plan, route, depot))
+    inherit_vehicle(problem, plan, route, vehicle)
+    appraise(problem, plan, route)
+    refit(problem, plan, route, 0.0)
+    if _penalised_cost(plan, own, depot) - before >= slack:
+        reroot(problem, plan, route, own, first)
+        set_vehicle(problem, plan, route, vehicle)
+        appraise(problem, plan, route)
+        plan.state.cost = cost
+
+
+@rich_kernel
+def trade_step(problem: Problem, plan: Plan, seed: int, slack: float) -> None:
+    """Two routes anywhere trade their vehicles, unless that adds `slack` or more."""
+    route, other = plan.nodes[seed].route, plan.nodes[below(plan.rng, problem.n)].route
+    if may_trade(problem, plan, route, other):
+        cost = plan.state.cost
+        penalties = trade_vehicles(problem, plan, route, other)
+        if plan.state.cost - cost + penalties >= slack:
+            trade_vehicles(problem, plan, route, other)
+            plan.state.cost = cost

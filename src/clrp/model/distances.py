@@ -1,0 +1,62 @@
+"""Many distances at once, for the search and for the checks before it."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from clrp.model.arguments import Numbers
+from clrp.model.instance import EARTH_RADIUS_KM, Instance
+
+Places = NDArray[np.int64]
+"""Rows of the instance's points or distances."""
+
+
+class Distances:
+    def __init__(self, instance: Instance) -> None:
+        self._table, self.durations = instance.distances, instance.durations
+        self._metric = instance.metric
+        self.axes: Numbers | None = None
+        """Coordinates in which nearer is shorter, a row for each axis. A table has none."""
+        if instance.distances is None and instance.points is not None:
+            self.axes = np.ascontiguousarray(instance.points.T)
+            if instance.metric == "great_circle":
+                longitude, latitude = np.radians(self.axes)
+                flat = np.cos(latitude)
+                self.axes = np.array(
+                    [flat * np.cos(longitude), flat * np.sin(longitude), np.sin(latitude)]
+                )
+
+    @cached_property
+    def directed(self) -> bool:
+        tables = [self._table, np.isinf(self.durations) if self._has_gaps else None]
+        return any(table is not None and not np.array_equal(table, table.T) for table in tables)
+
+    @cached_property
+    def _has_gaps(self) -> bool:
+        return self.durations is not None and bool(np.isinf(self.durations).any())
+
+    def between(self, origins: Places, destinations: Places) -> Numbers:
+        """The two are broadcast against each other. Infinite where either table has no road."""
+        lengths = self._lengths(origins, destinations)
+        if self.durations is not None and self._has_gaps:
+            return np.where(np.isinf(self.durations[origins, destinations]), np.inf, lengths)
+        return lengths
+
+    def _lengths(self, origins: Places, destinations: Places) -> Numbers:
+        if self._table is not None:
+            return self._table[origins, destinations]
+        assert self.axes is not None
+        length = np.sqrt(sum((axis[origins] - axis[destinations]) ** 2 for axis in self.axes))
+        match self._metric:
+            case "great_circle":
+                return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(length / 2, 1))
+            case "hundredths_up":
+                return np.ceil(100 * length)
+            case "whole_up":
+                return np.ceil(length)
+            case "nearest":
+                return np.floor(length + 0.5)
+            case "tenths":
+                return np.round(length, 1)
+        return length

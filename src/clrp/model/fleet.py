@@ -1,0 +1,87 @@
+"""The types of vehicle."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from clrp.model.arguments import numbers, whole_limit
+from clrp.model.errors import InputError
+from clrp.model.quantities import as_meant
+
+
+@dataclass(frozen=True, kw_only=True)
+class VehicleType:
+    """A row of the fleet. `count` is for the whole network, and the other limits for one route.
+
+    `depot` is the id of the only depot that has it. `speed` is distance for each hour, and
+    `max_duration` is in minutes. A measure that `further_capacities` does not name is unlimited.
+    """
+
+    capacity: float
+    fixed_cost: float = 0.0
+    cost_per_distance: float = 1.0
+    cost_per_hour: float = 0.0
+    speed: float | None = None
+    max_distance: float = math.inf
+    max_duration: float = math.inf
+    max_stops: float = math.inf
+    further_capacities: Mapping[str, float] = field(default_factory=dict)
+    depot: str | None = None
+    count: float = math.inf
+    id: str = ""
+
+    def __post_init__(self) -> None:
+        def number(name: str, value: float, unlimited: bool = False) -> float:
+            return float(numbers(name, value, (), unlimited=unlimited))
+
+        values = vars(self)
+        for name in "capacity", "fixed_cost", "cost_per_distance", "cost_per_hour":
+            values[name] = number(name, values[name])
+        for name in "max_distance", "max_duration":
+            values[name] = number(name, values[name], unlimited=True)
+        values.update(
+            capacity=float(as_meant(self.capacity)),
+            speed=None if self.speed is None else number("speed", self.speed),
+            max_stops=whole_limit("max_stops", self.max_stops),
+            further_capacities={
+                str(name): float(as_meant(number(f"the capacity in {name}", limit, True)))
+                for name, limit in sorted(self.further_capacities.items())
+            },
+            depot=None if self.depot is None else str(self.depot),
+            count=whole_limit("count", self.count),
+            id=str(self.id),
+        )
+        for name in "capacity", "speed", "max_stops":
+            if values[name] == 0 and self.count:
+                raise InputError(f"the vehicle {name} must be above 0")
+
+
+def alike_rows(fleet: Sequence[VehicleType]) -> list[list[int]]:
+    """The rows in groups that differ only in id and count, and so can stand in for each other."""
+    groups: dict[str, list[int]] = {}
+    for row, vehicle in enumerate(fleet):
+        terms = {**vars(vehicle), "count": None, "id": None}
+        groups.setdefault(repr(terms), []).append(row)
+    return list(groups.values())
+
+
+def pooled(fleet: Sequence[VehicleType]) -> tuple[VehicleType, ...]:
+    """The same rows, with all vehicles of each group counted in its first."""
+    counts = {rows[0]: sum(fleet[row].count for row in rows) for rows in alike_rows(fleet)}
+    return tuple(replace(vehicle, count=counts.get(row, 0)) for row, vehicle in enumerate(fleet))
+
+
+def available_types(fleet: Sequence[VehicleType]) -> list[VehicleType]:
+    """One for each group that has a vehicle."""
+    if len(fleet) == 1:
+        return list(fleet)
+    counts = ((rows[0], sum(fleet[row].count for row in rows)) for rows in alike_rows(fleet))
+    return [replace(fleet[row], count=count) for row, count in counts if count]
+
+
+def capacity_in(vehicle: VehicleType, measure: str) -> float:
+    return vehicle.further_capacities.get(measure, math.inf)
+
+
+def type_name(fleet: Sequence[VehicleType], row: int) -> str:
+    return fleet[row].id or f"type {row + 1}"
