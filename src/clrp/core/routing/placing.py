@@ -2,18 +2,28 @@
 
 import math
 
+import numpy as np
+
 from clrp.core.compiled.arrays import Flags, Indices
 from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.compiled.rng import uniform
 from clrp.core.routing.vehicles import switching_penalty
-from clrp.core.state.appraisal import drives_alike
 from clrp.core.state.limits import depot_delta
 from clrp.core.state.plan import Plan, arc_after, end_of, start_of
 from clrp.core.state.problem import Problem
 from clrp.core.state.quotas import depot_quota, depots_opened, quota_penalty
-from clrp.core.state.trips import Trip, onward, stop_at, stored, trip_cost, trip_excess
+from clrp.core.state.trips import (
+    Trip,
+    detoured,
+    onward,
+    overload,
+    stop_at,
+    stored,
+    trip_cost,
+    trip_excess,
+)
 
-NO_PLACE = NO_DEPOT = -1
+NO_PLACE = NO_DEPOT = NO_VEHICLE = -1
 
 
 @inline
@@ -24,36 +34,87 @@ def _penalised(problem: Problem, plan: Plan, trip: Trip, vehicle: int, penalty: 
 
 
 @inline
-def _carrier(
-    problem: Problem, plan: Plan, route: int, stop: Trip, bound: float, strictness: float
-) -> tuple[float, float, int]:
-    """The vehicle that would best carry the route and the stop, leaving the detour aside.
+def _larger_vehicle(
+    problem: Problem, plan: Plan, route: int, demand: int, bound: float, strictness: float
+) -> tuple[float, int]:
+    """The vehicle that would best take the demand and the tally, if that adds less than `bound`.
 
-    Returns the penalised cost, the penalty for the change of vehicle, and the vehicle.
+    Returns the penalty for the change with it. Detours and times are left aside.
     """
-    totals, penalty = plan.routes[route], plan.state.route_penalty + strictness
-    now, own = stored(plan.heads, end_of(problem, route)), int(totals.vehicle)
-    stops = now.stops + stop.stops * (not problem.terms.has_parts)
-    loaded = Trip(
-        now.load + stop.load,
-        stops,
-        now.length,
-        now.breaches + stop.breaches,
-        now.duration,
-        now.warp,
-        0,
-        0,
+    terms, totals = problem.terms, plan.routes[route]
+    penalty, trip = (
+        plan.state.route_penalty + strictness,
+        stored(plan.heads, end_of(problem, route)),
     )
-    excess = trip_excess(problem, loaded, own, plan.tally)
-    best, switching, choice = plan.appraisals[route].cost + penalty * excess, 0.0, own
-    for vehicle in range(len(problem.terms.vehicles) * (excess > totals.excess)):
-        sendable = vehicle != own and problem.terms.stationed[totals.depot, vehicle]
-        if sendable and trip_cost(problem, loaded, vehicle) < min(bound, best + switching):
-            fee = switching_penalty(problem, plan, own, vehicle, strictness)
-            value = _penalised(problem, plan, loaded, vehicle, penalty)
-            if value + fee < best + switching:
-                best, switching, choice = value, fee, vehicle
-    return best, switching, choice
+    best, fee, choice = bound + plan.appraisals[route].cost, 0.0, NO_VEHICLE
+    for vehicle in range(len(terms.vehicles)):
+        larger = (
+            len(plan.tally)
+            or terms.vehicles[vehicle].capacity > terms.vehicles[totals.vehicle].capacity
+        )
+        value = trip_cost(problem, trip, vehicle)
+        if larger and value < best and terms.stationed[totals.depot, vehicle]:
+            switching = switching_penalty(problem, plan, totals.vehicle, vehicle, strictness)
+            value += switching + penalty * overload(
+                problem, trip.load + demand, vehicle, plan.tally
+            )
+            if value < best:
+                best, fee, choice = value, switching, vehicle
+    return fee, choice
+
+
+@inline
+def _shortest_detour(
+    problem: Problem, plan: Plan, route: int, customer: int, bound: float, blink: float
+) -> int:
+    nodes, leaving, arriving = plan.nodes, problem.cost[customer], problem.cost_to[customer]
+    node, place = start_of(problem, route), NO_PLACE
+    site = nodes[node].site
+    for _ in range(plan.routes[route].size + 1):
+        following = nodes[node].succ
+        next_site = nodes[following].site
+        detour = arriving[site] + leaving[next_site] - arc_after(plan, node)
+        if detour < bound and uniform(plan.rng) >= blink:
+            bound, place = detour, node
+        node, site = following, next_site
+    return place
+
+
+@inline
+def _best_in_time(
+    problem: Problem,
+    plan: Plan,
+    route: int,
+    customer: int,
+    vehicle: int,
+    least: float,
+    bound: float,
+    penalty: float,
+    blink: float,
+) -> tuple[float, int]:
+    """The route's least penalised cost below `bound`. `least` has neither detour nor warp in it."""
+    nodes, terms, totals = plan.nodes, problem.terms, plan.routes[route]
+    leaving, arriving = problem.cost[customer], problem.cost_to[customer]
+    stop, factor = stop_at(problem, customer, totals.depot), terms.vehicles[vehicle].arc_factor
+    lateness = penalty * terms.time_weight * (not terms.has_parts)
+    node, place = start_of(problem, route), NO_PLACE
+    for _ in range(totals.size + 1):
+        following, head = nodes[node].succ, plan.heads[node]
+        ready = head.earliest + head.duration - head.warp
+        if least + lateness * max(0, ready - stop.latest) >= bound:
+            break
+        late = max(ready, stop.earliest) + stop.duration - plan.tails[following].latest
+        site, next_site = nodes[node].site, nodes[following].site
+        detour = arriving[site] + leaving[next_site] - arc_after(plan, node)
+        if least + factor * detour + lateness * max(0, late) < bound:
+            trip = onward(problem, stored(plan.heads, node), stop, site, customer, totals.vehicle)
+            tail = stored(plan.tails, following)
+            trip = onward(problem, trip, tail, customer, next_site, totals.vehicle)
+            value = _penalised(problem, plan, trip, vehicle, penalty)
+            if value < bound and uniform(plan.rng) >= blink:
+                bound, place = value, node
+        node = following
+    return bound, place
 
 
 @rich_kernel
@@ -66,42 +127,47 @@ def best_rich_place(
     strictness: float,
     blink: float,
 ) -> tuple[float, int]:
-    """As `best_place`. It may count on another vehicle, so `refit` must follow the insertion."""
-    nodes, terms, penalty = plan.nodes, problem.terms, plan.state.route_penalty + strictness
-    leaving, arriving = problem.cost[customer], problem.cost_to[customer]
-    best, place = bound, NO_PLACE
+    """As `best_place`. It may count on a larger vehicle, so `refit` must follow the insertion."""
+    terms, demand = problem.terms, problem.demand[customer]
+    best, place, penalty = bound, NO_PLACE, plan.state.route_penalty + strictness
     for route in candidates:
-        totals = plan.routes[route]
-        if totals.size == 0:
+        totals, end, tally = plan.routes[route], end_of(problem, route), plan.tally
+        for measure in range(len(tally)):
+            tally[measure] = plan.measures[end, measure] + terms.measures[customer, measure]
+        vehicle, cost, fee = np.int64(totals.vehicle), plan.appraisals[route].cost, 0.0
+        spill = penalty * overload(problem, totals.load + demand, vehicle, tally)
+        if spill > 0 and terms.mixed:
+            enough = min(spill, best + penalty * totals.excess)
+            fee, larger = _larger_vehicle(problem, plan, route, demand, enough, strictness)
+            if larger != NO_VEHICLE:
+                vehicle, cost = larger, trip_cost(problem, stored(plan.heads, end), larger)
+                spill = penalty * overload(problem, totals.load + demand, vehicle, tally)
+        # A route's penalised cost, plus `extra`, is what the insertion adds.
+        extra, least = fee - plan.appraisals[route].cost - penalty * totals.excess, cost + spill
+        if extra + least >= best or totals.size == 0:
             continue
-        stop = stop_at(problem, customer, totals.depot)
-        extra, excess = depot_delta(problem, plan, totals.depot, stop.load, 0)
-        extra += (plan.depots[totals.depot].penalty + strictness) * excess
-        extra -= plan.appraisals[route].cost + penalty * totals.excess
-        for measure in range(len(plan.tally)):
-            carried = plan.measures[end_of(problem, route), measure]
-            plan.tally[measure] = carried + terms.measures[customer, measure]
-        least, fee, vehicle = _carrier(problem, plan, route, stop, best - extra, strictness)
-        extra += fee
+        handling, excess = depot_delta(problem, plan, totals.depot, demand, 0)
+        extra += handling + (plan.depots[totals.depot].penalty + strictness) * excess
         if extra + least >= best:
             continue
-        # Where the new vehicle has another pace, the old one's stands in.
-        alike = drives_alike(problem, plan, route, totals.depot, vehicle)
-        pacer, factor = vehicle if alike else totals.vehicle, terms.vehicles[vehicle].arc_factor
-        node = start_of(problem, route)
-        site = nodes[node].site
-        for _ in range(totals.size + 1):
-            following = nodes[node].succ
-            next_site = nodes[following].site
-            detour = arriving[site] + leaving[next_site] - arc_after(plan, node)
-            if extra + least + factor * detour < best:
-                trip = onward(problem, stored(plan.heads, node), stop, site, customer, pacer)
-                tail = stored(plan.tails, following)
-                trip = onward(problem, trip, tail, customer, next_site, pacer)
-                value = extra + _penalised(problem, plan, trip, vehicle, penalty)
-                if value < best and uniform(plan.rng) >= blink:
-                    best, place = value, node
-            node, site = following, next_site
+        if terms.additive:
+            longest = (best - extra - least) / max(1e-30, terms.vehicles[vehicle].arc_factor)
+            value, behind = (
+                math.inf,
+                _shortest_detour(problem, plan, route, customer, longest, blink),
+            )
+            if behind != NO_PLACE:
+                sites = plan.nodes[behind].site, customer, plan.nodes[plan.nodes[behind].succ].site
+                trip = detoured(
+                    problem, stored(plan.heads, end), sites, totals.depot, totals.vehicle, 1
+                )
+                value = _penalised(problem, plan, trip, vehicle, penalty)
+        else:
+            value, behind = _best_in_time(
+                problem, plan, route, customer, vehicle, least, best - extra, penalty, blink
+            )
+        if behind != NO_PLACE and extra + value < best:
+            best, place = extra + value, behind
     return best, place
 
 

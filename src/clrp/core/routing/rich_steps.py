@@ -5,7 +5,6 @@ from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.compiled.rng import below, uniform
 from clrp.core.routing.moves import reroot, ring_head
 from clrp.core.routing.vehicles import (
-    has_choice,
     may_trade,
     random_vehicle,
     refit,
@@ -27,7 +26,7 @@ def reappraise_ruined(
     one that suits what is left, or the first gets any, if need be in a trade.
     """
     draw, penalties, first = uniform(plan.rng), 0.0, routes[0]
-    if draw < switch_rate and has_choice(problem, plan.routes[first].depot):
+    if draw < switch_rate and problem.terms.mixed:
         wanted = random_vehicle(problem, plan, plan.routes[first].depot)
         if plan.quotas[wanted].used < problem.terms.most[wanted]:
             penalties += set_vehicle(problem, plan, first, wanted)
@@ -37,7 +36,7 @@ def reappraise_ruined(
                     penalties += trade_vehicles(problem, plan, first, other)
                     break
     for route in routes:
-        if plan.appraisals[route].stale and 1 - draw < refit_rate:
+        if plan.appraisals[route].staleness and 1 - draw < refit_rate:
             penalties += refit(problem, plan, route, 0.0)
         penalties += appraise_if_stale(problem, plan, route)
     return penalties
@@ -47,7 +46,7 @@ def reappraise_ruined(
 def take_in(problem: Problem, plan: Plan, route: int, switch_rate: float) -> float:
     """After a customer has joined the route. Returns the change in penalties."""
     totals, before = plan.routes[route], plan.routes[route].excess
-    penalties = appraise(problem, plan, route)
+    penalties = appraise_if_stale(problem, plan, route)
     if totals.size == 1 and uniform(plan.rng) < switch_rate:
         vehicle = random_vehicle(problem, plan, totals.depot)
         penalties += set_vehicle(problem, plan, route, vehicle)

@@ -2,17 +2,12 @@
 
 from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.compiled.rng import below
-from clrp.core.state.appraisal import appraise, appraise_if_stale, appraise_proposal, unchanged
+from clrp.core.state.appraisal import appraise_if_stale, appraise_with
 from clrp.core.state.editing import release_if_empty, remove, set_vehicle
 from clrp.core.state.plan import Plan, end_of, first_of
 from clrp.core.state.problem import Problem
 from clrp.core.state.quotas import quota_penalty
 from clrp.core.state.trips import onward, stop_at, trip_excess
-
-
-@inline
-def has_choice(problem: Problem, depot: int) -> bool:
-    return sum(problem.terms.stationed[depot]) > 1
 
 
 @inline
@@ -30,14 +25,13 @@ def refit(problem: Problem, plan: Plan, route: int, strictness: float) -> float:
     `strictness` is added to every penalty for that choice.
     """
     penalties, totals = appraise_if_stale(problem, plan, route), plan.routes[route]
-    if totals.size == 0 or not has_choice(problem, totals.depot):
+    if totals.size == 0 or not problem.terms.mixed:
         return penalties
     penalty, choice = plan.state.route_penalty + strictness, int(totals.vehicle)
     best = plan.appraisals[route].cost + penalty * totals.excess
     for vehicle in range(len(problem.terms.vehicles)):
         if problem.terms.stationed[totals.depot, vehicle] and vehicle != totals.vehicle:
-            same = unchanged(problem, plan, route)
-            cost, excess, _, _ = appraise_proposal(problem, plan, same, totals.depot, vehicle)
+            cost, excess, _, _ = appraise_with(problem, plan, route, vehicle)
             cost += switching_penalty(problem, plan, totals.vehicle, vehicle, strictness)
             if cost + penalty * excess < best:
                 best, choice = cost + penalty * excess, vehicle
@@ -79,7 +73,11 @@ def trade_vehicles(problem: Problem, plan: Plan, route: int, other: int) -> floa
     own = plan.routes[route].vehicle
     penalties = set_vehicle(problem, plan, route, plan.routes[other].vehicle)
     penalties += set_vehicle(problem, plan, other, own)
-    return penalties + appraise(problem, plan, route) + appraise(problem, plan, other)
+    return (
+        penalties
+        + appraise_if_stale(problem, plan, route)
+        + appraise_if_stale(problem, plan, other)
+    )
 
 
 @rich_kernel

@@ -5,7 +5,19 @@ from typing import NamedTuple
 from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.state.plan import Plan, end_of, first_of, last_of, start_of
 from clrp.core.state.problem import Problem
-from clrp.core.state.trips import Trip, onward, stop_at, store, stored, trip_cost, trip_excess
+from clrp.core.state.trips import (
+    Trip,
+    detoured,
+    onward,
+    stop_at,
+    store,
+    stored,
+    trip_cost,
+    trip_excess,
+)
+
+FRESH, UNPRICED, STALE = range(3)
+"""Whether a route's cost and excess are out of date, and whether its trip is too."""
 
 
 class Span(NamedTuple):
@@ -62,10 +74,17 @@ def appraise(problem: Problem, plan: Plan, route: int) -> float:
         tail = onward(problem, stop_at(problem, site, depot), tail, site, tail_site, vehicle)
         store(plan.tails, behind, tail)
         tail_site = site
-    cost = trip_cost(problem, head, vehicle)
-    added = trip_excess(problem, head, vehicle, plan.measures[ahead]) - totals.excess
+    return _reprice(problem, plan, route)
+
+
+@inline
+def _reprice(problem: Problem, plan: Plan, route: int) -> float:
+    totals, end = plan.routes[route], end_of(problem, route)
+    trip = stored(plan.heads, end)
+    cost = trip_cost(problem, trip, totals.vehicle)
+    added = trip_excess(problem, trip, totals.vehicle, plan.measures[end]) - totals.excess
     plan.state.cost += cost - plan.appraisals[route].cost
-    plan.appraisals[route].cost, plan.appraisals[route].stale = cost, False
+    plan.appraisals[route].cost, plan.appraisals[route].staleness = cost, FRESH
     totals.excess += added
     plan.state.route_excess += added
     return plan.state.route_penalty * added
@@ -73,7 +92,30 @@ def appraise(problem: Problem, plan: Plan, route: int) -> float:
 
 @inline
 def appraise_if_stale(problem: Problem, plan: Plan, route: int) -> float:
-    return appraise(problem, plan, route) if plan.appraisals[route].stale else 0.0
+    """An additive route's heads and tails may stay stale, but for the head that is all of it."""
+    if plan.appraisals[route].staleness == UNPRICED:
+        return _reprice(problem, plan, route)
+    return appraise(problem, plan, route) if plan.appraisals[route].staleness == STALE else 0.0
+
+
+@inline
+def mark_stale(plan: Plan, route: int, staleness: int) -> None:
+    plan.appraisals[route].staleness = max(staleness, plan.appraisals[route].staleness)
+
+
+@inline
+def note_stop(problem: Problem, plan: Plan, route: int, customer: int, sign: int) -> None:
+    """The customer has joined the route (1) or left it (-1). Its own links say where."""
+    if not problem.terms.additive or plan.appraisals[route].staleness == STALE:
+        mark_stale(plan, route, STALE)
+        return
+    node, totals, end = plan.nodes[customer], plan.routes[route], end_of(problem, route)
+    sites = plan.nodes[node.pred].site, customer, plan.nodes[node.succ].site
+    trip = detoured(problem, stored(plan.heads, end), sites, totals.depot, totals.vehicle, sign)
+    store(plan.heads, end, trip)
+    for measure in range(len(plan.tally)):
+        plan.measures[end, measure] += sign * problem.terms.measures[customer, measure]
+    mark_stale(plan, route, UNPRICED)
 
 
 @inline
@@ -139,3 +181,14 @@ def spliced(head: int, span: Span, tail: int) -> Proposal:
 @inline
 def unchanged(problem: Problem, plan: Plan, route: int) -> Proposal:
     return spliced(last_of(problem, plan, route), no_span(), end_of(problem, route))
+
+
+@inline
+def appraise_with(problem: Problem, plan: Plan, route: int, vehicle: int) -> Appraisal:
+    """A route that is linked and appraised, if it had this vehicle."""
+    depot, end = plan.routes[route].depot, end_of(problem, route)
+    if not drives_alike(problem, plan, route, depot, vehicle):
+        return appraise_proposal(problem, plan, unchanged(problem, plan, route), depot, vehicle)
+    trip = stored(plan.heads, end)
+    excess = trip_excess(problem, trip, vehicle, plan.measures[end])
+    return Appraisal(trip_cost(problem, trip, vehicle), excess, trip.load, 1)

@@ -94,11 +94,12 @@ def _checked_appraisal(problem: Problem, plan: Plan, route: int) -> float:
     for _ in range(totals.size + 1):
         node, before = plan.nodes[node].succ, site
         site = plan.nodes[node].site
-        if totals.size:
+        if totals.size and not problem.terms.additive:
             whole = onward(problem, trip, stored(plan.tails, node), before, site, vehicle)
             assert whole[:6] == stored(plan.heads, end_of(problem, route))[:6], "a tail is stale"
         trip = onward(problem, trip, stop_at(problem, site, depot), before, site, vehicle)
-        assert trip == stored(plan.heads, node) or not totals.size, "a head is stale"
+        if totals.size and (site >= problem.n or not problem.terms.additive):
+            assert trip[:6] == stored(plan.heads, node)[:6], "a head is stale"
         for measure in range(len(tally)):
             tally[measure] += problem.terms.measures[site, measure]
     assert totals.excess == trip_excess(problem, trip, vehicle, tally), "a route's excess is stale"

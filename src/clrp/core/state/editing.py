@@ -1,7 +1,7 @@
 """The elementary changes to a plan. `plan.py` says when one is linked, and when whole."""
 
 from clrp.core.compiled.jit import CHECKED, RICH, inline, kernel
-from clrp.core.state.appraisal import appraise
+from clrp.core.state.appraisal import STALE, UNPRICED, appraise, drives_alike, mark_stale, note_stop
 from clrp.core.state.checks import check_linked
 from clrp.core.state.limits import update_totals
 from clrp.core.state.plan import NO_ROUTE, Plan, arc_after, end_of, start_of, travel
@@ -35,7 +35,9 @@ def set_vehicle(problem: Problem, plan: Plan, route: int, vehicle: int) -> float
     if vehicle == totals.vehicle:
         return 0.0
     penalties = use_quota(problem, plan, totals.vehicle, -used)
-    totals.vehicle, plan.appraisals[route].stale = vehicle, True
+    alike = drives_alike(problem, plan, route, totals.depot, vehicle)
+    mark_stale(plan, route, UNPRICED if alike else STALE)
+    totals.vehicle = vehicle
     return penalties + use_quota(problem, plan, vehicle, used)
 
 
@@ -70,7 +72,7 @@ def open_route(problem: Problem, plan: Plan, depot: int) -> int:
     if RICH:
         appraisal = plan.appraisals[route]
         totals.vehicle = appraisal.former_vehicle = stationed_vehicle(problem, depot, 0)
-        appraisal.cost = 0.0
+        appraisal.cost, appraisal.staleness = 0.0, STALE
     link(problem, plan, start_of(problem, route), end_of(problem, route))
     return route
 
@@ -88,7 +90,7 @@ def remove(problem: Problem, plan: Plan, customer: int) -> float:
     node = plan.nodes[customer]
     link(problem, plan, node.pred, node.succ)
     if RICH:
-        plan.appraisals[node.route].stale = True
+        note_stop(problem, plan, node.route, customer, -1)
     else:
         plan.state.cost -= node.arc
     node.arc = 0
@@ -104,7 +106,7 @@ def insert(problem: Problem, plan: Plan, customer: int, behind: int) -> float:
     link(problem, plan, behind, customer)
     plan.nodes[customer].route = route
     if RICH:
-        plan.appraisals[route].stale = True
+        note_stop(problem, plan, route, customer, 1)
     return update_totals(problem, plan, route, problem.demand[customer], 1)
 
 

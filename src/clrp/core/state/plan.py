@@ -52,7 +52,7 @@ _ROUTE = record(
 _APPRAISAL = record(
     cost=np.float64,
     former_vehicle=np.uint32,  # before the annealing's present step
-    stale=np.bool_,
+    staleness=np.uint32,
 )
 _QUOTA = record(used=np.int64, excess=np.int64, weight=np.int64, penalty=np.float64)
 _DEPOT = record(

@@ -40,17 +40,22 @@ def enriched(
     leg, trip = _typical_lengths(plain)
     timed, pace = bool(time_terms(instance)), _time_per_length(travel) * vehicles.pace.mean()
     forced = instance.depot_status.count("open")
+    has_windows = bool((instance.windows[instance.depot_count :] != (0, np.inf)).any())
+    has_parts = len(np.unique(plain.places)) < len(plain.places)
+    stationed = np.array([[vehicle.depot in (None, name) for vehicle in types] for name in names])
     terms = replace(
         NO_TERMS,
         sites=sites,
         vehicles=vehicles,
         timed=timed,
-        has_windows=bool((instance.windows[instance.depot_count :] != (0, np.inf)).any()),
-        has_parts=len(np.unique(plain.places)) < len(plain.places),
+        has_windows=has_windows,
+        has_parts=has_parts,
+        additive=not (has_windows or has_parts or (timed and travel.durations is not None)),
         measures=measures,
         measure_capacity=measure_capacity,
         barred=barred,
-        stationed=np.array([[v.depot in (None, name) for v in types] for name in names]),
+        stationed=stationed,
+        mixed=bool(stationed.sum(axis=1).max() > 1),
         handling_cost=instance.handling_costs[depots] / (plain.load_scale * fine),
         least=np.array([0] * len(types) + [max(0, instance.min_depots - forced)]),
         most=_whole([*(vehicle.count for vehicle in types), instance.max_depots - forced], 2**30),

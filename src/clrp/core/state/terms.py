@@ -60,6 +60,9 @@ class Terms(Struct):
     """For customers. Then a route's direction matters."""
     has_parts: bool
     """Whether some customers are parts of one split order."""
+    additive: bool
+    """Whether a stop adds to a route just its own amounts and a detour, wherever it is put. If so,
+    the shortest detour is the best, and removal and insertion keep a route's trip up to date."""
     measures: IntegerTable
     """For each site, its demand in each further measure."""
     measure_capacity: IntegerTable
@@ -67,6 +70,8 @@ class Terms(Struct):
     """For each kind of customer, the depots that may not serve it."""
     stationed: FlagTable
     """For each depot, the vehicles that it can send."""
+    mixed: bool
+    """Whether any depot can send more than one."""
     handling_cost: Floats
     least: Integers
     most: Integers
@@ -112,10 +117,12 @@ NO_TERMS = Terms(
     timed=False,
     has_windows=False,
     has_parts=False,
+    additive=False,
     measures=_NO_TABLE,
     measure_capacity=_NO_TABLE,
     barred=_NO_FLAGS,
     stationed=_NO_FLAGS,
+    mixed=False,
     handling_cost=np.zeros(0),
     least=np.zeros(0, np.int64),
     most=np.zeros(0, np.int64),

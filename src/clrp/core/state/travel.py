@@ -72,6 +72,7 @@ class Travel(Distances):
         """In ticks."""
         distances = self.between(origins, destinations)
         ticks = np.minimum(distances * self.ticks_per_distance, NO_ROAD - 1).round()
+        distances[origins == destinations] = ticks[origins == destinations] = 0
         return np.where(np.isinf(distances), NO_ROAD, ticks).astype(np.int64)
 
     def times(self, origins: Integers, destinations: Integers) -> IntegerTable:

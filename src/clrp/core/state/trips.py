@@ -106,10 +106,45 @@ def onward(problem: Problem, a: Trip, b: Trip, end: int, start: int, vehicle: in
 
 
 @inline
+def detoured(
+    problem: Problem, trip: Trip, sites: tuple[int, int, int], depot: int, vehicle: int, sign: int
+) -> Trip:
+    """An additive route with (1) or without (-1) the middle site, between the other two."""
+    terms, (before, customer, after) = problem.terms, sites
+    stop, home = stop_at(problem, customer, depot), terms.sites[problem.n + depot]
+    length, time, breaches = 0, stop.duration, stop.breaches
+    for a, b, count in (before, customer, 1), (customer, after, 1), (before, after, -1):
+        leg = leg_of(problem, terms.lengths[a, b], terms.lengths[a, b], vehicle)
+        length, time = length + count * leg.length, time + count * leg.time
+        breaches += count * (leg.length >= NO_ROAD)
+    duration = trip.duration + sign * time
+    return Trip(
+        trip.load + sign * stop.load,
+        trip.stops + sign * stop.stops,
+        trip.length + sign * length,
+        trip.breaches + sign * breaches,
+        duration,
+        max(0, home.earliest + duration - home.latest),
+        home.earliest,
+        home.latest,
+    )
+
+
+@inline
 def trip_cost(problem: Problem, trip: Trip, vehicle: int) -> float:
     rates = problem.terms.vehicles[vehicle]
     driving = rates.length_cost * trip.length + rates.time_cost * trip.duration
     return rates.fixed_cost + driving if trip.stops else 0.0
+
+
+@inline
+def overload(problem: Problem, load: int, vehicle: int, measures: Integers) -> float:
+    terms = problem.terms
+    over = float(max(0, load - terms.vehicles[vehicle].capacity))
+    for measure in range(len(measures)):
+        spill = max(0, measures[measure] - terms.measure_capacity[vehicle, measure])
+        over += terms.measure_weight[measure] * spill
+    return over
 
 
 @inline
@@ -120,8 +155,5 @@ def trip_excess(problem: Problem, trip: Trip, vehicle: int, measures: Integers) 
     over = terms.time_weight * (trip.warp + max(0, trip.duration - trip.warp - limits.max_duration))
     over += terms.length_weight * max(0, trip.length - limits.max_length)
     over += terms.unit * max(0, trip.stops - limits.max_stops)
-    for measure in range(len(measures)):
-        spill = max(0, measures[measure] - terms.measure_capacity[vehicle, measure])
-        over += terms.measure_weight[measure] * spill
     over += trip.breaches * float(problem.vehicle_capacity)
-    return max(0, trip.load - limits.capacity) + math.ceil(min(over, _MOST_EXCESS))
+    return math.ceil(min(over + overload(problem, trip.load, vehicle, measures), _MOST_EXCESS))

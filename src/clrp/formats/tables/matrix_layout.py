@@ -59,9 +59,9 @@ def find_layout(table: Table, ids: list[str]) -> Layout:
     layout = _labelled(table, positions)
     if layout is None:
         raise InputError(
-            f"has neither the columns from, to and {table.value}, nor ids along its top, nor a row and "
-            f"a column for each of the {len(ids):,} depots and customers. Name such columns with "
-            f"--column from=HEADER --column to=HEADER --column {table.value}=HEADER"
+            f"has neither the columns from, to and {table.value}, nor ids along its top, nor a row "
+            f"and a column for each of the {len(ids):,} depots and customers. Name such columns "
+            f"with --column from=HEADER --column to=HEADER --column {table.value}=HEADER"
         )
     return layout
 

@@ -137,11 +137,11 @@ def _pairs(
                 check_pace(found[title].matrix[::step], roads.matrix[::step], roads.unit, table)
         if faults:
             found.pop(title, None)
-            del chosen[title]
+            cause = faults[0].removeprefix(f"{chosen.pop(title).place}: ")
             reading.warn(
                 source.place,
-                f"is not used, and no limit needs it ({faults[0].removeprefix(f'{source.place}: ')})"
-                f": mend it, or give {ignore_flag(source.name)}",
+                f"is faulty, and no limit needs it, so it is not used ({cause}): mend it, or give "
+                f"{ignore_flag(source.name)}",
             )
     return found
 

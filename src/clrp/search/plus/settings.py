@@ -80,7 +80,7 @@ class Settings:
             least_penalty=parameters.least_penalty,
             refit_rate=parameters.refit_rate,
             switch_rate=parameters.switch_rate,
-            trade_rate=parameters.vehicle_trade_rate * (len(problem.terms.vehicles) > 1),
+            trade_rate=parameters.vehicle_trade_rate * problem.terms.mixed,
         )
 
 
