@@ -6,16 +6,13 @@ import os
 import subprocess
 import sys
 from functools import cache
-from itertools import pairwise, permutations
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from clrp import Instance, Route
-from clrp.model.costs import price
-from clrp.model.driving import load_of
-from clrp.model.quantities import exact
 
 ROOT = Path(__file__).parent.parent
 EXAMPLE = ROOT / "examples/network"
@@ -79,75 +76,3 @@ def random_routes(instance, rng):
     return [
         Route(int(rng.integers(instance.depot_count)), tuple(order[a:b])) for a, b in pairwise(cuts)
     ]
-
-
-def optimum(instance):
-    """By enumeration: the best order of each subset, then the best cover of all by subsets."""
-    n, capacity = instance.customer_count, exact(instance.vehicle_capacity)
-    members = [tuple(c for c in range(n) if subset >> c & 1) for subset in range(2**n)]
-    loads = [load_of(instance, Route(0, stops)) for stops in members]
-
-    def cover(first, second):
-        """For each subset, its cheapest split between the two."""
-        return [
-            min(
-                first[part] + second[subset ^ part]
-                for part in range(subset + 1)
-                if part & subset == part
-            )
-            for subset in range(2**n)
-        ]
-
-    best = nothing = [0.0] + [math.inf] * (2**n - 1)
-    for depot, status in enumerate(instance.depot_status):
-        one_route = [0.0] + [
-            instance.vehicle_cost
-            + min(price(instance, [Route(depot, order)]).travel for order in permutations(stops))
-            if load <= capacity
-            else math.inf
-            for stops, load in zip(members[1:], loads[1:], strict=True)
-        ]
-        served = nothing
-        for _ in range(0 if status == "closed" else int(min(n, instance.max_vehicles[depot]))):
-            served = cover(served, one_route)
-        supply, opening = exact(instance.depot_capacities[depot]), instance.opening_costs[depot]
-        served = [
-            cost + opening * bool(subset or status == "open") if load <= supply else math.inf
-            for subset, (cost, load) in enumerate(zip(served, loads, strict=True))
-        ]
-        best = cover(best, served)
-    return best[-1]
-
-
-def small_network(seed):
-    """Up to seven customers, with a random mix of all that makes a network awkward."""
-    rng = np.random.default_rng(seed)
-    n, m = int(rng.integers(1, 8)), int(rng.integers(1, 7))
-
-    def sometimes():
-        return rng.random() < 0.4
-
-    points = rng.integers(0, 100, (m + n, 2))
-    if sometimes():  # coincident
-        points = points[rng.integers(0, max(2, (m + n) // 2), m + n)]
-    distances = np.linalg.norm(points[:, None] - points, axis=2).round()
-    if sometimes():  # asymmetric, and against the triangle inequality
-        distances += rng.integers(0, 80, distances.shape)
-    demands = rng.integers(1, 10, n) * (rng.random(n) > 0.3 * sometimes())
-    values = {}
-    if sometimes():  # exactly full
-        values["depot_capacities"] = np.bincount(rng.integers(0, m, n), demands, m)
-    elif sometimes():
-        values["depot_capacities"] = rng.integers(5, 25, m)
-    if sometimes():
-        values["max_vehicles"] = rng.integers(0, 3, m)
-    if sometimes():
-        values["depot_status"] = rng.choice(["", "", "open", "closed"], m).tolist()
-    return Instance(
-        distances=distances,
-        demands=demands,
-        vehicle_capacity=int(rng.integers(9, 30)),
-        vehicle_cost=int(rng.choice([0, 20, 200])),
-        opening_costs=rng.integers(0, rng.choice([2, 100, 1000]), m),
-        **values,
-    )

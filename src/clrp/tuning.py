@@ -253,11 +253,21 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     # It may open a depot as it likes if that costs no more than a vehicle and so many arcs.
     cheap_depot_arcs: float = bounded(2.0, 0)
 
+    # A rich network's first temperature, reach and relaxing factor. Its arcs are longer than the
+    # nearest, each route costs more to try, and a broken window is hard to mend.
+    rich_hot: float = bounded(0.45, 1e-9, 1000)
+    rich_reach: int = bounded(25, 1, 100)
+    rich_relax: float = bounded(0.998, 0.1, 1)
+    # With fewer customers than this, some of its founders start far hotter. A change of vehicle or
+    # depot is then a large share of the cost.
+    few_customers: float = bounded(30.0, 0)
+    # The first and least penalty of its quotas, in unit penalties.
+    quota_penalty: float = bounded(10.0, 1e-9)
     # With a mixed fleet. In this share of the steps, the ruined routes first get the vehicles that
     # suit what is left. In this share a route gets any vehicle, and in this two routes trade.
     refit_rate: float = bounded(0.3, 0, 1)
-    switch_rate: float = bounded(0.1, 0, 1)
-    vehicle_trade_rate: float = bounded(0.03, 0, 1)
+    switch_rate: float = bounded(0.25, 0, 1)
+    vehicle_trade_rate: float = bounded(0.15, 0, 1)
     # This share of the founders' savings fill some one type of vehicle, and not the typical one.
     other_size_rate: float = bounded(0.5, 0, 1)
 

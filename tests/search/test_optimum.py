@@ -4,11 +4,11 @@ import math
 from functools import cache
 
 import pytest
-from helpers import optimum, small_network
+from enumeration import optimum, rich_network, small_network
 
 from clrp import InputError, NoSolutionError, solve
 
-SEEDS = range(80)
+SEEDS, RICH_SEEDS = range(80), range(160)
 
 
 @cache
@@ -28,3 +28,21 @@ def test_a_small_network_ends_at_its_optimum_or_rightly_without_a_plan(seed, pre
 
 def test_the_networks_have_plans_and_lack_them():
     assert 5 < sum(math.isinf(optimum_of(seed)) for seed in SEEDS) < 30
+
+
+@cache
+def rich_optimum_of(seed):
+    return optimum(rich_network(seed))
+
+
+@pytest.mark.parametrize("seed", RICH_SEEDS)
+def test_any_mix_of_terms_ends_at_its_optimum_or_rightly_without_a_plan(seed):
+    try:
+        cost = solve(rich_network(seed), iterations=3000).cost
+    except (InputError, NoSolutionError):
+        cost = math.inf
+    assert cost == pytest.approx(rich_optimum_of(seed), rel=1e-9)
+
+
+def test_the_rich_networks_have_plans_and_lack_them():
+    assert 20 < sum(math.isinf(rich_optimum_of(seed)) for seed in RICH_SEEDS) < 80

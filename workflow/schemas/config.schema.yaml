@@ -23,6 +23,9 @@ properties:
         strict: {type: boolean}
         decimal: {enum: [".", ","]}
         encoding: *text
+        min_depots: {type: integer, minimum: 1}
+        max_depots: {type: integer, minimum: 1}
+        split_orders: {type: boolean}
   algorithms: &patterns {type: [array, string], minItems: 1, items: *text}
   seeds: &count {type: integer, minimum: 1}
   iterations: *count

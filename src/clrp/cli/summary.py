@@ -1,6 +1,9 @@
 """What `clrp solve` says when it ends."""
 
+from collections import Counter
+
 from clrp.model.costs import paid_depots, price
+from clrp.model.fleet import available_types, type_name
 from clrp.model.instance import Instance
 from clrp.model.quantities import amount
 from clrp.model.solution import Configuration, Solution
@@ -12,20 +15,20 @@ def summary(instance: Instance, solution: Solution) -> str:
     costs, depots = price(instance, solution.routes), paid_depots(instance, solution.routes)
 
     def names(chosen: Configuration) -> str:
-        # An id is shown as text: control characters must not reach the terminal.
-        ids = [
-            name if name.isprintable() else repr(name)
-            for name in (instance.depot_ids[d] for d in chosen)
-        ]
+        ids = [_shown(instance.depot_ids[depot]) for depot in chosen]
         more = f" and {len(ids) - _MOST_NAMED} more" if len(ids) > _MOST_NAMED else ""
         return ", ".join(ids[:_MOST_NAMED]) + more
 
+    parts = ", ".join(f"{part} {amount(cost)}" for part, cost in costs.parts().items())
     lines = [
-        f"Cost      {amount(solution.cost)} (depots {amount(costs.opening)}, "
-        f"vehicles {amount(costs.vehicles)}, travel {amount(costs.travel)})",
+        f"Cost      {amount(solution.cost)} ({parts.replace('opening', 'depots')})",
         f"Depots    {len(depots)} of {instance.depot_count} open: {names(depots)}",
         f"Routes    {len(solution.routes)}, for {instance.customer_count} customers",
     ]
+    if len(available_types(instance.fleet)) > 1:
+        used = Counter(type_name(instance.fleet, route.vehicle) for route in solution.routes)
+        counts = [f"{count} × {_shown(name)}" for name, count in used.most_common(_MOST_NAMED)]
+        lines.append(f"Vehicles  {', '.join(counts)}" + ", and more" * (len(used) > _MOST_NAMED))
     if run := solution.run:
         lines.append(
             f"Search    {run.preset}, seed {run.seed}, {run.iterations:,} iterations in "
@@ -41,3 +44,8 @@ def summary(instance: Instance, solution: Solution) -> str:
         described = "; ".join(f"{word} {names(tuple(sorted(ids)))}" for word, ids in changes if ids)
         lines.append(f"          {amount(cost)} (+{amount(cost - solution.cost)}) {described}")
     return "\n".join(lines)
+
+
+def _shown(name: str) -> str:
+    # An id is shown as text: control characters must not reach the terminal.
+    return name if name.isprintable() else repr(name)

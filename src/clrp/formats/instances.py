@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 from clrp.formats import akca, cordeau, prodhon, schneider, smio, vrplib
 from clrp.formats.documents import parse
@@ -15,6 +16,7 @@ from clrp.model.account import Account
 from clrp.model.errors import InputError
 from clrp.model.instance import Instance
 
+_RULES = "min_depots", "max_depots", "split_orders"
 _FORMATS = (
     "clrp reads a folder of CSV tables, a workbook (.xlsx, .xls, .ods), and the Prodhon, "
     "Schneider, SMIO, VRPLIB, Cordeau and Akca formats"
@@ -52,6 +54,13 @@ def read_instance(
         kind, instance = _parse(text, file.stem)
     instance.account = Account(kind)
     return instance
+
+
+def read_as_in_study(path: str | Path, options: Mapping[str, Any]) -> Instance:
+    """With the options of `read_instance`, and the rules of `Instance.forcing`."""
+    rules = {name: value for name, value in options.items() if name in _RULES}
+    instance = read_instance(path, **{name: options[name] for name in options.keys() - rules})
+    return instance.forcing(**rules) if rules else instance
 
 
 def _parse(text: str, name: str) -> tuple[str, Instance]:

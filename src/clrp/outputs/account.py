@@ -4,12 +4,15 @@ import math
 
 from clrp.model.account import Account, TableAccount
 from clrp.model.errors import listed
+from clrp.model.fleet import VehicleType, available_types
 from clrp.model.instance import Instance
-from clrp.model.quantities import amount, plain
+from clrp.model.quantities import amount, clock, minutes, plain
+from clrp.model.terms import terms_of
 
 Line = tuple[str, str]
 """A subject, and what there is to say of it."""
 
+_MOST_TYPES = 20
 _METRICS = {
     "euclidean": "straight lines",
     "great_circle": "great circles",
@@ -33,7 +36,7 @@ def full_account(instance: Instance) -> list[Line]:
     lines += [("Unused", listed(account.unused, 50))] * bool(account.unused)
     lines += [("Note", note) for note in account.notes]
     lines += [("Warning", warning) for warning in account.warnings]
-    return lines + _totals(instance, account)
+    return lines + _totals(instance, account) + _applied(instance)
 
 
 def brief_account(instance: Instance) -> list[Line]:
@@ -50,7 +53,7 @@ def brief_account(instance: Instance) -> list[Line]:
         unused = [f"unused: {listed(table.unused)}"] * bool(table.unused)
         lines.append((table.table.title(), "; ".join([_origin(table), *renamed, *unused])))
     lines += [("Note", note) for note in instance.account.notes]
-    return lines + _totals(instance, instance.account)[:1]
+    return lines + _totals(instance, instance.account)[:1] + _applied(instance)
 
 
 def as_text(lines: list[Line]) -> str:
@@ -78,7 +81,7 @@ def _totals(instance: Instance, account: Account) -> list[Line]:
             else f"{plain(quantity)} {account.load_unit}".strip()
         )
 
-    costs, size = instance.opening_costs, instance.fleet_size
+    costs, types = instance.opening_costs, available_types(instance.fleet)
     lengths = _METRICS[instance.metric] if instance.distances is None else "from the table"
     unit = account.distance_unit or ("km" if lengths == "great circles" else "")
     return [
@@ -86,6 +89,7 @@ def _totals(instance: Instance, account: Account) -> list[Line]:
             "Demand",
             f"{load(math.fsum(instance.demands))} for "
             f"{_counted(instance.customer_count, 'customer')}, in vehicles of "
+            f"{'up to ' * (len(types) > 1)}"
             f"{load(instance.vehicle_capacity)}",
         ),
         (
@@ -95,11 +99,49 @@ def _totals(instance: Instance, account: Account) -> list[Line]:
             + f" to {amount(costs.max())}"
             * bool(costs.min() < costs.max()),
         ),
-        (
-            "Vehicles",
-            f"{'any number' if math.isinf(size) else plain(size)}, at "
-            f"{amount(instance.vehicle_cost)} a route and {instance.cost_per_distance:.6g} per "
-            f"{unit or 'unit of distance'}",
+        *(
+            ("" if at else "Vehicles", _vehicle(kind, load(kind.capacity) * (len(types) > 1), unit))
+            for at, kind in enumerate(types[:_MOST_TYPES])
         ),
+        *[("", f"and {len(types) - _MOST_TYPES:,} more types")] * (len(types) > _MOST_TYPES),
         ("Travel", lengths + f", in {unit}" * bool(unit)),
+        *_times(instance),
     ]
+
+
+def _vehicle(vehicle: VehicleType, capacity: str, unit: str) -> str:
+    """Its capacity and its id are for telling it from other types."""
+    count = "any number" if math.isinf(vehicle.count) else plain(vehicle.count)
+    facts = [
+        f"{count}{capacity and f' of {capacity}'}, at {amount(vehicle.fixed_cost)} a route and "
+        f"{vehicle.cost_per_distance:.6g} per {unit or 'unit of distance'}",
+        vehicle.cost_per_hour and f"{vehicle.cost_per_hour:.6g} an hour",
+        vehicle.speed and f"speed {vehicle.speed:.6g}{unit and f' {unit}/h'}",
+        vehicle.depot is not None and f"only at {vehicle.depot!r}",
+    ]
+    limits = {f"capacity_{name}": limit for name, limit in vehicle.further_capacities.items()}
+    limits |= {name: vars(vehicle)[name] for name in ("max_distance", "max_duration", "max_stops")}
+    facts += [f"{name} {plain(limit)}" for name, limit in limits.items() if math.isfinite(limit)]
+    name = f"{vehicle.id!r}: " if capacity and vehicle.id else ""
+    return name + "; ".join(map(str, filter(None, facts)))
+
+
+def _times(instance: Instance) -> list[Line]:
+    if not instance.timed:
+        return []
+    source = "by the vehicles' speed" if instance.durations is None else "from the table"
+    facts = [f"travel {source}", f"{minutes(math.fsum(instance.service_times))} of service"]
+    m = instance.depot_count
+    for kind, windows in ("customer", instance.windows[m:]), ("depot", instance.windows[:m]):
+        if len(windows := windows[(windows != (0, math.inf)).any(axis=1)]):
+            last = windows[:, 1].max()
+            facts.append(
+                f"windows for {_counted(len(windows), kind)}, from {clock(windows[:, 0].min())}"
+                + (f" to {clock(last)}" if math.isfinite(last) else "")
+            )
+    return [("Times", "; ".join(facts))]
+
+
+def _applied(instance: Instance) -> list[Line]:
+    terms = terms_of(instance)
+    return [("Applied", ", ".join(terms))] if terms else []

@@ -13,6 +13,11 @@ from clrp.model.solution import Solution
 from clrp.model.validation import as_forced, validate
 
 SUFFIXES = ".csv", ".xlsx", ".geojson", ".png", ".pdf", ".svg", ".html", ".json", ".sol", ".txt"
+_PICTURES = ".png", ".pdf", ".svg"
+
+
+def _is_timeline(path: Path) -> bool:
+    return path.suffix.lower() in _PICTURES and path.stem.lower().endswith("timeline")
 
 
 def check_suffix(path: Path) -> None:
@@ -24,7 +29,10 @@ def check_format(path: Path, instance: Instance) -> None:
     """What can be said before there is a plan."""
     suffix = path.suffix.lower()
     check_holds(path, instance)
-    if suffix in (".geojson", ".png", ".pdf", ".svg", ".html") and instance.points is None:
+    if _is_timeline(path):
+        if not instance.timed:
+            raise InputError(f"cannot write {path}: a timeline needs a speed or durations")
+    elif suffix in (".geojson", ".html", *_PICTURES) and instance.points is None:
         raise InputError(f"cannot write {path}: it needs coordinates, but there are only distances")
     if suffix == ".geojson" and instance.metric != "great_circle":
         warn(
@@ -36,6 +44,8 @@ def check_format(path: Path, instance: Instance) -> None:
 def export(path: str | os.PathLike[str], instance: Instance, solution: Solution) -> None:
     """Write the stops (.csv), a workbook (.xlsx), GeoJSON, a picture (.png, .pdf, .svg), a map
     (.html) or the solution itself (.json; .sol or .txt for SMIO). The write is atomic.
+
+    A picture whose name ends in "timeline", as `plan.timeline.png` does, shows the routes by time.
 
     Raises `InvalidSolutionError` for a plan that does not hold for this instance.
     """
@@ -64,10 +74,12 @@ def export(path: str | os.PathLike[str], instance: Instance, solution: Solution)
         case ".png" | ".pdf" | ".svg":
             from clrp.outputs.picture import plot
             from clrp.outputs.style import save_figure
+            from clrp.outputs.timeline import timeline
 
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph .* missing")  # `plot` says so, and once
-                save_figure(plot(instance, solution).figure, file)  # type: ignore[arg-type]
+                draw = timeline if _is_timeline(file) else plot
+                save_figure(draw(instance, solution).figure, file)  # type: ignore[arg-type]
         case ".html":
             from clrp.outputs.map_page import format_map
 

@@ -11,6 +11,7 @@ from clrp.model.solution import Solution
 from clrp.outputs.itinerary import Record, depot_records, route_records, stop_records
 
 Line = list[list[float]]
+_OF_A_STOP = "kind", "id", "demand", "depot", "route", "stop", "vehicle", "arrival", "wait", "load"
 
 
 def format_geojson(instance: Instance, solution: Solution) -> str:
@@ -25,7 +26,7 @@ def format_geojson(instance: Instance, solution: Solution) -> str:
     visited = (point for tour in tours for point in tour)
     for point, record in zip(visited, stop_records(instance, solution), strict=True):
         if record["kind"] == "customer":
-            keys = "kind", "id", "demand", "depot", "route", "stop"
+            keys = (key for key in _OF_A_STOP if key in record)
             features.append(_feature("Point", point, {key: record[key] for key in keys}))
     for tour, record in zip(tours, route_records(instance, solution), strict=True):
         lines = _cut_at_date_line(tour) if on_earth else [tour]

@@ -14,6 +14,7 @@ from clrp.model.solution import Solution
 from clrp.outputs.account import full_account
 from clrp.outputs.itinerary import (
     Record,
+    Time,
     alternative_records,
     cost_records,
     depot_records,
@@ -29,6 +30,7 @@ _SHEETS = {
     "alternatives": alternative_records,
 }
 _COORDINATES = "x", "y", "longitude", "latitude"
+_MINUTES_A_DAY = 24 * 60
 _LONGEST_CELL = 32_767
 _CUT = " … (cut to fit a cell)"
 
@@ -71,6 +73,8 @@ def _fill(sheet: Worksheet, records: list[Record]) -> None:
             if isinstance(value, str):
                 cell = sheet.cell(row, column, _fitted(_escaped(value)))
                 cell.data_type, cell.number_format = "s", "@"  # openpyxl takes "=..." for a formula
+            elif isinstance(value, Time):
+                sheet.cell(row, column, value / _MINUTES_A_DAY).number_format = "[hh]:mm"
             elif isinstance(value, float) and abs(value) >= 1 and header not in _COORDINATES:
                 sheet.cell(row, column, value).number_format = "#,##0.00"
             else:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from clrp.catalogue.entries import CATALOGUE, Entry
-from clrp.formats.instances import read_instance
+from clrp.formats.instances import read_as_in_study
 from clrp.model.errors import InputError
 from clrp.model.instance import Instance
 
@@ -28,7 +28,7 @@ class Case(NamedTuple):
     sha256: str = ""
     """Of a benchmark."""
     reading: str = "{}"
-    """The options of `read_instance`, as JSON."""
+    """The options of `read_as_in_study`, as JSON."""
     tables: tuple[str, ...] = ()
     """The files that its tables were read from, if it has tables."""
 
@@ -47,11 +47,12 @@ class Case(NamedTuple):
             elif option == "ignore":
                 words += [f"--ignore={header}" for header in value]
             elif value:
-                words.append("--strict" if option == "strict" else f"--{option}={value}")
+                flag = f"--{option.replace('_', '-')}"
+                words.append(flag if value is True else f"{flag}={value}")
         return words
 
     def read(self) -> Instance:
-        return read_instance(self.path, **json.loads(self.reading))
+        return read_as_in_study(self.path, json.loads(self.reading))
 
     def is_called(self, pattern: str) -> bool:
         return self.set == pattern or fnmatchcase(self.name, pattern)
@@ -136,7 +137,7 @@ def _told_apart(cases: list[Case], longer_name: Callable[[Case], str]) -> list[C
 
 
 def _own_case(path: Path, options: Mapping[str, Any]) -> Case:
-    instance, reading = read_instance(path, **options), json.dumps(options)
+    instance, reading = read_as_in_study(path, options), json.dumps(options)
     identity = digest(path.as_posix() + (reading if options else ""))
     key = f"{re.sub(r'[^A-Za-z0-9]+', '_', instance.name)[:40]}-{identity}"
     # A name that starts with a dash must not read as an option.

@@ -14,7 +14,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from clrp.formats.instances import read_instance
+from clrp.formats.instances import read_as_in_study
 from clrp.formats.solutions import read_valid_solution, write_solution
 from clrp.model.errors import InputError, InputWarning, InvalidSolutionError
 from clrp.model.instance import Instance
@@ -109,7 +109,7 @@ def main() -> None:
     given = parser.parse_args()
     warnings.simplefilter("ignore", InputWarning)  # the workflow has shown them
     try:
-        instance = read_instance(given.instance, **given.reading)
+        instance = read_as_in_study(given.instance, given.reading)
         run_command(
             given.command,
             given.instance,

@@ -7,7 +7,8 @@ from helpers import ROOT, python
 from clrp.core.state.operators import NAMES
 
 SOLVES = """
-from helpers import random_instance, small_network
+from enumeration import rich_network, small_network
+from helpers import random_instance
 from clrp import InputError, NoSolutionError, solve
 
 tight = {"max_vehicles": [3, 2, 4, 3], "depot_capacities": [60, 50, 60, 45]}

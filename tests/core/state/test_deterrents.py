@@ -2,7 +2,8 @@ import math
 
 import numpy as np
 import pytest
-from helpers import optimum, random_instance
+from enumeration import optimum
+from helpers import random_instance
 
 from clrp import NoSolutionError, solve
 

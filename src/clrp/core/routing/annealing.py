@@ -51,6 +51,7 @@ class Annealing(Struct):
     tighten: float
     relax: float
     least_penalty: float
+    least_quota_penalty: float
     refit_rate: float
     switch_rate: float
     trade_rate: float
@@ -299,8 +300,9 @@ def anneal(
             if depot.routes > 0:
                 depot.penalty = _adapted(problem, options, depot.penalty, depot.excess, floor)
         if RICH:
+            least = options.least_quota_penalty
             for quota in plan.quotas:
-                quota.penalty = _adapted(problem, options, quota.penalty, quota.excess, floor)
+                quota.penalty = _adapted(problem, options, quota.penalty, quota.excess, least)
         temperature *= cooling
     refresh_all(problem, plan)
     if CHECKED:

@@ -24,6 +24,7 @@ from clrp.core.state.trips import (
 )
 
 NO_PLACE = NO_DEPOT = NO_VEHICLE = -1
+_FARTHER_RATE = 0.3
 
 
 @inline
@@ -213,4 +214,7 @@ def best_rich_depot(
                 value -= prepaid * terms.vehicles[vehicle].fixed_cost
                 if value < best:
                     best, choice = value, depot
+        # A route that is forced open may suit its later customers better from a farther depot.
+        if prepaid and choice == depot and uniform(plan.rng) < _FARTHER_RATE:
+            best = bound
     return choice

@@ -179,8 +179,9 @@ def _with_typical_vehicle(network: Network, trip: float) -> Network:
         left = max(0, left - terms.most[at] * loads[at])
     routes = vehicles.share / loads
     fixed_cost = float(np.average(vehicles.fixed_cost, weights=routes))
-    # Near customers must stay near in the table of costs, even where driving is free.
-    rate = float(np.average(rates, weights=routes)) or 1e-2 * (fixed_cost or 1) / terms.typical_leg
+    # Near customers must stay near in the table of costs, even for a vehicle that drives for free.
+    rate = max(float(np.average(rates, weights=routes)), float(rates.mean()) / 3)
+    rate = rate or 0.1 * (float(vehicles.fixed_cost.max()) or 1) / terms.typical_leg
     travel.rate = rate * travel.ticks_per_distance
     # A detour takes time, unless it replaces waiting or the durations say otherwise.
     sure = vehicles.length_cost if terms.has_windows or travel.durations is not None else rates

@@ -14,7 +14,7 @@ _SLICE = 500
 
 def mutate(worker: Worker, individual: Individual, iterations: float) -> Individual | None:
     load_genome(worker.problem, worker.plan, individual.genome)
-    hot = worker.parameters.mutation_hot_factor * worker.parameters.hot
+    hot = worker.parameters.mutation_hot_factor * worker.settings.hot
     return cool(worker, worker.plan.depots.routes > 0, iterations, hot)
 
 
@@ -26,7 +26,7 @@ def cool(worker: Worker, depots: Flags, iterations: float, hot: float) -> Indivi
     prices = worker.territories(depots).price if parameters.territories else 0.0
     plan.state.route_penalty = parameters.route_penalty * settings.unit_penalty
     plan.depots.penalty[:] = parameters.depot_penalty * settings.unit_penalty + prices
-    plan.quotas.penalty[:] = parameters.depot_penalty * settings.unit_penalty
+    plan.quotas.penalty[:] = settings.annealing.least_quota_penalty
     hot, cold = max(parameters.cold, hot) * settings.arc, settings.cold
     best, best_cost = worker.work.genome.copy(), math.inf
     began, done = monitor.seconds, 0

@@ -28,7 +28,9 @@ def new_founder(worker: Worker, depots: Flags, iterations: float) -> Individual 
     # A longer annealing can afford a hotter start.
     length = worker.monitor.remaining_iterations() if math.isinf(iterations) else iterations
     factor = min(parameters.most_hot_factor, (length / problem.n) ** parameters.hot_growth)
-    return cool(worker, depots, iterations, parameters.hot * factor)
+    if problem.rich:
+        factor *= (1 + (parameters.few_customers / problem.n) ** 2) ** worker.rng.random()
+    return cool(worker, depots, iterations, worker.settings.hot * factor)
 
 
 def fit_to_terms(worker: Worker, depots: Flags) -> None:

@@ -31,6 +31,8 @@ _REPAIR_MOVES = RELOCATE + SWAP + SWAP_TWO_ONE + CROSS_TAILS + CROSS_HEADS
 class Settings:
     def __init__(self, problem: Problem, parameters: Parameters) -> None:
         self.arc = typical_arc(problem, parameters.short_route)
+        self.hot = parameters.rich_hot if problem.rich else parameters.hot
+        """In arcs."""
         nearest = _mean_arc(problem, _arcs_to_neighbours(problem, 3)) or math.inf
         self.cold = min(parameters.cold * self.arc, parameters.fine_cold * nearest)
         self.unit_penalty = self.arc * problem.n / max(1, problem.total_demand)
@@ -70,14 +72,15 @@ class Settings:
         self.annealing = Annealing(
             mean_removed=parameters.mean_removed,
             longest_string=parameters.longest_string,
-            reach=parameters.reach,
+            reach=parameters.rich_reach if problem.rich else parameters.reach,
             blink_rate=parameters.blink_rate,
             split_rate=parameters.split_rate,
             reroot_rate=parameters.reroot_rate * parameters.route_moves,
             new_route_rate=parameters.new_route_rate,
             tighten=parameters.tighten**pace,
-            relax=parameters.relax**pace,
+            relax=(parameters.rich_relax if problem.rich else parameters.relax) ** pace,
             least_penalty=parameters.least_penalty,
+            least_quota_penalty=parameters.quota_penalty * self.unit_penalty,
             refit_rate=parameters.refit_rate,
             switch_rate=parameters.switch_rate,
             trade_rate=parameters.vehicle_trade_rate * problem.terms.mixed,
