@@ -15,7 +15,7 @@ test: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/clrp compile
+	$(BIN)/clrp compile --rich
 	$(BIN)/pytest -q -n 2 --dist loadfile
 
 install: $(INSTALLED)

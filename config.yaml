@@ -64,7 +64,8 @@ studies:
   # Routing alone, beside PyVRP. It needs the checkout, and `pip install pyvrp==0.14.1`.
   routing:
     instances: [X-n214-k11, X-n308-k13, X-n469-k138, X-n670-k130, X-n1001-k43, Leuven1, Leuven2,
-                Brussels1, p04, p21]
+                Brussels1, p04, p08, p21, pr06, PR11A, PR11B, PR18A, PR13B, X115-HVRP, X153-FSMFD,
+                X162-FSMD, X190-FSMF, X200-HD, X275-HVRP]
     algorithms: [hgamp-plus, pyvrp]
     seeds: 1
     seconds_per_customer: 0.1

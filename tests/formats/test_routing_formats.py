@@ -3,7 +3,16 @@ import csv
 import pytest
 from helpers import BENCHMARKS, FIXTURES, needs_benchmarks
 
-from clrp import InputError, Route, Solution, export, read_instance, read_solution, validate
+from clrp import (
+    InputError,
+    InvalidSolutionError,
+    Route,
+    Solution,
+    export,
+    read_instance,
+    read_solution,
+    validate,
+)
 from clrp.formats.solutions import read_valid_solution
 
 VRPLIB = (FIXTURES / "cases/foreign-formats/tiny.vrp").read_text().replace("2 0 3", "2 1 3")
@@ -33,9 +42,10 @@ def read(tmp_path):
         (AKCA.format(0), 107 + LENGTH),
         (AKCA.format(1), 107 + 13),
         (AKCA.format(2), 107 + 11),
+        (AKCA.format(2).replace("7 0", "7 1.5"), 107 + 11 + 6),
         (CORDEAU, LENGTH),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_arcs_are_priced_by_the_files_own_convention(read, text, cost):
     assert validate(read(text), Solution(TOUR, cost)) == pytest.approx(cost)
@@ -44,21 +54,30 @@ def test_arcs_are_priced_by_the_files_own_convention(read, text, cost):
 @pytest.mark.parametrize(
     ("text", "term"),
     [
-        (
-            VRPLIB.replace("DEPOT_S", "TIME_WINDOW_SECTION\n1 0 9\n2 0 9\n3 0 9\nDEPOT_S"),
-            "time windows",
-        ),
-        (VRPLIB.replace("CAPACITY", "DISTANCE : 9\nCAPACITY"), "max_distance"),
+        (VRPLIB.replace("DEPOT_S", "BACKHAUL_SECTION\n1 0\n2 0\n3 1\nDEPOT_S"), "BACKHAUL"),
         (VRPLIB.replace("2 1 3\n3 4 0", "3 4 0\n2 1 3"), "in their order"),
-        (CORDEAU.replace("0 10", "99 10"), "max_duration"),
-        (AKCA.format(0).replace("7 0", "7 1"), "handling_cost"),
+        (CORDEAU.replace("2 1 2 2", "1 1 2 2"), "several days"),
         ("Dear all,\nthe plan is attached.\n", "no known format"),
     ],
-    ids=range(6),
+    ids=range(4),
 )
 def test_a_file_is_refused_by_the_term_that_it_needs(read, text, term):
     with pytest.raises(InputError, match=term):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [
+        (VRPLIB.replace("DEPOT_S", "TIME_WINDOW_SECTION\n1 0 99\n2 0 9\n3 0 6\nDEPOT_S"), "latest"),
+        (VRPLIB.replace("CAPACITY", "DISTANCE : 9\nCAPACITY"), "max_distance"),
+        (CORDEAU.replace("0 10", "11 10"), "max_duration"),
+    ],
+    ids=range(3),
+)
+def test_a_files_limits_apply(read, text, limit):
+    with pytest.raises(InvalidSolutionError, match=limit):
+        validate(read(text), Solution(TOUR, 11))
 
 
 def test_sol_is_vrplibs_format_only_for_a_vrplib_instance(read, tmp_path):
@@ -70,11 +89,15 @@ def test_sol_is_vrplibs_format_only_for_a_vrplib_instance(read, tmp_path):
 
 
 @needs_benchmarks
-def test_published_routing_solutions_have_their_best_known_cost():
+@pytest.mark.parametrize("name", ["uchoa", "pessoa", "vidal"])
+def test_published_routing_solutions_have_their_best_known_cost(name, tmp_path):
     with (BENCHMARKS / "routing.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["set"] == "uchoa"][::10]
+        rows = [row for row in csv.DictReader(file) if row["set"] == name][::13]
     assert rows
     for row in rows:
         instance = read_instance(BENCHMARKS / "instances" / row["path"])
-        (file,) = (BENCHMARKS / "solutions/uchoa").glob(f"{row['instance']}.*")
-        assert read_valid_solution(file, instance)[1].cost == float(row["best_known"])
+        (file,) = (BENCHMARKS / "solutions" / name).glob(f"{row['instance']}.*")
+        plan = read_valid_solution(file, instance)[1]
+        assert plan.cost == pytest.approx(float(row["best_known"]), rel=1e-5 * (name != "uchoa"))
+        export(copy := tmp_path / "copy.sol", instance, plan)
+        assert read_valid_solution(copy, instance)[1].cost == plan.cost

@@ -50,9 +50,9 @@ def _options(instance: Instance) -> dict[str, Any]:
 
 
 def _entry(instance: Instance, route: Route, named: bool) -> dict[str, Any]:
-    entry = {
+    entry: dict[str, Any] = {
         "depot": route.depot,
-        "vehicle": route.vehicle,
+        **({"vehicle": route.vehicle} if len(instance.fleet) > 1 else {}),
         "customers": route.customers,
         "depot_id": instance.depot_ids[route.depot],
         "customer_ids": [instance.customer_ids[stop] for stop in route.customers],

@@ -21,6 +21,11 @@ for preset in "hgamp-plus", "hgamp-b":
             print(solve(small_network(seed), preset=preset, iterations=300).routes)
         except (InputError, NoSolutionError):
             pass
+for seed in range(60):
+    try:
+        print(solve(rich_network(seed, 14), iterations=300).routes)
+    except (InputError, NoSolutionError):
+        pass
 """
 
 DESCENT = """

@@ -106,7 +106,6 @@ def test_costs_in_thousands_join_the_others_unless_all_are(read):
             "same period",
         ),
         ({"depots": "id,x,y|D,0,0"}, "no column 'opening_cost'.*--ignore opening_cost"),
-        ({"fleet": "id,capacity|van,9|truck,20"}, "row 3 is a second type"),
         ({"fleet": "capacity,count|9,1.5"}, "not a whole number"),
         (
             {"customers": customers("Demand (Mon),Demand (Tue)", *["1,2"] * 3)},
@@ -127,10 +126,10 @@ def test_what_cannot_agree_is_an_error(read, tables, cause):
         ({"fleet": "capacity,Toll|12,3"}, "Toll"),
         ({"fleet": "capacity,Cost (per hour)|12,3"}, "Cost (per hour)"),
         ({"fleet": "capacity,cost per tonne km|12,3"}, "cost per tonne km"),
-        ({"fleet": "capacity,max_distance|12,300"}, "max_distance"),
+        ({"fleet": "capacity,earliest|12,300"}, "earliest"),
         ({"fleet": "Capacity (kg),Capacity (m3)|12,3"}, "Capacity (m3)"),
         ({"depots": "id,x,y,cost,Vehicle capacity|D,0,0,1,3"}, "Vehicle capacity"),
-        ({"depots": "id,x,y,cost,handling_cost|D,0,0,1,3"}, "handling_cost"),
+        ({"depots": "id,x,y,cost,Storage per kg|D,0,0,1,3"}, "Storage per kg"),
         ({"customers": customers("demand,Weight", *["4,9"] * 3)}, "Weight"),
         ({"customers": customers("demand,demand_volume", *["4,9"] * 3)}, "demand_volume"),
         ({"customers": customers("demand,Start", *["4,08:30"] * 3)}, "Start"),
@@ -139,7 +138,7 @@ def test_what_cannot_agree_is_an_error(read, tables, cause):
         ({"sheet4": f"id,D,a,b,c|{GRID}"}, "sheet4.csv"),
         ({"distances_old": "from,to,km|D,a,1"}, "distances_old.csv"),
         ({"strecken": f"von,nach,Strecke|{PAIRS}"}, "strecken.csv"),
-        ({"durations": f"id,D,a,b,c|{GRID}"}, "durations.csv"),
+        ({"durations": "from,to,minutes|D,a,1"}, "durations.csv"),
         ({"customers_north": CLEAN["customers"]}, "customers_north.csv"),
     ],
 )
@@ -263,7 +262,7 @@ def test_all_problems_come_at_once_and_each_column_is_capped(read):
     [("capacity|12", math.inf), ("id,capacity|u,12|v,12", 2), ("capacity,count|12,2|12,3|99,0", 5)],
 )
 def test_the_fleet_is_counted(read, fleet, size):
-    assert read(fleet=fleet).fleet_size == size
+    assert sum(vehicle.count for vehicle in read(fleet=fleet).fleet) == size
 
 
 def bare(before=lambda at: "", after=lambda at: ""):
