@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from clrp.comparison.solving import Comparison, compare
     from clrp.formats.instances import read_instance
     from clrp.formats.solutions import read_solution
     from clrp.formats.tables.network import from_frames
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from clrp.search.solver import solve
 
 __all__ = [
+    "Comparison",
     "InputError",
     "InputWarning",
     "Instance",
@@ -30,6 +32,7 @@ __all__ = [
     "Solution",
     "Status",
     "VehicleType",
+    "compare",
     "export",
     "from_frames",
     "plot",
@@ -41,6 +44,7 @@ __all__ = [
 
 # Imported on first use: numba and matplotlib take seconds, and most commands need neither.
 _HOMES = {
+    "comparison.solving": "Comparison compare",
     "formats.instances": "read_instance",
     "formats.tables.network": "from_frames",
     "formats.solutions": "read_solution",

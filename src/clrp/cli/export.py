@@ -3,9 +3,15 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from clrp.cli.options import add_instance, files_read, instance_and_plan, refuse_to_overwrite
+from clrp.cli.options import (
+    add_instance,
+    add_osrm,
+    files_read,
+    instance_and_plan,
+    refuse_to_overwrite,
+)
 from clrp.formats.text import check_writable
-from clrp.outputs.export import SUFFIXES, check_format, check_suffix, export
+from clrp.outputs.export import SUFFIXES, check_format, check_suffix, paths_for, write_export
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="FILE",
         help=f"the ending chooses the format: {', '.join(SUFFIXES)}",
     )
+    add_osrm(parser, "draw maps, pictures and GeoJSON along this server's roads")
 
 
 def run(arguments: Namespace) -> None:
@@ -29,6 +36,7 @@ def run(arguments: Namespace) -> None:
         refuse_to_overwrite(out, *files_read(arguments.instance, instance), arguments.solution)
         check_format(out, instance)
         check_writable(out)
+    paths = paths_for(arguments.out, instance, solution, arguments.osrm)
     for out in arguments.out:
-        export(out, instance, solution)
+        write_export(out, instance, solution, paths)
         print(f"Written to {out}")

@@ -19,6 +19,8 @@ COMMANDS = {
     "inspect": "show what was understood of an instance, and solve nothing",
     "validate": "check a solution and print its recomputed cost",
     "export": "write a plan as CSV, a workbook, GeoJSON, a picture or a map",
+    "roads": "add distances and travel times on real roads, from an OSRM server",
+    "compare": "solve scenarios at equal effort, and write a page that compares them",
     "generate": "make a random instance",
     "init": "write a working copy of the workflow",
     "download": "fetch a benchmark instance",

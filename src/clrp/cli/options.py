@@ -19,7 +19,7 @@ def add_instance(parser: ArgumentParser) -> None:
     parser.add_argument(
         "instance", type=Path, help="a folder of CSV tables, a workbook or a benchmark file"
     )
-    group = parser.add_argument_group("reading the instance")
+    group = parser.add_argument_group("rules")
     for flag, state in ("--open", "open"), ("--close", "closed"):
         group.add_argument(
             flag,
@@ -37,6 +37,11 @@ def add_instance(parser: ArgumentParser) -> None:
         action="store_true",
         help="share an order that is larger than any vehicle between vehicles",
     )
+    add_reading(parser)
+
+
+def add_reading(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the instance")
     group.add_argument(
         "--decimal",
         choices=[".", ","],
@@ -84,19 +89,23 @@ def instance_and_plan(arguments: Namespace, path: Path) -> tuple[Instance, Solut
         raise
 
 
-def unchecked_instance(arguments: Namespace) -> Instance:
-    """It may have no solution."""
+def columns_from(arguments: Namespace) -> dict[str, str]:
     columns = {}
     for setting in arguments.column:
         field, equals, header = setting.partition("=")
         if not equals:
             raise InputError(f"--column takes FIELD=HEADER, not {setting!r}")
         columns[field.strip()] = header
+    return columns
+
+
+def unchecked_instance(arguments: Namespace) -> Instance:
+    """It may have no solution."""
     instance = read_instance(
         arguments.instance,
         encoding=arguments.encoding,
         decimal=arguments.decimal,
-        columns=columns,
+        columns=columns_from(arguments),
         ignore=arguments.ignore,
         strict=arguments.strict,
     )
@@ -111,6 +120,10 @@ def unchecked_instance(arguments: Namespace) -> Instance:
             split_orders=arguments.split_orders,
             **bounds,
         )
+
+
+def add_osrm(parser: ArgumentParser, purpose: str, required: bool = False) -> None:
+    parser.add_argument("--osrm", metavar="URL", required=required, help=purpose)
 
 
 def add_changes(parser: ArgumentParser) -> None:

@@ -57,11 +57,12 @@ def brief_account(instance: Instance) -> list[Line]:
 
 
 def as_text(lines: list[Line]) -> str:
-    # Control characters in a user's text must not reach the terminal.
-    return "\n".join(
-        f"{subject:<10}" + "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-        for subject, text in lines
-    )
+    return "\n".join(f"{subject:<10}{printable(text)}" for subject, text in lines)
+
+
+def printable(text: str) -> str:
+    """Control characters in a user's text must not reach the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def _origin(table: TableAccount) -> str:

@@ -1,10 +1,12 @@
 """A plan as GeoJSON (RFC 7946): a point for each depot and customer, and a line for each route."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 from clrp.formats.documents import dumps
+from clrp.model.arguments import Numbers
 from clrp.model.driving import tour_of
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
@@ -14,7 +16,8 @@ Line = list[list[float]]
 _OF_A_STOP = "kind", "id", "demand", "depot", "route", "stop", "vehicle", "arrival", "wait", "load"
 
 
-def format_geojson(instance: Instance, solution: Solution) -> str:
+def format_geojson(instance: Instance, solution: Solution, paths: Sequence[Numbers] = ()) -> str:
+    """`paths` are the routes' ways along the roads."""
     assert instance.points is not None
     on_earth = instance.metric == "great_circle"
     points = [[math.remainder(x, 360) if on_earth else x, y] for x, y in instance.points.tolist()]
@@ -28,6 +31,7 @@ def format_geojson(instance: Instance, solution: Solution) -> str:
         if record["kind"] == "customer":
             keys = (key for key in _OF_A_STOP if key in record)
             features.append(_feature("Point", point, {key: record[key] for key in keys}))
+    tours = [path.tolist() for path in paths] or tours
     for tour, record in zip(tours, route_records(instance, solution), strict=True):
         lines = _cut_at_date_line(tour) if on_earth else [tour]
         shape, coordinates = (
@@ -37,6 +41,7 @@ def format_geojson(instance: Instance, solution: Solution) -> str:
     remark = (
         {} if on_earth else {"note": "The coordinates are x and y, not longitude and latitude."}
     )
+    remark |= {"attribution": "Roads © OpenStreetMap contributors"} if paths else {}
     return dumps({"type": "FeatureCollection", **remark, "features": features})
 
 

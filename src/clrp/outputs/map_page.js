@@ -1,18 +1,23 @@
 // A canvas, since a browser cannot move an element for each of 100,000 customers.
 // `places` and `ids` list the depots and then the customers, and a route's `tour` indexes them.
-const { places, ids, demands, depots, routes } = JSON.parse(document.getElementById("plan").text);
+const { places, world, ids, depots, routes, activities } = JSON.parse(document.getElementById("plan").text);
 const [map, highlight, tip] = ["map", "highlight", "tip"].map((id) => document.getElementById(id));
 const SIZE = 1000;
 const REACH_PIXELS = 9;
 const MOST_NAMES = 60;
 const MOST_DOTS = 15000;
 const visits = [];
+for (const depot of depots) depot.routes = [];
 for (const route of routes) {
-  route.tour.slice(1, -1).forEach((node, stop) => { visits[node] = { route, stop: stop + 1 }; });
-  route.box = boxOf(route.tour.map((node) => places[node]));
+  route.tour.slice(1, -1).forEach((node, stop) => (visits[node] ??= []).push({ route, stop: stop + 1 }));
+  route.line = route.path ?? route.tour.map((node) => places[node]);
+  route.box = boxOf(route.line);
+  depots[route.tour[0]].routes.push(route);
 }
 const view = { x: 0, y: 0, scale: 1 }; // the point at the top left, and pixels for each unit
+let selected = [];
 let grabbed = null;
+let pressedAt = null;
 let frame = null;
 
 function boxOf(points) {
@@ -21,7 +26,7 @@ function boxOf(points) {
   return { left, top, right: edge(0, Math.max), bottom: edge(1, Math.max) };
 }
 
-const pixel = (node) => [(places[node][0] - view.x) * view.scale, (places[node][1] - view.y) * view.scale];
+const pixel = ([x, y]) => [(x - view.x) * view.scale, (y - view.y) * view.scale];
 const onMap = ({ offsetX, offsetY }) => [view.x + offsetX / view.scale, view.y + offsetY / view.scale];
 
 function blank(canvas) {
@@ -35,7 +40,7 @@ function blank(canvas) {
 
 function drawRoute(pen, route, width) {
   pen.beginPath();
-  for (const node of route.tour) pen.lineTo(...pixel(node));
+  for (const point of route.line) pen.lineTo(...pixel(point));
   pen.strokeStyle = depots[route.tour[0]].colour;
   pen.lineWidth = width;
   pen.stroke();
@@ -45,8 +50,8 @@ function drawCustomers(pen, nodes) {
   const radius = Math.max(1.2, Math.min(4, 75 / Math.sqrt(nodes.length)));
   for (const node of nodes) {
     pen.beginPath();
-    pen.arc(...pixel(node), radius, 0, 2 * Math.PI);
-    pen.fillStyle = depots[visits[node].route.tour[0]].colour;
+    pen.arc(...pixel(places[node]), radius, 0, 2 * Math.PI);
+    pen.fillStyle = depots[visits[node][0].route.tour[0]].colour;
     pen.fill();
   }
 }
@@ -57,7 +62,7 @@ function drawDepots(pen, nodes) {
   pen.lineWidth = size / 8;
   for (const node of [...nodes.filter((node) => !depots[node].colour), ...open]) {
     const { colour } = depots[node];
-    const [x, y] = pixel(node);
+    const [x, y] = pixel(places[node]);
     const side = colour ? size : 0.7 * size;
     [pen.fillStyle, pen.strokeStyle] = colour ? [colour, "black"] : ["white", "#777"];
     pen.fillRect(x - side / 2, y - side / 2, side, side);
@@ -67,7 +72,7 @@ function drawDepots(pen, nodes) {
   pen.font = `600 15px ${getComputedStyle(map).fontFamily}`;
   Object.assign(pen, { fillStyle: "#222", strokeStyle: "white", lineWidth: 4 });
   for (const node of open) {
-    const [x, y] = pixel(node);
+    const [x, y] = pixel(places[node]);
     pen.strokeText(ids[node], x + 12, y - 9);
     pen.fillText(ids[node], x + 12, y - 9);
   }
@@ -84,13 +89,15 @@ function draw() {
   });
   const customers = shown.filter((node) => node >= depots.length);
   const crowded = customers.length > MOST_DOTS;
-  pen.globalAlpha = 0.7;
+  drawStreets(pen);
+  pen.globalAlpha = selected.length ? 0.25 : 0.7;
   for (const route of routes) {
     const { box } = route;
     if (box.right < view.x || box.left > right || box.bottom < view.y || box.top > bottom) continue;
-    drawRoute(pen, route, customers.length > MOST_DOTS / 5 ? 1 : 1.6);
+    drawRoute(pen, route, customers.length > MOST_DOTS / 5 ? 1 : 1.8);
   }
   pen.globalAlpha = 1;
+  for (const route of selected) drawRoute(pen, route, selected.length > 20 ? 1.6 : 3);
   if (!crowded) drawCustomers(pen, customers);
   drawDepots(pen, shown.filter((node) => node < depots.length));
 }
@@ -102,12 +109,14 @@ function show([x, y], { offsetX, offsetY }, scale) {
 
 const middle = () => ({ offsetX: map.clientWidth / 2, offsetY: map.clientHeight / 2 });
 
-function fit() {
-  const { left, top, right, bottom } = boxOf(places);
-  const room = (pixels, extent) => pixels / Math.max(extent, SIZE / 10) / 1.12;
+function fit(points) {
+  const { left, top, right, bottom } = boxOf(points);
+  const room = (pixels, extent) => pixels / Math.max(extent, SIZE / 100) / 1.15;
   const scale = Math.min(room(map.clientWidth, right - left), room(map.clientHeight, bottom - top));
-  show([0, 0], middle(), scale);
+  show([(left + right) / 2, (top + bottom) / 2], middle(), scale);
 }
+
+const fitAll = () => fit([...places, ...routes.flatMap((route) => route.path ?? [])]);
 
 function zoom(factor, about = middle()) {
   show(onMap(about), about, Math.max(0.1, Math.min(5000, view.scale * factor)));
@@ -120,10 +129,12 @@ function distanceToLeg([x, y], [ax, ay], [bx, by]) {
 }
 
 function describe(node) {
-  if (node < depots.length) return depots[node];
-  const { route, stop } = visits[node];
-  const visit = `stop ${stop} on route ${route.number} from ${ids[route.tour[0]]}`;
-  return { route, label: `Customer ${ids[node]}\ndemand ${demands[node - depots.length]}\n${visit}` };
+  if (node < depots.length) return [{ target: depots[node], label: depots[node].label }];
+  return visits[node].map(({ route, stop }) => {
+    const time = route.arrival ? `, at ${clock(route.arrival[stop])}` : "";
+    const visit = `stop ${stop} on route ${route.number} from ${ids[route.tour[0]]}${time}`;
+    return { target: route, label: `Customer ${ids[node]}\ndemand ${route.demand[stop]}\n${visit}` };
+  });
 }
 
 // The nearest site within reach, with all that share its point; or else the nearest route.
@@ -135,15 +146,15 @@ function under([x, y]) {
     if (away < least) [least, nodes] = [away, []];
     if (away === least) nodes.push(node);
   });
-  if (nodes.length) return nodes.map(describe);
+  if (nodes.length) return nodes.flatMap(describe);
   let found = [];
   least /= 2;
   for (const route of routes) {
-    const { box, tour, label } = route;
+    const { box, line, label } = route;
     if (Math.max(box.left - x, x - box.right, box.top - y, y - box.bottom) > least) continue;
-    for (let stop = 1; stop < tour.length; stop++) {
-      const away = distanceToLeg([x, y], places[tour[stop - 1]], places[tour[stop]]);
-      if (away < least) [least, found] = [away, [{ route, label }]];
+    for (let at = 1; at < line.length; at++) {
+      const away = distanceToLeg([x, y], line[at - 1], line[at]);
+      if (away < least) [least, found] = [away, [{ target: route, label }]];
     }
   }
   return found;
@@ -154,7 +165,7 @@ function name(event) {
   const pen = blank(highlight);
   tip.hidden = found.length === 0;
   if (tip.hidden) return;
-  if (found[0].route) drawRoute(pen, found[0].route, 4);
+  if (found[0].target.line) drawRoute(pen, found[0].target, 4);
   const labels = found.slice(0, 4).map(({ label }) => label);
   if (found.length > 4) labels.push(`and ${found.length - 4} more here`);
   tip.textContent = labels.join("\n\n");
@@ -167,8 +178,12 @@ map.addEventListener("wheel", (event) => {
   zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), event);
 }, { passive: false });
 map.addEventListener("pointerdown", (event) => {
-  grabbed = onMap(event);
+  [grabbed, pressedAt] = [onMap(event), [event.clientX, event.clientY]];
   name(event);
+});
+map.addEventListener("click", (event) => {
+  const dragged = pressedAt && Math.hypot(event.clientX - pressedAt[0], event.clientY - pressedAt[1]) > 4;
+  if (!dragged) select(under(onMap(event))[0]?.target ?? null);
 });
 map.addEventListener("pointermove", (event) => (grabbed ? show(grabbed, event, view.scale) : name(event)));
 map.addEventListener("mouseleave", () => { tip.hidden = true; });
@@ -176,5 +191,4 @@ for (const type of ["pointerup", "pointercancel"]) addEventListener(type, () => 
 addEventListener("resize", () => zoom(1));
 document.getElementById("in").onclick = () => zoom(2);
 document.getElementById("out").onclick = () => zoom(0.5);
-document.getElementById("fit").onclick = fit;
-fit();
+document.getElementById("fit").onclick = fitAll;

@@ -1,6 +1,7 @@
 """A plan as a picture."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -38,6 +39,12 @@ def map_points(instance: Instance) -> tuple[Numbers, float]:
     return points, 1 / max(0.05, math.cos(math.radians(middle)))
 
 
+def unwrapped(path: Numbers, sites: Numbers) -> Numbers:
+    """With its longitudes in the same turn as those of `map_points`."""
+    west = (sites[:, 0].min() + sites[:, 0].max()) / 2 - 180
+    return np.column_stack([west + (path[:, 0] - west) % 360, path[:, 1]])
+
+
 def depot_colours(instance: Instance, solution: Solution) -> dict[int, str]:
     """Each open depot takes the colour whose nearest user so far is farthest away."""
     depots = paid_depots(instance, solution.routes)
@@ -52,7 +59,13 @@ def depot_colours(instance: Instance, solution: Solution) -> dict[int, str]:
 
 def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes:
     """Draw the routes in their depots' colours, on `ax` or else on a new figure."""
-    instance = as_forced(instance, solution)
+    return draw_plan(as_forced(instance, solution), solution, ax, ())
+
+
+def draw_plan(
+    instance: Instance, solution: Solution, ax: Axes | None, paths: Sequence[Numbers]
+) -> Axes:
+    """`paths` are the routes' ways along the roads."""
     points, aspect = map_points(instance)
     m, colours = instance.depot_count, depot_colours(instance, solution)
     labelled = list(colours) if len(colours) <= _MOST_LABELS else []
@@ -63,13 +76,12 @@ def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes
         tours = [points[tour_of(instance, route)] for route in solution.routes]
         shades = [colours[route.depot] for route in solution.routes]
         # Legs to and from the depot are fainter, or they would hide the rest.
-        legs = [tour[[1, 0, -2]] for tour in tours]
+        legs = [tour[[1, 0, -2]] for tour in tours if not paths]
+        lines = [unwrapped(path, points) for path in paths] or [tour[1:-1] for tour in tours]
         axes.add_collection(
             LineCollection(legs, colors=shades, linewidths=0.3 + 0.4 * size, alpha=0.45)
         )
-        axes.add_collection(
-            LineCollection([t[1:-1] for t in tours], colors=shades, linewidths=0.4 + 0.8 * size)
-        )
+        axes.add_collection(LineCollection(lines, colors=shades, linewidths=0.4 + 0.8 * size))
         axes.scatter(
             points[m:, 0],
             points[m:, 1],

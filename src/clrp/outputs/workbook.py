@@ -36,14 +36,20 @@ _CUT = " … (cut to fit a cell)"
 
 
 def write_workbook(path: Path, instance: Instance, solution: Solution) -> None:
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    for title, records in _SHEETS.items():
-        _fill(book.create_sheet(title), records(instance, solution))
-    lines = full_account(instance)
-    _fill(book.create_sheet("account"), [{"subject": s, "as read": text} for s, text in lines])
+    sheets = {title: records(instance, solution) for title, records in _SHEETS.items()}
+    account = [{"subject": subject, "as read": text} for subject, text in full_account(instance)]
+    book = workbook_of(sheets | {"account": account})
     with replacing(path) as partial:
         book.save(partial)
+
+
+def workbook_of(sheets: dict[str, list[Record]]) -> Workbook:
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for title, records in sheets.items():
+        if records:
+            _fill(book.create_sheet(title), records)
+    return book
 
 
 def _escaped(text: str) -> str:

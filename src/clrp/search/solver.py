@@ -69,9 +69,12 @@ def solve(
     None.
     """
     chosen = parameters_of(preset, parameters or {})
-    seed, threads = _whole("the seed", seed, 0, 2**63 - 1), _whole("threads", threads, 1, 256)
+    seed, threads = (
+        whole_number("the seed", seed, 0, 2**63 - 1),
+        whole_number("threads", threads, 1, 256),
+    )
     if iterations is not None:
-        iterations = _whole("iterations", iterations, 0, 2**62)
+        iterations = whole_number("iterations", iterations, 0, 2**62)
     if time_limit is not None and not 0 < (time_limit := float(time_limit)) < math.inf:
         raise InputError(f"the time limit must be a number of seconds above 0, not {time_limit:g}")
     if threads > 1 and chosen.search != "race":
@@ -150,7 +153,7 @@ def load_solver(*presets: Parameters, rich: bool = False) -> None:
     load_kernels(Encoding, Network, first_solution, *filters, *searches, rich=rich)
 
 
-def _whole(name: str, value: float, least: int, most: int) -> int:
+def whole_number(name: str, value: float, least: int, most: int) -> int:
     if not least <= value <= most or value != int(value):
         raise InputError(f"{name} must be a whole number from {least} to {most}, not {value}")
     return int(value)

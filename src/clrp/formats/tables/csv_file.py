@@ -15,6 +15,12 @@ from clrp.formats.tables.numerals import is_number
 from clrp.model.errors import InputError
 
 _DELIMITERS = "\t;,|"
+_FORMULA = re.compile(r"'*(\s*[=+@-]|[\t\r])")
+
+
+def guarded(text: str) -> str:
+    """With an apostrophe before what a spreadsheet would run as a formula. Reading drops it."""
+    return f"'{text}" if _FORMULA.match(text) else text
 
 
 def open_csv(path: Path, encoding: str | None) -> Sheet:
@@ -46,6 +52,10 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
             open_ended = end == len(lines) and any(delimiter in cell for cell in record[-1:])
             if (end > start + 1 or open_ended) and _runs_on(lines[start:end], record, delimiter):
                 raise _stray_quote(lines, start, f"line {end}")
+            if any("'" in line for line in lines[start:end]):
+                record = [
+                    cell.removeprefix("'") if _FORMULA.match(cell) else cell for cell in record
+                ]
             yield record
             start = end
     except (csv.Error, ValueError) as fault:

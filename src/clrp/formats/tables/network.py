@@ -30,10 +30,13 @@ from clrp.model.size import MAX_CUSTOMERS, MAX_DEPOTS
 __all__ = ["from_frames", "is_table_name", "read_network"]
 
 
-def read_network(path: Path, encoding: str | None, reading: Reading) -> Instance:
+def read_network(
+    path: Path, encoding: str | None, reading: Reading, before_roads: bool = False
+) -> Instance:
+    """`before_roads` leaves out distances, durations, and all that needs travel times."""
     name = path.resolve().name if path.is_dir() else path.stem
     with open_sources(path, encoding) as sources:
-        return _network(sources, str(path), name, reading)
+        return _network(sources, str(path), name, reading, before_roads)
 
 
 def from_frames(
@@ -57,13 +60,16 @@ def from_frames(
     return _network(sources, "the frames", name, Reading(columns, ignore, strict))
 
 
-def _network(sources: list[Source], place: str, name: str, reading: Reading) -> Instance:
+def _network(
+    sources: list[Source], place: str, name: str, reading: Reading, before_roads: bool = False
+) -> Instance:
     """Each step notes its problems and does what it can, so that one run reports them all."""
     chosen = choose_sources(sources, place, reading)
     tables = _open_tables(chosen, reading)
     sites = [tables[title] for title in ("depots", "customers") if title in tables]
     ids = [site for table in sites for site in table.ids()]
-    choose_distances(sources, chosen, ids, place, reading)
+    if not before_roads:
+        choose_distances(sources, chosen, ids, place, reading)
     places = read_places(sites, "distances" not in chosen, place, reading) if sites else Places()
     units, fleet = _units(tables, place, reading), tables.get("fleet")
     m, per = len(tables["depots"].rows) if "depots" in tables else 0, fleet and stated_length(fleet)
@@ -75,8 +81,8 @@ def _network(sources: list[Source], place: str, name: str, reading: Reading) -> 
         if all(ids) and len({*ids[:m]}) + len({*ids[m:]}) == len(ids):
             pairs = _pairs(chosen, tables, ids, m, places, per, reading)
     if "durations" not in chosen:
-        if fleet is None or "speed" not in fleet.columns:
-            drop_times(tables)
+        if before_roads or fleet is None or "speed" not in fleet.columns:
+            drop_times(tables, quietly=before_roads)
         elif needs_times(tables):
             check_speeds(fleet)
     length = pairs["distances"].unit if "distances" in pairs else places.unit

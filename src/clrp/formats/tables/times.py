@@ -41,13 +41,13 @@ def check_speeds(fleet: Table) -> None:
             fleet.fault(number, "speed", "the cell is empty, but other vehicles have a speed")
 
 
-def drop_times(tables: dict[str, Table]) -> None:
+def drop_times(tables: dict[str, Table], quietly: bool) -> None:
     """With neither speed nor durations."""
     for table in tables.values():
         names = [name for name in (*_LIMITS, "service_time") if name in table.columns]
         titles = list(dict.fromkeys(map(table.title, names)))
         table.set_aside |= {table.columns.pop(name) for name in names}
-        if titles:
+        if titles and not quietly:
             table.reading.warn(
                 table.place,
                 f"the column{'s' * (len(titles) > 1)} {listed(titles)} "

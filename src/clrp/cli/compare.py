@@ -1,0 +1,94 @@
+"""`clrp compare`."""
+
+import re
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
+
+from tqdm import tqdm
+
+from clrp.cli.options import add_instance, add_osrm, refuse_to_overwrite, unchecked_instance
+from clrp.formats.solutions import read_solution
+from clrp.formats.text import check_writable
+from clrp.model.errors import NoSolutionError
+from clrp.model.quantities import amount
+from clrp.osrm.client import Server
+from clrp.osrm.paths import check_on_earth
+from clrp.outputs.account import printable
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_instance(parser)
+    add = parser.add_argument_group("scenarios; each flag may be repeated").add_argument
+    add("--depots", type=_counts, action="extend", metavar="K-L", help="each number in a range")
+    for flag, state in ("with", "open"), ("without", "closed"):
+        explanation = f"these depots forced {state} together"
+        add(
+            f"--{flag}",
+            dest=f"kept_{state}",
+            nargs="+",
+            action="append",
+            metavar="ID",
+            help=explanation,
+        )
+    add("--demand", type=float, nargs="+", action="extend", metavar="FACTOR", help="such as 1.2")
+    add("--plan", type=Path, action="append", metavar="FILE", help="a stored plan, such as today's")
+    add = parser.add_argument
+    add("--out", type=Path, metavar="FOLDER", help="default: NAME.comparison")
+    add("--seeds", type=int, default=3, metavar="N", help="default: %(default)s")
+    add(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="for each scenario and seed (default: a twentieth of the customers, and at least 2)",
+    )
+    add("--iterations", type=int, metavar="N", help="a budget that makes the result repeatable")
+    add("--threads", type=int, default=1, metavar="N", help="cores to use (default: 1)")
+    add_osrm(parser, "draw the routes along this server's roads")
+
+
+def run(arguments: Namespace) -> None:
+    instance, files = unchecked_instance(arguments), arguments.plan or []
+    names = [file.stem for file in files]
+    names = names if len(set(names)) == len(names) else list(map(str, files))
+    plans = {name: read_solution(file, instance) for name, file in zip(names, files, strict=True)}
+    if arguments.osrm:
+        Server(arguments.osrm).ask("route", check_on_earth(instance)[[0, 0]], bool)
+
+    from clrp.comparison.page import PAGE, WORKBOOK
+    from clrp.comparison.solving import compare
+
+    out = arguments.out or Path(f"{instance.name}.comparison")
+    for file in out / PAGE, out / WORKBOOK:
+        refuse_to_overwrite(file, arguments.instance, *files)
+        check_writable(file)
+    layout = "{percentage:3.0f}%|{bar}| {elapsed}"
+    with tqdm(total=1.0, bar_format=layout, leave=False, disable=None) as bar:
+        comparison = compare(
+            instance,
+            depots=arguments.depots or (),
+            open=arguments.kept_open or (),
+            close=arguments.kept_closed or (),
+            demand=arguments.demand or (),
+            plans=plans,
+            seeds=arguments.seeds,
+            time_limit=arguments.time_limit,
+            iterations=arguments.iterations,
+            threads=arguments.threads,
+            progress=lambda share: bar.update(share - bar.n),
+        )
+    width = max(len(scenario.name) for scenario in comparison.scenarios)
+    for scenario in comparison.scenarios:
+        plan = scenario.solution
+        outcome = amount(plan.cost) if plan else f"no plan: {scenario.reason}"
+        print(printable(f"{scenario.name:{width}}  {outcome}"))
+    comparison.write(out, osrm=arguments.osrm)
+    print(f"Written to {out / PAGE} and {out / WORKBOOK}")
+    if not any(scenario.solution for scenario in comparison.scenarios):
+        raise NoSolutionError("no scenario has a plan")
+
+
+def _counts(text: str) -> range:
+    found = re.fullmatch(r"(\d{1,5})(?:(?:-|–|\.\.|:)(\d{1,5}))?", text)
+    if not found or not (counts := range(int(found[1]), int(found[2] or found[1]) + 1)):
+        raise ArgumentTypeError(f"{text!r} is no number, and no range such as 1-5")
+    return counts

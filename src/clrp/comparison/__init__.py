@@ -1,0 +1,1 @@
+"""Scenarios of one network, solved at equal effort and shown side by side."""
