@@ -17,6 +17,8 @@ study: demo
 #               preset's own. Only `iterations` gives the same routes on every machine and run.
 #   sweep       optional: run each algorithm with each value, as in {mutation_rate: [0, 0.15, 0.3]}
 #   only        optional: keep an algorithm to some of the instances
+#   tune        optional: search for better parameters, and test them on `instances`
+#               (docs/studies.md#tuning)
 studies:
   # Needs no network.
   demo:
@@ -60,6 +62,25 @@ studies:
                  no-swap-star, no-route-moves]
     seeds: 1
     seconds_per_customer: 0.01
+
+  # Other numbers for hgamp-plus, from the panel. The test instances are ones that it does not hold.
+  tune:
+    instances: ["*00-*-1c", "*00-*-2a", "*00-*-3b", "coordP12*22"]
+    seeds: 2
+    seconds_per_customer: 0.01
+    tune:
+      preset: hgamp-plus
+      training: *panel
+      core_hours: 0.5
+      threads: 32
+      parameters:
+        race_share: {low: 0.05, high: 0.4}
+        neighbours: {low: 8, high: 20}
+        tuning.hot: {low: 0.07, high: 0.5, log: true}
+        tuning.founding_effort: {low: 0.5, high: 6.0, log: true}
+        tuning.converging_effort: {low: 3.0, high: 12.0, log: true}
+        tuning.whole_share: {low: 0.25, high: 0.8}
+        tuning.visit_effort: {low: 4.0, high: 60.0, log: true}
 
   # Routing alone, beside PyVRP. It needs the checkout, and `pip install pyvrp==0.14.1`.
   routing:

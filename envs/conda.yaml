@@ -4,24 +4,29 @@ dependencies:
   - conda-forge::python=3.11
   - conda-forge::pip
   - pip:
+      - alembic==1.20.1
       - attrs==26.1.0
       - charset-normalizer==3.5.3
+      - colorlog==6.12.0
       - contourpy==1.3.3
       - cycler==0.12.1
       - editables==0.6
       - et_xmlfile==2.0.0
       - fonttools==4.69.1
+      - greenlet==3.5.6
       - hatchling==1.33.0
       - Jinja2==3.1.6
       - jsonschema-specifications==2025.9.1
       - jsonschema==4.26.0
       - kiwisolver==1.5.1
       - llvmlite==0.50.0
+      - Mako==1.4.3
       - MarkupSafe==3.0.4
       - matplotlib==3.11.2
       - numba==0.68.1
       - numpy==2.4.6
       - openpyxl==3.1.5
+      - optuna==5.1.0
       - packaging==25.0
       - pandas==3.1.2
       - pathspec==1.1.1
@@ -38,10 +43,12 @@ dependencies:
       - rpds-py==2026.9.1
       - scipy==1.17.1
       - seaborn==0.13.2
+      - SQLAlchemy==2.0.59
       - tomlkit==0.15.3
       - tqdm==4.70.2
       - trove-classifiers==2026.9.21.13
       - typing_extensions==4.16.0
       - tzdata==2026.6
+      - urllib3==2.8.1
       - vrplib==2.2.0
       - xlrd==2.0.2

@@ -1,10 +1,17 @@
+import json
 import os
+import re
 import shutil
+import socket
+import subprocess
 import sys
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
-from helpers import EXAMPLE
+from helpers import EXAMPLE, MONACO_MAP, ROOT
 
 from clrp.cli.main import main
 
@@ -31,7 +38,7 @@ def network(tmp_path):
 
 @pytest.fixture
 def page():
-    """A tab of a real browser. A script error, or a request for another file, fails the test."""
+    """A tab of a real browser. A script error, or a request to a server, fails the test."""
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("needs Chromium")
     from playwright.sync_api import sync_playwright
@@ -41,8 +48,54 @@ def page():
         faults = []
         tab.on("pageerror", lambda error: faults.append(error))
         tab.on("dialog", lambda dialog: faults.append(dialog.dismiss() or "a dialog"))
-        tab.on(
-            "request", lambda request: request.is_navigation_request() or faults.append(request.url)
+        tab.route(
+            re.compile("^http"), lambda route: (faults.append(route.request.url), route.abort())
         )
         yield tab
     assert faults == []
+
+
+@pytest.fixture(scope="session")
+def osrm(tmp_path_factory):
+    """The address of a real server for Monaco, on loopback, with OSRM's default limits."""
+    if not MONACO_MAP.exists():
+        pytest.skip("needs the map of Monaco")
+    engine = max(ROOT.glob(".venv/osrm-*[0-9]"), default=None)
+    assert engine, "run `make test`, which installs OSRM"
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    words = ROOT / "envs/osrm.sh", engine, MONACO_MAP, tmp_path_factory.mktemp("osrm"), str(port)
+    with subprocess.Popen(["bash", *words], stdout=subprocess.DEVNULL) as server:
+        while socket.socket().connect_ex(("127.0.0.1", port)):
+            assert server.poll() is None, "OSRM did not start"
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}"
+        server.kill()
+
+
+@pytest.fixture
+def serve():
+    """Start a server on loopback. `answer` gets a request's path, and returns status and body."""
+    servers = []
+
+    def start(answer, headers=()):
+        class Handler(BaseHTTPRequestHandler):
+            def do_GET(self):
+                status, body = answer(self.path)
+                self.send_response(status)
+                for header in headers:
+                    self.send_header(*header)
+                self.end_headers()
+                self.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())
+
+            def log_message(self, *_):
+                pass
+
+        servers.append(server := ThreadingHTTPServer(("127.0.0.1", 0), Handler))
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        return f"http://127.0.0.1:{server.server_port}"
+
+    yield start
+    for server in servers:
+        server.shutdown()
+        server.server_close()

@@ -18,6 +18,7 @@ ROOT = Path(__file__).parent.parent
 EXAMPLE = ROOT / "examples/network"
 FIXTURES = ROOT / "tests/fixtures"
 BENCHMARKS = ROOT.parent / "shared/benchmarks"
+MONACO_MAP = ROOT.parent / "shared/roads/monaco.osm.pbf"
 needs_benchmarks = pytest.mark.skipif(not BENCHMARKS.is_dir(), reason="needs the benchmark files")
 symmetric_and_not = pytest.mark.parametrize(
     "directed", [False, True], ids=["symmetric", "directed"]

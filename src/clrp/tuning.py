@@ -134,6 +134,7 @@ class RegionTuning(SizeTuning):
 
     # Above so many customers, the whole gets this share of the budget and its regions the rest.
     most_undivided_customers: int = bounded(250, 1)
+    most_undivided_rich_customers: int = bounded(120, 1)
     whole_share: float = bounded(0.5, 0, 1)
     # A large network's whole gets this share instead, and at least this effort. Above so many
     # customers with coordinates, so many configurations just get a first plan each.
@@ -253,11 +254,14 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     # It may open a depot as it likes if that costs no more than a vehicle and so many arcs.
     cheap_depot_arcs: float = bounded(2.0, 0)
 
-    # A rich network's first temperature, reach and relaxing factor. Its arcs are longer than the
-    # nearest, each route costs more to try, and a broken window is hard to mend.
-    rich_hot: float = bounded(0.45, 1e-9, 1000)
+    # A rich network's reach and relaxing factor: each route costs more to try, and a broken limit
+    # is harder to mend. With windows or a mixed fleet, steps are larger, and so it starts hotter.
     rich_reach: int = bounded(25, 1, 100)
     rich_relax: float = bounded(0.998, 0.1, 1)
+    rich_heat: float = bounded(3.0, 1e-9, 1000)
+    # Its children gain less, so a founder needs this effort for each customer, up to a limit.
+    rich_founding_effort: float = bounded(0.6, 0)
+    most_rich_founding_effort: float = bounded(120.0, 0)
     # With fewer customers than this, some of its founders start far hotter. A change of vehicle or
     # depot is then a large share of the cost.
     few_customers: float = bounded(30.0, 0)

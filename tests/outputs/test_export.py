@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 from matplotlib import font_manager
 
-from clrp import InputWarning, Instance, Route, Solution, export, solve
+from clrp import InputError, InputWarning, Instance, Route, Solution, VehicleType, export, solve
 from clrp.formats.tables.sources import open_sources
 
 HOSTILE = "=SUM(A1)", "<b>bold</b>", "</script><script>alert(1)</script>", r"$\frac$"
@@ -70,20 +70,85 @@ def test_the_map_zooms_and_names_what_is_under_the_pointer_as_text(tmp_path, pla
     corner = page.locator("#map").bounding_box()
 
     def point_at(*nodes):
-        x, y = np.mean([page.evaluate(f"pixel({node})") for node in nodes], axis=0)
+        x, y = np.mean([page.evaluate(f"pixel(places[{node}])") for node in nodes], axis=0)
         page.mouse.move(corner["x"] + x, corner["y"] + y)
         return page.inner_text("#tip").splitlines()[0]
 
     assert [point_at(2 + at) for at in range(5)] == [f"Customer {i}" for i in plan[0].customer_ids]
     assert point_at(0) == "Depot @Suva $x_"
     assert point_at(0, 2 + plan[1].routes[0].customers[0]) == "Route 1 from @Suva $x_"
-    painted = "map.getContext('2d').getImageData(...pixel({}), 1, 1).data[3] == 255"
+    painted = "map.getContext('2d').getImageData(...pixel(places[{}]), 1, 1).data[3] == 255"
     assert all(page.evaluate(painted.format(node)) for node in range(7))
 
-    apart = "pixel(0)[0] - pixel(1)[0]"
+    apart = "pixel(places[0])[0] - pixel(places[1])[0]"
     before = page.evaluate(apart)
     page.mouse.wheel(0, -400)
     page.wait_for_function(f"{apart} > {1.3 * before}")
+
+
+@pytest.fixture(scope="module")
+def timed_plan():
+    instance = Instance(
+        customer_ids=HOSTILE[1:3],
+        customer_points=[(7.42, 43.74), (7.43, 43.73)],
+        demands=[4, 5],
+        service_times=[10, 5],
+        customer_windows=[(60, 100), (200, 300)],
+        depot_points=[(7.41, 43.73)],
+        opening_costs=[100],
+        durations=[[0, 30, 50], [30, 0, 40], [50, 40, 0]],
+        fleet=[VehicleType(id="=van", capacity=10, fixed_cost=999, cost_per_hour=30)],
+        metric="great_circle",
+    )
+    return instance, solve(instance, iterations=100)
+
+
+def test_the_tables_have_vehicles_times_and_loads(tmp_path, timed_plan):
+    export(file := tmp_path / "plan.csv", *timed_plan)
+    stops = list(csv.DictReader(file.read_text(encoding="utf-8-sig").splitlines()))
+    times = [[float(stop[key]) for key in ("arrival", "wait", "load")] for stop in stops]
+    assert times == [[70, 0, 9], [100, 0, 5], [150, 50, 0], [255, 0, 0]]
+    export(file := tmp_path / "plan.xlsx", *timed_plan)
+    route = dict(zip(*openpyxl.load_workbook(file)["routes"].values, strict=True))
+    assert (route["vehicle"], route["cost_time"]) == ("=van", 92.5)
+    assert (str(route["departure"]), str(route["return"])) == ("1:10:00", "4:15:00")
+
+
+def test_a_timeline_needs_times(tmp_path, plan, timed_plan):
+    export(file := tmp_path / "timeline.svg", *timed_plan)
+    assert "<!-- 04:00 -->" in file.read_text()
+    with pytest.raises(InputError, match="needs a speed or durations"):
+        export(file, *plan)
+
+
+def test_selecting_a_depot_or_a_route_shows_its_details(tmp_path, timed_plan, page):
+    export(file := tmp_path / "plan.html", *timed_plan)
+    page.goto(file.as_uri())
+    x, y = page.evaluate("pixel(places[0])")
+    page.click("#map", position={"x": x, "y": y})
+    assert "01:10–04:15" in page.inner_text("#details")
+    page.click("#details td button")
+    rows = page.locator("#details tbody tr").all_inner_texts()
+    assert rows[2].split("\t") == [HOSTILE[2], "5", "02:30", "50", "03:20–05:00"]
+    page.keyboard.press("Escape")
+    assert page.is_hidden("#details")
+    page.click("#timeline .row:last-child")
+    assert "Route 1 from 0, by =van" in page.inner_text("#details")
+
+
+def test_streets_are_fetched_only_when_asked_for_and_lie_under_their_place(
+    tmp_path, timed_plan, page
+):
+    export(file := tmp_path / "plan.html", *timed_plan)
+    export(picture := tmp_path / "tile.png", *timed_plan)
+    page.goto(file.as_uri())
+    assert page.is_hidden("#credit")
+    page.route("https://tile.openstreetmap.org/**", lambda route: route.fulfill(path=picture))
+    # By the formula of OpenStreetMap's wiki, this tile holds the depot.
+    with page.expect_request("**/16/34116/23898.png"):
+        page.check("#streets")
+    assert "OpenStreetMap" in page.inner_text("#credit")
+    page.wait_for_function("map.getContext('2d').getImageData(2, 2, 1, 1).data[3] > 0")
 
 
 def plan_of(depot, *customers):

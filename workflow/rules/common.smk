@@ -12,7 +12,7 @@ from pathlib import Path
 
 from clrp.catalogue.template import template_root
 from clrp.study.lock import hold_lock
-from clrp.study.resources import filter_minutes, memory_mb, solve_minutes
+from clrp.study.resources import filter_minutes, memory_mb, solve_minutes, tuning_minutes
 from clrp.study.scheduler import calm
 from clrp.study.workflow import Agenda, speaking
 
@@ -97,6 +97,14 @@ def solve_step(wildcards):
 
 def validate_step(wildcards):
     return STEPS.validate(CASES[wildcards.case], ALGORITHMS[wildcards.algorithm], int(wildcards.seeds))
+
+
+def tune_step(_):
+    return STEPS.tune
+
+
+def tuning_threads(_):
+    return STUDY.tuning.section.get("threads", 1)
 
 
 def report_step(_):

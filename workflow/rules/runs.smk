@@ -51,3 +51,22 @@ rule report:
         ENVIRONMENT
     shell:
         JOB
+
+
+rule tune:
+    input:
+        inputs_of(tune_step),
+    output:
+        "results/tuning/{tuning}/{limits}.json",
+    params:
+        recipe=recipe_of(tune_step),
+    log:
+        "results/logs/tune/{tuning}/{limits}.log",
+    threads: tuning_threads
+    resources:
+        mem_mb=lambda _, threads: threads * max(map(memory_mb, STUDY.tuning.training)),
+        runtime=lambda _, threads: tuning_minutes(STUDY.tuning, threads),
+    conda:
+        ENVIRONMENT
+    shell:
+        "CLRP_TUNING_WORKERS={threads} " + JOB

@@ -37,7 +37,9 @@ properties:
     propertyNames: *name
     additionalProperties:
       type: object
-      required: [instances, algorithms]
+      required: [instances]
+      if: {not: {required: [tune]}}
+      then: {required: [algorithms]}
       additionalProperties: false
       properties:
         instances: *instances
@@ -52,6 +54,28 @@ properties:
         only:
           type: object
           additionalProperties: {type: array, minItems: 1, items: {type: string}}
+        tune:
+          type: object
+          required: [preset, parameters, training]
+          if: {not: {required: [core_hours]}}
+          then: {required: [trials]}
+          additionalProperties: false
+          properties:
+            preset: {type: string}
+            training: *instances
+            trials: *count
+            core_hours: *positive
+            threads: *count
+            parameters:
+              type: object
+              minProperties: 1
+              additionalProperties:
+                type: [array, object]
+                minItems: 2
+                uniqueItems: true
+                required: [low, high]
+                additionalProperties: false
+                properties: {low: {type: number}, high: {type: number}, log: {type: boolean}}
 
   variants:
     type: object

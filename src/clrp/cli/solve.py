@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
@@ -22,8 +22,9 @@ from clrp.cli.options import (
 )
 from clrp.cli.summary import summary
 from clrp.formats.configurations import read_candidates
+from clrp.formats.documents import check_version, field, parse
 from clrp.formats.solutions import read_solution, write_solution
-from clrp.formats.text import check_writable
+from clrp.formats.text import about, check_writable, read_text
 from clrp.model.errors import InputError, NoSolutionError
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
@@ -83,11 +84,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="depot configurations from `clrp filter`, or a list of HGAMP's authors",
     )
     add("--finished-only", action="store_true", help="write nothing unless the run finishes")
+    add("--parameters", type=Path, metavar="FILE", help="the values that a study's tuning found")
     add_changes(parser)
 
 
 def run(arguments: Namespace) -> int:
-    changes = changes_from(arguments)
+    changes = _tuned_values(arguments.parameters) | changes_from(arguments)
     parameters = parameters_of(arguments.preset, changes)
     instance = unchecked_instance(arguments)
     start = arguments.start and read_solution(arguments.start, instance)
@@ -96,7 +98,11 @@ def run(arguments: Namespace) -> int:
     terms = check_terms(checked(instance, arguments), arguments.preset, parameters)
     candidates = arguments.configurations and read_candidates(arguments.configurations, instance)
     out = arguments.out or Path(f"{instance.name}.solution.json")
-    inputs = *files_read(arguments.instance, instance), arguments.configurations
+    inputs = (
+        *files_read(arguments.instance, instance),
+        arguments.configurations,
+        arguments.parameters,
+    )
     refuse_to_overwrite(out, *filter(None, inputs))
     check_format(out, instance)
     check_writable(out)
@@ -136,6 +142,14 @@ def run(arguments: Namespace) -> int:
             save(out, instance, solution)
             print(f"{summary(instance, solution)}\nWritten to {out}")
     return 128 + signals[0] if signals else 0
+
+
+def _tuned_values(path: Path | None) -> dict[str, Any]:
+    if path is None:
+        return {}
+    with about(path):
+        check_version(document := parse(read_text(path)))
+        return field(document, "parameters", dict)
 
 
 def save(out: Path, instance: Instance, solution: Solution) -> None:

@@ -30,7 +30,7 @@ _CODES = {
     "NoTable": "it finds no route between the sites: is its map of the right region?",
     "NoRoute": "it finds no route between the sites",
     "NotImplemented": "it cannot give distances in a table: clrp needs OSRM 5.23 or later",
-    "DisabledDataset": "it was started without data that this needs: drop --disable-feature-dataset",
+    "DisabledDataset": "it runs without data that this needs: drop --disable-feature-dataset",
 }
 
 Item = TypeVar("Item")

@@ -15,12 +15,13 @@ from clrp.report.figures import Chart, all_figures
 from clrp.report.results import UNRECORDED, Omitted, Results
 from clrp.report.table import Table
 from clrp.report.tables import all_tables
+from clrp.report.tuning import tuning_tables, variant_text
 
 _LIBRARIES = "clrp", "numpy", "scipy", "polars", "matplotlib", "seaborn"
 
 
 def write_report(results: Results, folder: Path) -> Path:
-    items = [*all_tables(results), *all_figures(results)]
+    items = [*tuning_tables(results), *all_tables(results), *all_figures(results)]
     tables = [item for item in items if isinstance(item, Table)]
     charts = [item for item in items if isinstance(item, Chart)]
     # A table from a larger version of the study must not pass for a current one.
@@ -41,6 +42,7 @@ def write_report(results: Results, folder: Path) -> Path:
         name=results.name,
         headline=_headline(results),
         tables=tables,
+        variant=results.tuning and variant_text(results.tuning),
         charts=charts,
         images=images,
         omitted=[item for item in items if isinstance(item, Omitted)],

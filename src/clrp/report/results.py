@@ -64,6 +64,8 @@ class Results:
     """An instance's best solution by an algorithm."""
     versions: Mapping[str, Sequence[str]] | None = field(default_factory=dict)
     """Of the software that our runs used. None if some of them have no record."""
+    tuning: Mapping[str, Any] | None = None
+    """What the study's tuning wrote."""
 
     @cached_property
     def runs(self) -> pl.DataFrame:

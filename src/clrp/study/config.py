@@ -15,7 +15,17 @@ from clrp.formats.text import about, read_text
 from clrp.model.errors import InputError
 
 SCHEMA = Path("workflow/schemas/config.schema.yaml")
-_NAMING = {"study", "instances", "algorithms", "only", "files", "path", "columns", "ignore"}
+_NAMING = {
+    "study",
+    "instances",
+    "training",
+    "algorithms",
+    "only",
+    "files",
+    "path",
+    "columns",
+    "ignore",
+}
 _BY_NAME = {"studies", "variants", "generated", "only", "columns"}
 
 

@@ -7,7 +7,8 @@ from typing import Any
 import polars as pl
 
 from clrp.catalogue.entries import PUBLISHED
-from clrp.formats.text import about
+from clrp.formats.documents import check_version, parse
+from clrp.formats.text import about, read_text
 from clrp.model.errors import InputError, InputWarning
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
@@ -54,7 +55,11 @@ def gather(study: Study) -> Results:
         "trace": pl.List(pl.List(pl.Float64)),
     }
     frame = pl.DataFrame(rows, schema_overrides=types)
-    return Results(study.name, frame, _published(study), study.config, best_plan, versions)
+    tuning = None
+    if study.tuning:
+        with about(study.tuning.output):
+            check_version(tuning := parse(read_text(Path(study.tuning.output))))
+    return Results(study.name, frame, _published(study), study.config, best_plan, versions, tuning)
 
 
 def _vouched_versions(study: Study) -> dict[str, list[str]] | None:

@@ -5,6 +5,7 @@ import math
 from clrp.model.size import MAX_TABLE_CUSTOMERS
 from clrp.study.algorithms import Algorithm
 from clrp.study.cases import Case
+from clrp.study.tuning import Tuning
 
 _SAFETY = 3
 """Cluster nodes can be several times slower than the machine that the rates below come from."""
@@ -35,3 +36,12 @@ def solve_minutes(case: Case, algorithm: Algorithm) -> int:
     return _START_MINUTES + math.ceil(
         (1.1 if timed else _SAFETY) * solve_seconds(case, algorithm) / 60
     )
+
+
+def tuning_minutes(tuning: Tuning, threads: int) -> int:
+    trial = sum(solve_seconds(case, tuning.algorithm) for case in tuning.training)
+    section = tuning.section
+    seconds = min(
+        section.get("trials", math.inf) * trial, 3600 * section.get("core_hours", math.inf)
+    )
+    return _START_MINUTES + math.ceil(_SAFETY * (trial + seconds / threads) / 60)

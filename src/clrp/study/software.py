@@ -22,6 +22,7 @@ _COMMANDS = {
     "generate": "clrp.cli.generate",
     "solve": "clrp.cli.solve",
     "command": "clrp.study.command",
+    "tune": "clrp.study.tuner",
     "validate": "clrp.cli.check",
     "report": "clrp.cli.report",
 }
@@ -41,7 +42,11 @@ class _Module(NamedTuple):
 def modules_of(stage: str) -> list[str]:
     if stage == "solve":
         # `clrp solve` can also draw its plan and describe the instance, but a job only writes JSON.
-        outputs = {name for name in reached_from(_COMMANDS[stage]) if ".outputs." in name}
+        outputs = {
+            name
+            for name in reached_from(_COMMANDS[stage])
+            if re.search(r"\.(outputs|osrm)\.", name)
+        }
         unused = outputs - {"clrp.outputs.export"}
         return reached_from("clrp.cli.main", _COMMANDS[stage], without=unused)
     if stage in _COMMANDS:

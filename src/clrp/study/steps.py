@@ -1,5 +1,6 @@
 """Each job of a study: its output, its command, and all that it reads."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -8,6 +9,7 @@ from clrp.catalogue.entries import CATALOGUES, PUBLISHED
 from clrp.study.algorithms import Algorithm, Preset, Program, Stage, set_arguments
 from clrp.study.cases import Case, generated_file
 from clrp.study.study import Study
+from clrp.study.tuning import Tuned
 
 
 @dataclass(eq=False, slots=True)
@@ -57,10 +59,40 @@ class Steps:
             "report",
             f"reports/{study.name}/index.html",
             ["clrp", "report", "--config-json", study.as_json()],
-            reads=[self.validate(*pair, len(study.seeds)) for pair in study.pairs],
+            reads=[
+                *(self.validate(*pair, len(study.seeds)) for pair in study.pairs),
+                *([self.tune] if study.tuning else []),
+            ],
             files=[str(file) for file in (*CATALOGUES, PUBLISHED) if file.exists()],
             after=[step for case in dict(study.pairs) for step in self.instance(case)],
             tables=True,
+        )
+
+    @cached_property
+    def tune(self) -> Step:
+        """Its command has only what it depends on, so other test instances do not repeat it."""
+        study, tuning = self.study, self.study.tuning
+        assert tuning is not None
+        section = {key: value for key, value in tuning.section.items() if key != "threads"}
+        budget = {tuning.budget.unit: tuning.budget.amount} if tuning.budget else {}
+        names = {case.name for case in tuning.training}
+        config = {
+            "study": "tuning",
+            "studies": {"tuning": {"instances": section["training"], "tune": section, **budget}},
+            "generated": {name: r for name, r in study.generated.items() if name in names},
+        }
+        made = [step for case in tuning.training for step in self.instance(case)]
+        return Step(
+            "tune",
+            "tune",
+            tuning.output,
+            ["python", "-P", "-m", "clrp.study.tuner", json.dumps(config), "--out", tuning.output],
+            reads=made,
+            files=[
+                file for case in tuning.training if not self.instance(case) for file in case.files
+            ],
+            after=[self.compile],
+            tables=any(case.tables for case in tuning.training),
         )
 
     def _instance(self, case: Case) -> list[Step]:
@@ -105,11 +137,18 @@ class Steps:
             step = self._step(case, "solve", "command", output, command, [])
             step.files = [*step.files, *algorithm.files]
             return step
-        assert isinstance(algorithm, Preset)
-        ranking = self.filter(case, algorithm.ranking)
-        command = ["clrp", "solve", *case.arguments, *algorithm.arguments, "--seed", str(seed)]
-        command += ["--configurations", ranking.output, "--finished-only"]
-        step = self._step(case, "solve", "solve", output, command, [ranking])
+        if isinstance(algorithm, Tuned):  # whose filters run within it, with their tuned values
+            preset, flag, given = algorithm.tuning.algorithm, "--parameters", self.tune
+        else:
+            assert isinstance(algorithm, Preset)
+            preset, flag, given = (
+                algorithm,
+                "--configurations",
+                self.filter(case, algorithm.ranking),
+            )
+        command = ["clrp", "solve", *case.arguments, *preset.arguments, "--seed", str(seed)]
+        command += [flag, given.output, "--finished-only"]
+        step = self._step(case, "solve", "solve", output, command, [given])
         step.after = [self.compile]
         return step
 

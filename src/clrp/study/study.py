@@ -11,6 +11,7 @@ from clrp.model.errors import InputError, InputWarning
 from clrp.study.algorithms import BUDGET_FLAGS, Algorithm, algorithms_of, budget_in
 from clrp.study.cases import Case, benchmark_cases, known_cases, select_cases
 from clrp.study.config import with_names_as_text
+from clrp.study.tuning import TUNED, Tuned, Tuning
 
 _OVERRIDES = "seeds", "instances", "algorithms"
 
@@ -28,7 +29,7 @@ class Study:
             **{key: config[key] for key in _OVERRIDES if key in config},
         }
         for key in "instances", "algorithms":
-            study[key] = _listed(study[key])
+            study[key] = _listed(study.get(key, []))
         variants, forced = config.get("variants", {}), budget_in(config, "the command line")
         paper, routing = read_catalogue(), read_routing()
         self.catalogue = routing | paper
@@ -38,20 +39,28 @@ class Study:
         known, further = known_cases(paper, self.generated), benchmark_cases(routing)
         self.cases = select_cases(study["instances"], known, further)
         self.algorithms = list(algorithms_of(study, variants, forced))
+        self.tuning: Tuning | None = None
+        if section := study.get("tune"):
+            training = select_cases(_listed(section["training"]), known, further)
+            self.tuning = Tuning(section, training, forced or budget_in(study, "the study"))
+            self.tuning.check(self.cases)
+            self.algorithms = _with_tuned(self.tuning, self.algorithms)
         # What the command line leaves out of the study is no mistake in its `only`.
         _check_only(
             study.get("only", {}),
-            [*study["algorithms"], *_listed(config["studies"][self.name]["algorithms"])],
+            [*study["algorithms"], *_listed(config["studies"][self.name].get("algorithms", []))],
             [*self.cases, *known, *further] if "instances" in config else self.cases,
         )
         self.pairs = [(c, a) for c in self.cases for a in self.algorithms if _applies(a, c)]
         if not self.pairs:
             raise InputError("the study's `only` leaves no algorithm for any of its instances")
 
-        names = {case.name for case in self.cases}
+        names = {
+            case.name for case in (*self.cases, *(self.tuning.training if self.tuning else ()))
+        }
         self.config = {
             "study": self.name,
-            "studies": {self.name: study},
+            "studies": {self.name: {key: value for key, value in study.items() if value != []}},
             "variants": {name: variants[name] for name in study["algorithms"] if name in variants},
             "generated": {name: recipe for name, recipe in self.generated.items() if name in names},
             "processor_factors": self.processor_factors,
@@ -64,6 +73,18 @@ class Study:
     def as_json(self) -> str:
         # Not sorted: the order of a sweep's parameters shows in the report.
         return json.dumps(self.config)
+
+
+def _with_tuned(tuning: Tuning, others: list[Algorithm]) -> list[Algorithm]:
+    """The tuned values and the defaults come first."""
+    if clashes := [
+        a.name
+        for a in others
+        if a.name == TUNED or (a.name == tuning.preset and a != tuning.algorithm)
+    ]:
+        raise InputError(f"a study that tunes has its own algorithm {clashes[0]!r}")
+    others = [algorithm for algorithm in others if algorithm.name != tuning.preset]
+    return [Tuned(TUNED, tuning.budget, (), tuning), tuning.algorithm, *others]
 
 
 def _listed(value: Any) -> Any:

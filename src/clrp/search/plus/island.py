@@ -62,15 +62,17 @@ def _shape(worker: Worker, iterations: int) -> tuple[int, int]:
     slowness = max(1.0, n / parameters.customers_at_even_pace)
     effort, converging = iterations / n, parameters.converging_effort * slowness
     most = min(parameters.most_members, parameters.members_per_customer * n)
-    size = min(most, int(effort / (parameters.founding_effort + converging)))
+    founding, longest = parameters.founding_effort, parameters.most_founding_effort
+    if worker.problem.rich:
+        founding = min(parameters.rich_founding_effort * n, parameters.most_rich_founding_effort)
+        longest = max(longest, 4 * founding)
+    size = min(most, int(effort / (founding + converging)))
     if size < parameters.fewest_members * slowness or not parameters.recombination:
         return 1, iterations
     if not parameters.annealing:
         return size, 0
     spare = (effort / size - converging) / 2
-    return size, int(
-        n * min(parameters.most_founding_effort, max(parameters.founding_effort, spare))
-    )
+    return size, int(n * min(longest, max(founding, spare)))
 
 
 class _Island:

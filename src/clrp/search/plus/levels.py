@@ -46,7 +46,9 @@ class HgampPlus:
         if clusters and self.solve_coarsely(network, clusters, configurations, monitor):
             starts, configurations = monitor.leaders(parameters.refined_configurations), []
             inherited = parameters.inherited_share
-        divided = large or network.n > parameters.most_undivided_customers
+        undivided = parameters.most_undivided_customers
+        undivided = parameters.most_undivided_rich_customers if network.rich else undivided
+        divided = large or network.n > undivided
         if large:
             self.open_large(network, configurations, starts, monitor)
         else:
