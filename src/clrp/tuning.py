@@ -142,8 +142,10 @@ class RegionTuning(SizeTuning):
     opening_effort: float = bounded(40.0, 0)
     most_annealed_customers: int = bounded(8000, 0)
     sketched_configurations: int = bounded(6, 1)
-    # A rich network's first plan is made in patches of so many customers.
+    # A rich network's first plan is made in patches of so many customers. An attempt on one ends
+    # after this effort.
     patch_customers: int = bounded(500, 2)
+    patch_effort: float = bounded(1.5, 0)
     # A region has at least so many customers, routes, and groups (a route, or all of a depot's).
     region_customers: int = bounded(300, 2)
     region_routes: int = bounded(10, 1)

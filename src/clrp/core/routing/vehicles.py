@@ -93,6 +93,26 @@ def shed_excess(problem: Problem, plan: Plan) -> None:
             _keep_what_fits(problem, plan, route)
             refit(problem, plan, route, problem.prohibitive)
             release_if_empty(plan, route)
+    # Nothing leads a search towards one route less, but it can mend the routes that are then late.
+    surplus = _smallest_surplus_route(problem, plan)
+    while surplus >= 0:
+        while plan.routes[surplus].size > 0:
+            remove(problem, plan, first_of(problem, plan, surplus))
+        release_if_empty(plan, surplus)
+        surplus = _smallest_surplus_route(problem, plan)
+
+
+@inline
+def _smallest_surplus_route(problem: Problem, plan: Plan) -> int:
+    """Of those with a vehicle that the fleet or the depot has too few of. -1 if there is none."""
+    fewest, choice = problem.n + 1, -1
+    for route in range(plan.state.slots):
+        totals = plan.routes[route]
+        surplus = plan.quotas[totals.vehicle].excess > 0
+        surplus |= plan.depots[totals.depot].routes > problem.max_routes[totals.depot]
+        if surplus and 0 < totals.size < fewest:
+            fewest, choice = totals.size, route
+    return choice
 
 
 @inline

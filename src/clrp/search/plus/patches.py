@@ -1,10 +1,11 @@
 """Bring the sketch of a large rich network within its limits, one patch of routes after another."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from clrp.core.compiled.arrays import Floats, Integers
+from clrp.core.compiled.arrays import Floats
 from clrp.core.state.genome import Genome, routes_of
 from clrp.core.state.network import Network
 from clrp.model.solution import Route
@@ -12,39 +13,44 @@ from clrp.search.monitor import Monitor, Share
 from clrp.search.plus.areas import Area, near_depots
 from clrp.search.plus.draft import Draft
 from clrp.search.plus.first_solution import first_solution
-from clrp.search.plus.region import Region, regions_of
+from clrp.search.plus.region import regions_of
 from clrp.tuning import RegionTuning
+
+_SHARES = 0.9, 1.0, 1.15
+_MOST_MERGES = 4
 
 
 def patch_up(
     network: Network, sketch: Genome, tuning: RegionTuning, monitor: Monitor, seed: int
 ) -> Genome | None:
-    """Each patch first tries with its share of the vehicles that are left, and then with all."""
+    """Each patch tries with ever more of the vehicles that are left, from less than its share on.
+
+    If all are too few, it takes in the patch before it, which may have had some to spare.
+    """
     draft, terms = Draft(network, sketch), network.terms
     # Near customers have near numbers.
     waiting = sorted(routes_of(sketch), key=lambda route: (route.depot, np.median(route.customers)))
-    left, unserved = terms.most.copy(), _needs(network, waiting)
-    while waiting and not monitor.out_of_time():
+    done: list[list[Route]] = []
+    while waiting:
         sizes = np.cumsum([len(route.customers) for route in waiting])
-        count = 1 + int(
-            np.searchsorted(sizes, sizes[-1] / max(1, sizes[-1] // tuning.patch_customers))
-        )
-        routes, waiting = waiting[:count], waiting[count:]
-        free = np.sort(np.concatenate([route.customers for route in routes]))
-        region = regions_of(draft, [Area(routes, free, near_depots(draft, free[0], free, tuning))])[
-            0
-        ]
-        needs = _needs(network, routes)
-        fair = np.ceil(left[:-1] * needs / np.maximum(1, unserved)).astype(np.int64)
-        for vehicles in np.minimum(fair, left[:-1]), left[:-1]:
-            if mended := _mended(region, vehicles, Share(monitor, len(free) / sizes[-1] / 2), seed):
+        patches = max(1, sizes[-1] // tuning.patch_customers)
+        count = 1 + int(np.searchsorted(sizes, sizes[-1] / patches))
+        routes, mended = waiting[:count], None
+        waiting = waiting[count:]
+        for _ in range(_MOST_MERGES):
+            used = [route.vehicle for patch in done for route in patch]
+            left = (terms.most - np.bincount(np.array(used, int), minlength=len(terms.most)))[:-1]
+            share = _needs(network, routes) / np.maximum(1, _needs(network, routes + waiting))
+            shares = [np.minimum(1, share * factor) for factor in _SHARES if waiting]
+            offers = {(*np.ceil(left * part).astype(int),): None for part in [*shares, 1]}
+            if (mended := _mended(draft, routes, offers, tuning, monitor, seed)) or not done:
                 break
-        else:
+            routes = done.pop() + routes
+        if not mended:
             return None
         draft.exchange(routes, mended)
-        left -= np.bincount([route.vehicle for route in mended], minlength=len(left))
-        unserved -= needs
-    return None if waiting else draft.genome
+        done.append(mended)
+    return draft.genome
 
 
 def _needs(network: Network, routes: list[Route]) -> Floats:
@@ -57,10 +63,24 @@ def _needs(network: Network, routes: list[Route]) -> Floats:
     return loads @ network.terms.stationed
 
 
-def _mended(region: Region, vehicles: Integers, monitor: Monitor, seed: int) -> list[Route] | None:
-    terms = region.network.terms
-    network = replace(
-        region.network, terms=replace(terms, most=np.append(vehicles, terms.most[-1]))
-    )
-    first = first_solution(network, region.start, monitor, seed)
-    return first and region.routes(first.genome)
+def _mended(
+    draft: Draft,
+    routes: list[Route],
+    offers: Iterable[tuple[int, ...]],
+    tuning: RegionTuning,
+    monitor: Monitor,
+    seed: int,
+) -> list[Route] | None:
+    """With the first of these numbers of vehicles that will do."""
+    free = np.sort(np.concatenate([route.customers for route in routes]))
+    area = Area(routes, free, near_depots(draft, free[0], free, tuning))
+    terms = (region := regions_of(draft, [area])[0]).network.terms
+    for vehicles in offers:
+        if monitor.out_of_time():
+            break
+        most, attempt = np.array([*vehicles, terms.most[-1]]), Share(monitor, 1.0)
+        attempt.iteration_limit = min(attempt.iteration_limit, tuning.patch_effort * len(free))
+        network = replace(region.network, terms=replace(terms, most=most))
+        if first := first_solution(network, region.start, attempt, seed):
+            return region.routes(first.genome)
+    return None
