@@ -221,7 +221,7 @@ def _transport(network: Network, options: EstimateOptions) -> Transport:
 
 def _narrowest(needs: FlagTable) -> FlagTable:
     """Those sets of depots that hold no other. To cover them is to cover all."""
-    kept = []
+    kept = list[Flags]()
     needs = needs[np.argsort(needs.sum(axis=1), kind="stable")]
     while len(needs) and len(kept) < _MOST_NEEDS:
         kept.append(needs[0])

@@ -63,7 +63,7 @@ def time_windows(kind: str, values: ArrayLike | None, ids: Sequence[str]) -> Num
     if (empty := (spans[:, 0] > spans[:, 1]) | np.isinf(spans[:, 0])).any():
         earliest, latest = map(plain, spans[empty.argmax()])
         raise InputError(
-            f"the window of {kind} {ids[empty.argmax()]!r} is empty: from {earliest} to {latest}"
+            f"the window of {kind} {ids[int(empty.argmax())]!r} is empty: from {earliest} to {latest}"
         )
     return spans
 

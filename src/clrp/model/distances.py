@@ -1,6 +1,7 @@
 """Many distances at once, for the search and for the checks before it."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +30,9 @@ class Distances:
 
     @cached_property
     def directed(self) -> bool:
-        tables = [self._table, np.isinf(self.durations) if self._has_gaps else None]
+        tables: list[Any] = [self._table]
+        if self.durations is not None and self._has_gaps:
+            tables.append(np.isinf(self.durations))
         return any(table is not None and not np.array_equal(table, table.T) for table in tables)
 
     @cached_property

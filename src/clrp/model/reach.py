@@ -38,28 +38,29 @@ def check_reach(instance: Instance, usable: list[int]) -> None:
     types = available_types(instance.fleet)
     if not time_terms(instance) and all(math.isinf(vehicle.max_distance) for vehicle in types):
         return
-    waiting, misses = _unreached(instance, usable, np.arange(instance.customer_count), False)
+    waiting, miss = _unreached(instance, usable, np.arange(instance.customer_count), False)
     straight = instance.metric in ("euclidean", "great_circle") and instance.distances is None
     if len(waiting) and not (straight and instance.durations is None):
         if instance.customer_count > _MOST_FOR_DETOURS:
             return
-        waiting, misses = _unreached(instance, usable, waiting, True)
+        waiting, miss = _unreached(instance, usable, waiting, True)
     if len(waiting):
         others = [instance.customer_ids[customer] for customer in waiting[1:]]
         raise InputError(
-            _explained(instance, int(waiting[0]), misses.get(int(waiting[0])))
+            _explained(instance, int(waiting[0]), miss)
             + (f"; nor can any serve {listed(others)}" if others else "")
         )
 
 
 def _unreached(
     instance: Instance, usable: list[int], waiting: Places, detours: bool
-) -> tuple[Places, dict[int, _Miss]]:
-    """Those that no vehicle can serve, and for each the vehicle that comes closest."""
+) -> tuple[Places, _Miss | None]:
+    """Those that no vehicle can serve, and for the first the vehicle that comes closest."""
     distances, types = Distances(instance), available_types(instance.fleet)
     fitting = [fill(instance, vehicle) <= 1 + 1e-13 for vehicle in types]
+    split = oversized(instance)
     for fits in fitting:
-        fits[oversized(instance)] = True
+        fits[split] = True
     least, closest = np.full(instance.customer_count, np.inf), np.zeros((len(fitting[0]), 3), int)
     restricted = any(instance.allowed_depots)
     for depot in usable:
@@ -79,11 +80,10 @@ def _unreached(
             least[some[closer]] = by[closer]
             closest[some[closer]] = np.column_stack(np.broadcast_arrays(first, depot, kind))[closer]
             waiting = waiting[least[waiting] > 0]
-    return waiting, {
-        customer: _Miss(least[customer], *closest[customer, :2], types[closest[customer, 2]])
-        for customer in waiting[:1].tolist()
-        if math.isfinite(least[customer])
-    }
+    if not len(waiting) or math.isinf(by := least[waiting[0]]):
+        return waiting, None
+    limit, depot, kind = closest[waiting[0]].tolist()
+    return waiting, _Miss(float(by), limit, depot, types[kind])
 
 
 def _limits(

@@ -61,7 +61,7 @@ def _answers(server: Server, points: Numbers, folder: Path) -> NDArray[np.int32]
     file, shape = folder / f".roads-{key}.npy", (2, len(points) + 1, len(points))
     with suppress(OSError, ValueError, EOFError):
         kept = np.lib.format.open_memmap(file, "r+")
-        if (kept.shape, kept.dtype) == (shape, np.int32):
+        if kept.shape == shape and kept.dtype == np.int32:
             return kept
     forget_answers(folder)
     return np.lib.format.open_memmap(file, "w+", np.int32, shape)

@@ -11,6 +11,7 @@ from argparse import ArgumentParser
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from dataclasses import dataclass, field
 from functools import cache
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 from statistics import fmean
 from threading import Thread
@@ -218,7 +219,12 @@ def _start_worker() -> None:
     """A worker ends with the job, even with one that is killed."""
     warnings.simplefilter("ignore", InputWarning)  # the workflow has shown them
     if parent := multiprocessing.parent_process():
-        Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()
+        Thread(target=_end_with, args=[parent], daemon=True).start()
+
+
+def _end_with(parent: BaseProcess) -> None:
+    parent.join()
+    os._exit(1)
 
 
 def main() -> None:

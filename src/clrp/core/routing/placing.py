@@ -135,7 +135,7 @@ def best_rich_place(
         totals, end, tally = plan.routes[route], end_of(problem, route), plan.tally
         for measure in range(len(tally)):
             tally[measure] = plan.measures[end, measure] + terms.measures[customer, measure]
-        vehicle, cost, fee = np.int64(totals.vehicle), plan.appraisals[route].cost, 0.0
+        vehicle, cost, fee = int(np.int64(totals.vehicle)), plan.appraisals[route].cost, 0.0
         spill = penalty * overload(problem, totals.load + demand, vehicle, tally)
         if spill > 0 and terms.mixed:
             enough = min(spill, best + penalty * totals.excess)

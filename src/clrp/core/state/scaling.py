@@ -145,7 +145,7 @@ def _measures(
 def _typical_lengths(network: Network) -> tuple[int, float]:
     """Of a leg between two stops, and of the way to the nearest depot and back."""
     n, places, lengths = network.n, network.places, network.travel.lengths
-    legs, trips = [], []
+    legs, trips = list[int](), []
     for place in places[: n : 1 + n // _SAMPLED_CUSTOMERS, None]:
         others = lengths(place, places[:n][places[:n] != place])
         legs += np.partition(others, min(4, len(others) - 1))[:5].tolist() if len(others) else []

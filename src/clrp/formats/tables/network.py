@@ -72,7 +72,8 @@ def _network(
         choose_distances(sources, chosen, ids, place, reading)
     places = read_places(sites, "distances" not in chosen, place, reading) if sites else Places()
     units, fleet = _units(tables, place, reading), tables.get("fleet")
-    m, per = len(tables["depots"].rows) if "depots" in tables else 0, fleet and stated_length(fleet)
+    m = len(tables["depots"].rows) if "depots" in tables else 0
+    per = None if fleet is None else stated_length(fleet)
     pairs: dict[str, Distances] = {}
     if len(sites) == 2:
         check_points(places, sites[0], sites[1], ids)

@@ -25,7 +25,7 @@ def ignore_flag(name: str, table: str = "") -> str:
 
 
 def column_flag(table: str, field: str, header: str = "HEADER") -> str:
-    shared = table and sum(field in fields for fields in (*FIELDS.values(), FIELDS)) > 1
+    shared = table and sum(field in fields for fields in FIELDS.values()) + (field in FIELDS) > 1
     return f"--column {f'{table}.' if shared else ''}{field}={_quoted(header)}"
 
 

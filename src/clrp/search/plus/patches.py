@@ -42,7 +42,9 @@ def patch_up(
             left = (terms.most - np.bincount(np.array(used, int), minlength=len(terms.most)))[:-1]
             share = _needs(network, routes) / np.maximum(1, _needs(network, routes + waiting))
             shares = [np.minimum(1, share * factor) for factor in _SHARES if waiting]
-            offers = {(*np.ceil(left * part).astype(int),): None for part in [*shares, 1]}
+            offers = dict.fromkeys(
+                [*((*np.ceil(left * part).astype(int),) for part in shares), (*left,)]
+            )
             if (mended := _mended(draft, routes, offers, tuning, monitor, seed)) or not done:
                 break
             routes = done.pop() + routes
