@@ -116,7 +116,8 @@ def test_depots_and_customers_may_share_ids(clrp, osrm, tmp_path):
         clrp(
             "roads", scattered(tmp_path / name, in_monaco(9), depots), "--osrm", osrm, "--out", name
         )
-    own, shared = (read_instance(tmp_path / name).distances for name in ("own", "shared"))
+    named = {"distances": "distances.csv"}
+    own, shared = (read_instance(tmp_path / n, columns=named).distances for n in ("own", "shared"))
     assert (own == shared).all()
     status, _, message = clrp("roads", "own", "--osrm", osrm, "--out", "own")
     assert (status, "part of the input" in message) == (2, True)

@@ -148,7 +148,7 @@ def test_streets_are_fetched_only_when_asked_for_and_lie_under_their_place(
     with page.expect_request("**/16/34116/23898.png"):
         page.check("#streets")
     assert "OpenStreetMap" in page.inner_text("#credit")
-    page.wait_for_function("map.getContext('2d').getImageData(2, 2, 1, 1).data[3] > 0")
+    page.wait_for_function("[...tiles.values()].every((tile) => tile.naturalWidth)")
 
 
 def plan_of(depot, *customers):

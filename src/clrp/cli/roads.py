@@ -67,9 +67,11 @@ def run(arguments: Namespace) -> None:
     print(f"Written to {out}: the roads between {len(ids):,} sites")
     if roadless := int(np.isinf(roads.kilometres).sum()):
         print(f"{roadless:,} pairs have no road, and no plan will drive them")
+    flags = _flags(arguments, reading, in_place)
     if labels is None:
+        flags.append("--column=distances=distances.csv")  # which confirms that order
         print("Depots and customers share ids, so these tables go by the order of their rows")
-    print(f"Next: {shlex.join(['clrp', 'solve', str(out), *_flags(arguments, reading, in_place)])}")
+    print(f"Next: {shlex.join(['clrp', 'solve', str(out), *flags])}")
 
 
 def _warn_of_moves(instance: Instance, roads: Roads) -> None:

@@ -52,11 +52,11 @@ def cost_chart(scenarios: Sequence[Scenario], by_depots: bool) -> bytes:
         return _png(figure)
 
 
-def scenario_map(scenario: Scenario, paths: Sequence[Numbers]) -> bytes:
+def scenario_map(scenario: Scenario, paths: Sequence[Numbers], palette: dict[int, str]) -> bytes:
     assert scenario.solution is not None
     with figure_style():
         axes = (figure := Figure(figsize=(4.5, 4.2), layout="constrained")).add_subplot()
-        draw_plan(scenario.instance, scenario.solution, axes, paths)
+        draw_plan(scenario.instance, scenario.solution, axes, paths, palette)
         axes.set_title("")
         axes.set_axis_off()
         return _png(figure)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from openpyxl import Workbook
 from openpyxl.drawing.image import Image
 
 from clrp.comparison.charts import cost_chart, scenario_map
@@ -17,6 +18,7 @@ from clrp.model.quantities import amount
 from clrp.osrm.client import Server
 from clrp.osrm.paths import road_paths
 from clrp.outputs.html import render
+from clrp.outputs.picture import depot_colours
 from clrp.outputs.workbook import workbook_of
 
 PAGE, WORKBOOK, PLANS = "comparison.html", "comparison.xlsx", "plans"
@@ -27,32 +29,23 @@ def write_comparison(
     folder: Path, scenarios: Sequence[Scenario], effort: str, osrm: str | None
 ) -> None:
     """The plans go first, so that a failing server loses none."""
-    solved = {at: scenario for at, scenario in enumerate(scenarios) if scenario.solution}
-    files = {at: f"{PLANS}/{at + 1}-{_slug(scenario.name)}.json" for at, scenario in solved.items()}
-    maps = {}
-    for at, scenario in solved.items():
-        assert scenario.solution is not None
-        write_solution(folder / files[at], scenario.instance, scenario.solution)
-    for at, scenario in solved.items():
-        if scenario.solution and scenario.instance.points is not None:
-            paths = road_paths(Server(osrm), scenario.instance, scenario.solution) if osrm else []
-            maps[at] = scenario_map(scenario, paths)
-    counted = sorted((s for s in scenarios if s.depots), key=lambda s: s.depots or 0)
-    others = [scenario for scenario in scenarios if not scenario.depots]
-    charts = [cost_chart(counted, True)] if any(s.solution for s in counted) else []
-    if (len(others) > 1 or not charts) and any(s.solution for s in others):
-        charts.append(cost_chart(others, False))
-
+    files = {}
+    for at, scenario in enumerate(scenarios):
+        if scenario.solution:
+            files[at] = f"{PLANS}/{at + 1}-{_slug(scenario.name)}.json"
+            write_solution(folder / files[at], scenario.instance, scenario.solution)
     rows, depots = scenario_records(scenarios), open_depot_records(scenarios)
     uses = {(record["scenario"], record["depot"]): record for record in depots}
-    opened, instance = {depot for _, depot in uses}, scenarios[0].instance
+    instance, names = scenarios[0].instance, {depot for _, depot in uses}
+    opened = [depot for depot, name in enumerate(instance.depot_ids) if name in names]
+    charts, maps = _charts(scenarios), _maps(scenarios, opened, osrm)
     page = render(
         "comparison/page.jinja",
         name=instance.name or "The network",
         effort=effort,
         rows=rows,
         parts=cost_parts(scenarios),
-        depots=[depot for depot in instance.depot_ids if depot in opened],
+        depots=[instance.depot_ids[depot] for depot in opened],
         uses=uses,
         files=files,
         charts=list(map(_data_url, charts)),
@@ -63,18 +56,39 @@ def write_comparison(
     write_text(folder / PAGE, page)
 
     book = workbook_of({"scenarios": rows, "depots": depots, "seeds": seed_records(scenarios)})
-    titled = {"charts": [("", chart) for chart in charts]}
-    titled["maps"] = [
-        (f"Scenario {at + 1}: see row {at + 2} of scenarios", maps[at]) for at in maps
-    ]
-    for title, pictures in titled.items():
-        sheet = book.create_sheet(title) if pictures else None
-        for at, (caption, picture) in enumerate(pictures):
-            assert sheet is not None
-            sheet.cell(1 + at * _ROWS_FOR_A_PICTURE, 1, caption)
-            sheet.add_image(Image(io.BytesIO(picture)), f"A{2 + at * _ROWS_FOR_A_PICTURE}")
+    _add_pictures(book, "charts", [("", chart) for chart in charts])
+    _add_pictures(book, "maps", [(files[at], picture) for at, picture in maps.items()])
     with replacing(folder / WORKBOOK) as partial:
         book.save(partial)
+
+
+def _charts(scenarios: Sequence[Scenario]) -> list[bytes]:
+    """One against the number of depots, and one of the other scenarios."""
+    counted = sorted((s for s in scenarios if s.depots), key=lambda s: s.depots or 0)
+    others = [scenario for scenario in scenarios if not scenario.depots]
+    charts = [cost_chart(counted, True)] if any(s.solution for s in counted) else []
+    if (len(others) > 1 or not charts) and any(s.solution for s in others):
+        charts.append(cost_chart(others, False))
+    return charts
+
+
+def _maps(scenarios: Sequence[Scenario], opened: list[int], osrm: str | None) -> dict[int, bytes]:
+    if scenarios[0].instance.points is None:
+        return {}
+    maps, palette = {}, depot_colours(scenarios[0].instance, opened)
+    for at, scenario in enumerate(scenarios):
+        if plan := scenario.solution:
+            paths = road_paths(Server(osrm), scenario.instance, plan) if osrm else []
+            maps[at] = scenario_map(scenario, paths, palette)
+    return maps
+
+
+def _add_pictures(book: Workbook, title: str, pictures: list[tuple[str, bytes]]) -> None:
+    """Each with its caption."""
+    for at, (caption, picture) in enumerate(pictures):
+        sheet = book[title] if at else book.create_sheet(title)
+        sheet.cell(1 + at * _ROWS_FOR_A_PICTURE, 1, caption)
+        sheet.add_image(Image(io.BytesIO(picture)), f"A{2 + at * _ROWS_FOR_A_PICTURE}")
 
 
 def _slug(name: str) -> str:

@@ -61,10 +61,8 @@ def time_windows(kind: str, values: ArrayLike | None, ids: Sequence[str]) -> Num
         return np.tile([0, np.inf], (len(ids), 1))
     spans = numbers(f"the {kind}s' windows", values, (len(ids), 2), unlimited=True)
     if (empty := (spans[:, 0] > spans[:, 1]) | np.isinf(spans[:, 0])).any():
-        earliest, latest = map(plain, spans[empty.argmax()])
-        raise InputError(
-            f"the window of {kind} {ids[int(empty.argmax())]!r} is empty: from {earliest} to {latest}"
-        )
+        earliest, latest = map(plain, spans[at := int(empty.argmax())])
+        raise InputError(f"the window of {kind} {ids[at]!r} is empty: from {earliest} to {latest}")
     return spans
 
 

@@ -1,5 +1,6 @@
 """A plan as one HTML page, with a map that zooms, and the details of what is selected on it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from clrp.model.arguments import Numbers
+from clrp.model.costs import paid_depots
 from clrp.model.driving import tour_of
 from clrp.model.instance import Instance
 from clrp.model.quantities import amount, clock, plain
@@ -40,9 +42,12 @@ def format_map(instance: Instance, solution: Solution, paths: Sequence[Numbers] 
     def drawn(places: Numbers) -> Any:
         return ((project(places) - middle) * scale).round(4).tolist()
 
-    colours = depot_colours(instance, solution)
+    colours = depot_colours(instance, paid_depots(instance, solution.routes))
+    trips, spent = route_records(instance, solution), Counter[str]()
+    for record in trips:
+        spent[record["depot"]] += record["cost"]
     depots = [
-        record | {"colour": colours.get(depot)}
+        record | {"colour": colours.get(depot), "routes_cost": spent[record["depot"]]}
         for depot, record in enumerate(depot_records(instance, solution))
     ]
     stops = groupby(stop_records(instance, solution), lambda stop: stop["route"])
@@ -54,9 +59,7 @@ def format_map(instance: Instance, solution: Solution, paths: Sequence[Numbers] 
             "summary": [plain(record["load"]), amount(record["cost"])],
             **_stop_columns(list(visits)),
         }
-        for route, record, (_, visits) in zip(
-            solution.routes, route_records(instance, solution), stops, strict=False
-        )
+        for route, record, (_, visits) in zip(solution.routes, trips, stops, strict=False)
     ]
     for route, path in zip(routes, paths, strict=False):
         route["path"] = drawn(unwrapped(path, sites))
@@ -122,4 +125,6 @@ def _depot_label(record: Record) -> str:
         f"Depot {record['depot']}\n{'forced ' * bool(record['forced'])}{state}, "
         f"opening cost {amount(record['opening_cost'])}\n"
         f"load {plain(record['load'])} of {capacity}, vehicles: {record['vehicles']}"
+        + f"\nits routes cost {amount(record['routes_cost'])}"
+        * bool(record["vehicles"])
     )

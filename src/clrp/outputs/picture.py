@@ -45,9 +45,8 @@ def unwrapped(path: Numbers, sites: Numbers) -> Numbers:
     return np.column_stack([west + (path[:, 0] - west) % 360, path[:, 1]])
 
 
-def depot_colours(instance: Instance, solution: Solution) -> dict[int, str]:
+def depot_colours(instance: Instance, depots: Sequence[int]) -> dict[int, str]:
     """Each open depot takes the colour whose nearest user so far is farthest away."""
-    depots = paid_depots(instance, solution.routes)
     points, colours = map_points(instance)[0][list(depots)], {}
     nearest = np.full((len(COLOURS) - 1, len(depots)), np.inf)
     for at, depot in enumerate(depots):
@@ -59,15 +58,21 @@ def depot_colours(instance: Instance, solution: Solution) -> dict[int, str]:
 
 def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes:
     """Draw the routes in their depots' colours, on `ax` or else on a new figure."""
-    return draw_plan(as_forced(instance, solution), solution, ax, ())
+    return draw_plan(as_forced(instance, solution), solution, ax)
 
 
 def draw_plan(
-    instance: Instance, solution: Solution, ax: Axes | None, paths: Sequence[Numbers]
+    instance: Instance,
+    solution: Solution,
+    ax: Axes | None,
+    paths: Sequence[Numbers] = (),
+    palette: dict[int, str] | None = None,
 ) -> Axes:
-    """`paths` are the routes' ways along the roads."""
+    """`paths` are the routes' ways along the roads. Pictures can share a `palette` of depots."""
     points, aspect = map_points(instance)
-    m, colours = instance.depot_count, depot_colours(instance, solution)
+    m, paid = instance.depot_count, paid_depots(instance, solution.routes)
+    palette = palette or depot_colours(instance, paid)
+    colours = {depot: palette[depot] for depot in paid}
     labelled = list(colours) if len(colours) <= _MOST_LABELS else []
     fonts, lacking = fonts_for([instance.name, *(instance.depot_ids[d] for d in labelled)])
     with figure_style():
