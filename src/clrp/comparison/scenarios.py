@@ -79,7 +79,11 @@ def stored(instance: Instance, name: str, plan: Solution) -> list[Scenario]:
         scenario = Scenario(name, own, replace(plan, cost=price(own, plan.routes).total))
     except InvalidSolutionError as fault:
         scenario = Scenario(name, own, reason=f"it does not hold for this network: {fault}")
-    used = {own.depot_ids[depot] for depot in paid_depots(own, plan.routes) if depot >= 0}
+    used = {
+        own.depot_ids[depot]
+        for depot in paid_depots(own, plan.routes)
+        if 0 <= depot < own.depot_count
+    }
     kept = instance.forcing(
         open=used, close=set(own.depot_ids) - used, min_depots=0, max_depots=math.inf
     )

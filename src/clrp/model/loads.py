@@ -6,6 +6,7 @@ from decimal import Decimal
 from clrp.model.instance import Instance
 from clrp.model.quantities import exact
 from clrp.model.solution import Route
+from clrp.model.splitting import fills, oversized
 
 _MOST_UNITS = 1e14
 _LAST_DIGIT = Decimal("1e-14")
@@ -25,6 +26,8 @@ class Loads:
         # The part of a split order may be all that a vehicle holds.
         parts = [exact(capacity).normalize() for capacity in capacities if instance.split_orders]
         self.digits = max(0, *(-int(q.as_tuple().exponent) for q in [*demands.values(), *parts]))
+        if instance.split_orders and instance.further_demands:
+            self.digits = max(self.digits, _digits_of_a_load(instance))
         if total := math.fsum(written):
             room = math.floor(math.log10(_MOST_UNITS) - math.log10(total))
             self.digits = min(self.digits, 100, room)
@@ -45,3 +48,11 @@ class Loads:
         """One that holds all the demand is as good as unlimited."""
         units = (exact(capacity) * (1 + _LAST_DIGIT)).scaleb(self.digits)
         return max(self.total, 1) if units >= self.total else math.floor(units)
+
+
+def _digits_of_a_load(instance: Instance) -> int:
+    """Where another measure fills the vehicle, it may hold less than one unit of the demand."""
+    large = oversized(instance)
+    held = instance.demands[large] / fills(instance)[:, large].min(axis=0)
+    least = held[held > 0].min(initial=1)
+    return 0 if least >= 1 else 2 - math.floor(math.log10(least))

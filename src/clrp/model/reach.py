@@ -65,9 +65,9 @@ def _unreached(
     restricted = any(instance.allowed_depots)
     for depot in usable:
         name = instance.depot_ids[depot]
-        allowed = may_serve(instance, name if restricted else None)
+        allowed = waiting[may_serve(instance, name, waiting)] if restricted else waiting
         for kind, (vehicle, fits) in enumerate(zip(types, fitting, strict=True)):
-            some = waiting[(allowed & fits)[waiting]]
+            some = allowed[fits[allowed] & (least[allowed] > 0)]
             if vehicle.depot not in (None, name) or not len(some):
                 continue
             trips = np.array(_trips(instance, distances, depot, vehicle, some, detours))
@@ -79,7 +79,8 @@ def _unreached(
             closer = by < least[some]
             least[some[closer]] = by[closer]
             closest[some[closer]] = np.column_stack(np.broadcast_arrays(first, depot, kind))[closer]
-            waiting = waiting[least[waiting] > 0]
+        if not len(waiting := waiting[least[waiting] > 0]):
+            break
     if not len(waiting) or math.isinf(by := least[waiting[0]]):
         return waiting, None
     limit, depot, kind = closest[waiting[0]].tolist()

@@ -1,5 +1,7 @@
 """Which vehicles can take an order, and the orders that none can take whole."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,26 +19,21 @@ def fill(instance: Instance, vehicle: VehicleType) -> Numbers:
     return np.max(shares, axis=0)
 
 
-def may_serve(instance: Instance, depot: str | None) -> NDArray[np.bool_]:
-    """For each customer, whether this depot may serve it. None stands for any depot."""
-    if depot is None:
-        return np.ones(instance.customer_count, np.bool_)
-    return np.array([not allowed or depot in allowed for allowed in instance.allowed_depots])
+def may_serve(instance: Instance, depot: str | None, customers: Iterable[int]) -> NDArray[np.bool_]:
+    """For each of these, whether the depot may serve it. None stands for any depot."""
+    allowed = (instance.allowed_depots[customer] for customer in customers)
+    return np.array([depot is None or not only or depot in only for only in allowed], np.bool_)
 
 
 def fills(instance: Instance) -> Numbers:
     """`fill` with a row for each type of vehicle. It is infinite where the type may not come."""
-    status = dict(zip(instance.depot_ids, instance.depot_status, strict=True))
-    return np.array(
-        [
-            np.where(
-                may_serve(instance, vehicle.depot) & (status.get(vehicle.depot or "") != "closed"),
-                fill(instance, vehicle),
-                np.inf,
-            )
-            for vehicle in available_types(instance.fleet)
-        ]
-    )
+    rows = []
+    for vehicle in available_types(instance.fleet):
+        rows.append(fill(instance, vehicle))
+        if (home := vehicle.depot) is not None:
+            closed = instance.depot_status[instance.depot_ids.index(home)] == "closed"
+            rows[-1][closed | ~may_serve(instance, home, range(instance.customer_count))] = np.inf
+    return np.array(rows)
 
 
 def oversized(instance: Instance) -> NDArray[np.int64]:

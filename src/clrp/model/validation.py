@@ -58,11 +58,11 @@ def as_forced(instance: Instance, solution: Solution) -> Instance:
 def check_routes(instance: Instance, routes: Sequence[Route]) -> None:
     _check_numbers(instance, routes)
     _check_visits(instance, routes)
+    _check_fleet(instance, routes)
     loads = Loads(instance)
     for number, route in enumerate(routes, 1):
         if fault := route_fault(instance, loads, route):
             raise InvalidSolutionError(f"route {number} {fault}")
-    _check_fleet(instance, routes)
     _check_depots(instance, loads, routes)
     _check_depot_count(instance, routes)
 

@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
+from multiprocessing.pool import ThreadPool
+from threading import Event
 from typing import Any, TypeVar
 from urllib.parse import unquote
 
@@ -132,9 +134,22 @@ def _strangeness(response: urllib3.BaseHTTPResponse) -> str:
 
 
 def in_turn(task: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """A few requests at a time. After a failure or Ctrl-C, no more are begun."""
-    pool = ThreadPoolExecutor(_IN_FLIGHT)
+    """A few requests at a time. A failure waits for those in flight, and Ctrl-C for none."""
+    stopped, pool = Event(), ThreadPool(_IN_FLIGHT)  # whose threads hold up no exit
+
+    def attempt(item: Item) -> list[Result]:
+        try:
+            return [] if stopped.is_set() else [task(item)]
+        except Exception:
+            stopped.set()
+            raise
+
+    results = pool.imap(attempt, items)
+    pool.close()
     try:
-        yield from pool.map(task, items)
+        yield from chain.from_iterable(results)
+    except Exception:
+        pool.join()
+        raise
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        stopped.set()

@@ -103,6 +103,17 @@ def test_a_split_order_is_shared_so_as_to_save_a_vehicle():
     assert solve(instance, iterations=0, start=solution).cost == solution.cost
 
 
+def test_an_order_that_is_too_large_in_another_measure_is_split_too():
+    instance = Instance(
+        distances=[[0, 1], [1, 0]],
+        demands=[1],
+        further_demands={"m3": [25]},
+        opening_costs=[0],
+        fleet=[VehicleType(capacity=10, further_capacities={"m3": 9})],
+    )
+    assert solve(instance.forcing(split_orders=True), iterations=100).cost == 3 * 2
+
+
 def test_the_best_attempt_says_which_limit_it_broke():
     instance = Instance(
         customer_points=[(10, 0), (-10, 0)],

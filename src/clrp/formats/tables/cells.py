@@ -32,6 +32,10 @@ Row = tuple[int, list[Cell]]
 """A row's number as a spreadsheet shows it, and its cells."""
 
 
+class CleanTexts(list[Cell]):
+    """A row that is known to need no trimming, which saves a look at each of millions of cells."""
+
+
 @dataclass
 class Sheet:
     rows: Iterator[Row]
@@ -60,7 +64,7 @@ class Source(NamedTuple):
 
 def filled_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[Row]:
     for number, values in rows:
-        cells = [_cell(value) for value in values]
+        cells = values if isinstance(values, CleanTexts) else [_cell(value) for value in values]
         while cells and cells[-1] == "":
             cells.pop()
         if cells:

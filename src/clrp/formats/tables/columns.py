@@ -12,6 +12,7 @@ from clrp.formats.tables.units import Measure, measure_of
 from clrp.model.errors import InputError, listed
 
 _HEADER_WITHIN = 30
+_WIDEST_HEADER = 500
 
 
 class Columns:
@@ -51,9 +52,8 @@ class Columns:
 
     def _score(self, index: int) -> tuple[int, int]:
         """How many fields the row names. Failing any, the header is the first wide row of text."""
-        texts = [
-            cell for cell in self.head[index][1] if isinstance(cell, str) and not is_number(cell)
-        ]
+        cells = self.head[index][1][:_WIDEST_HEADER]
+        texts = [cell for cell in cells if isinstance(cell, str) and not is_number(cell)]
         headers = [parse_header(text) for text in texts[:200] if text]
         named = sum(same_name(text, wanted) for wanted in self._wanted.values() for text in texts)
         usual = sum(
@@ -160,6 +160,8 @@ class Columns:
         ):
             return []
         for at in sorted(set(self.free()) - self.no_load):
+            if field.kind == "text" and not self.headers[at].rank(field):
+                continue  # its cells' unit could not help, and a matrix has thousands of columns
             if rank := self.header(at).rank(field):
                 if field.guarded and not self.header(at).can_only_mean(field):
                     continue

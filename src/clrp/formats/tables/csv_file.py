@@ -3,14 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
 
 from clrp.formats.encodings import decode
-from clrp.formats.tables.cells import Sheet, filled_rows
+from clrp.formats.tables.cells import Cell, CleanTexts, Sheet, filled_rows
 from clrp.formats.tables.numerals import is_number
 from clrp.model.errors import InputError
 
@@ -43,7 +43,7 @@ def _fit(text: str, delimiter: str) -> int:
     return split
 
 
-def _records(text: str, delimiter: str) -> Iterator[list[str]]:
+def _records(text: str, delimiter: str) -> Iterator[Iterable[Cell]]:
     lines, start = list(io.StringIO(text)), 0
     try:
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -56,7 +56,9 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
                 record = [
                     cell.removeprefix("'") if _FORMULA.match(cell) else cell for cell in record
                 ]
-            yield record
+            line = lines[start].rstrip("\n")
+            clean = end == start + 1 and line.isascii() and line.split(maxsplit=1) == [line]
+            yield CleanTexts(record) if clean else record
             start = end
     except (csv.Error, ValueError) as fault:
         if isinstance(fault, InputError):

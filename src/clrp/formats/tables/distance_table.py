@@ -108,7 +108,7 @@ def _stated_unit(table: Table, layout: Layout) -> Unit | None:
 
 
 def _first_unit(table: Table) -> Unit | None:
-    cells = (cell for _, cells in table.head for cell in cells)
+    cells = (cell for _, cells in table.head for cell in cells[:100])
     if table.value in table.columns:
         cells = (cell for cell in table.filled(table.columns[table.value]))
     units = (measure_in(cell).unit for cell in cells)

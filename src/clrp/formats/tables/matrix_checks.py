@@ -24,8 +24,10 @@ def check_matrix(
     # Orders at one address are 0 apart, but then they are equally far from all else.
     rows = np.nan_to_num(matrix[depots::step, ::step], posinf=0)
     zeros = np.argwhere((among == 0) & ~np.eye(len(among), dtype=bool))
+    longest = rows.max()
     for a, b in zeros[:: 1 + len(zeros) // _SAMPLE]:
-        if np.abs(rows[a] - rows[b]).max() > rows.max() / 4:
+        # On a one-way street, two such sites are far from each other in the other direction.
+        if np.quantile(np.abs(rows[a] - rows[b]), 0.98) > longest / 4:
             reading.warn(
                 place,
                 f"the distance from {names[a]!r} to {names[b]!r} is 0 and is driven for free, "

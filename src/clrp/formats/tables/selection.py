@@ -72,11 +72,12 @@ def choose_distances(
 ) -> None:
     """Add the distances and durations to `chosen`, and warn of other sources that could matter."""
     rest = [s for s in sources if s not in chosen.values() and not _is_ignored(s, reading)]
-    pairs = [source for source in _tabular(rest) if _may_hold_pairs(source, ids)]
     for table in (table for table in OF_PAIRS if table not in chosen):
         if usual := [s for s in _tabular(rest) if key_of(s.title) in TITLES[table].split()]:
             chosen[table] = _only(_best(usual, table), table, place, reading)
-        elif len(best := _best([s for s in pairs if not s.hidden], table)) == 1:
+    pairs = [s for s in _tabular(rest) if s not in chosen.values() and _may_hold_pairs(s, ids)]
+    for table in (table for table in OF_PAIRS if table not in chosen):
+        if len(best := _best([s for s in pairs if not s.hidden], table)) == 1:
             chosen[table] = best[0]
     for table, source in chosen.items():
         if source.hidden and table not in reading.tables:
