@@ -256,11 +256,11 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     # It may open a depot as it likes if that costs no more than a vehicle and so many arcs.
     cheap_depot_arcs: float = bounded(2.0, 0)
 
-    # A rich network's reach and relaxing factor: each route costs more to try, and a broken limit
-    # is harder to mend. With windows or a mixed fleet, steps are larger, and so it starts hotter.
+    # A rich network's reach, relaxing factor and factor on `hot`: each route costs more to try, a
+    # broken limit is harder to mend, and its limits leave fewer small steps.
     rich_reach: int = bounded(25, 1, 100)
     rich_relax: float = bounded(0.998, 0.1, 1)
-    rich_heat: float = bounded(3.0, 1e-9, 1000)
+    rich_heat: float = bounded(2.5, 1e-9, 1000)
     # Its children gain less, so a founder needs this effort for each customer, up to a limit.
     rich_founding_effort: float = bounded(0.6, 0)
     most_rich_founding_effort: float = bounded(120.0, 0)

@@ -31,8 +31,7 @@ _REPAIR_MOVES = RELOCATE + SWAP + SWAP_TWO_ONE + CROSS_TAILS + CROSS_HEADS
 class Settings:
     def __init__(self, problem: Problem, parameters: Parameters) -> None:
         self.arc = typical_arc(problem, parameters.short_route)
-        rugged = problem.terms.has_windows or problem.terms.mixed
-        self.hot = parameters.hot * (parameters.rich_heat if rugged else 1)
+        self.hot = parameters.hot * (parameters.rich_heat if problem.rich else 1)
         """In arcs."""
         nearest = _mean_arc(problem, _arcs_to_neighbours(problem, 3)) or math.inf
         self.cold = min(parameters.cold * self.arc, parameters.fine_cold * nearest)
