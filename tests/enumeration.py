@@ -6,7 +6,8 @@ from itertools import combinations, pairwise, permutations
 
 import numpy as np
 
-from clrp import Instance, VehicleType
+from clrp import Instance, Route, VehicleType
+from clrp.model.driving import legs_of
 
 
 def small_network(seed, most_customers=7):
@@ -139,7 +140,7 @@ def route_cost(instance, depot, vehicle, stops):
         return best
     for order in permutations(stops):
         tour = [depot, *(instance.depot_count + stop for stop in order), depot]
-        distance = instance.distances[tour[:-1], tour[1:]].sum()
+        distance = sum(legs_of(instance, Route(depot, order)))
         if distance <= vehicle.max_distance and math.isfinite(distance):
             duration = shortest_duration(instance, tour, vehicle.speed) if instance.timed else 0
             if duration is not None and duration <= vehicle.max_duration + 1e-7:
@@ -151,7 +152,7 @@ def route_cost(instance, depot, vehicle, stops):
 
 
 def optimum(instance):
-    """For an instance with a table of distances. Infinite if it has no plan."""
+    """Infinite if it has no plan."""
     n, status = instance.customer_count, instance.depot_status
     forced = {depot for depot, state in enumerate(status) if state == "open"}
     options = [[] for _ in range(n)]  # by their lowest customer

@@ -2,11 +2,11 @@ import math
 
 import numpy as np
 import pytest
+from enumeration import optimum
 from helpers import (
     benchmark_files,
     catalogue,
     needs_benchmarks,
-    optimum,
     random_instance,
 )
 

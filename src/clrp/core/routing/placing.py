@@ -43,22 +43,16 @@ def _larger_vehicle(
     Returns the penalty for the change with it. Detours and times are left aside.
     """
     terms, totals = problem.terms, plan.routes[route]
-    penalty, trip = (
-        plan.state.route_penalty + strictness,
-        stored(plan.heads, end_of(problem, route)),
-    )
+    penalty = plan.state.route_penalty + strictness
+    trip, own = stored(plan.heads, end_of(problem, route)), terms.vehicles[totals.vehicle]
     best, fee, choice = bound + plan.appraisals[route].cost, 0.0, NO_VEHICLE
     for vehicle in range(len(terms.vehicles)):
-        larger = (
-            len(plan.tally)
-            or terms.vehicles[vehicle].capacity > terms.vehicles[totals.vehicle].capacity
-        )
+        larger = len(plan.tally) > 0 or terms.vehicles[vehicle].capacity > own.capacity
         value = trip_cost(problem, trip, vehicle)
         if larger and value < best and terms.stationed[totals.depot, vehicle]:
             switching = switching_penalty(problem, plan, totals.vehicle, vehicle, strictness)
-            value += switching + penalty * overload(
-                problem, trip.load + demand, vehicle, plan.tally
-            )
+            spill = overload(problem, trip.load + demand, vehicle, plan.tally)
+            value += switching + penalty * spill
             if value < best:
                 best, fee, choice = value, switching, vehicle
     return fee, choice
@@ -153,16 +147,13 @@ def best_rich_place(
             continue
         if terms.additive:
             longest = (best - extra - least) / max(1e-30, terms.vehicles[vehicle].arc_factor)
-            value, behind = (
-                math.inf,
-                _shortest_detour(problem, plan, route, customer, longest, blink),
-            )
-            if behind != NO_PLACE:
-                sites = plan.nodes[behind].site, customer, plan.nodes[plan.nodes[behind].succ].site
-                trip = detoured(
-                    problem, stored(plan.heads, end), sites, totals.depot, totals.vehicle, 1
-                )
-                value = _penalised(problem, plan, trip, vehicle, penalty)
+            behind = _shortest_detour(problem, plan, route, customer, longest, blink)
+            if behind == NO_PLACE:
+                continue
+            sites = plan.nodes[behind].site, customer, plan.nodes[plan.nodes[behind].succ].site
+            trip = stored(plan.heads, end)
+            trip = detoured(problem, trip, sites, totals.depot, totals.vehicle, 1)
+            value = _penalised(problem, plan, trip, vehicle, penalty)
         else:
             value, behind = _best_in_time(
                 problem, plan, route, customer, vehicle, least, best - extra, penalty, blink

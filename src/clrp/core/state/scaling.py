@@ -95,9 +95,8 @@ def _sites(network: Network, instance: Instance, depots: Any) -> tuple[Any, Any]
     sites.service[:n] = _whole(instance.service_times[customers] * TICKS_PER_MINUTE, NO_ROAD)
     earliest, latest = instance.windows[places].T * TICKS_PER_MINUTE
     sites.earliest, sites.latest = _whole(earliest), _whole(latest) + _SLACK
-    kinds = {
-        only: row for row, only in enumerate(dict.fromkeys([frozenset(), *instance.allowed_depots]))
-    }
+    distinct = dict.fromkeys([frozenset(), *instance.allowed_depots])
+    kinds = {only: row for row, only in enumerate(distinct)}
     sites.bars[:n] = [kinds[instance.allowed_depots[customer]] for customer in customers]
     return sites, np.array([~np.isin(depots, list(only)) & bool(only) for only in kinds])
 
@@ -133,10 +132,9 @@ def _measures(
     capacities = np.zeros((len(types), count), np.int64)
     for column, (measure, demands) in enumerate(instance.further_demands.items()):
         limits = np.array([capacity_in(vehicle, measure) for vehicle in types])
-        scale = _MEASURE_UNITS / (
-            limits[(limits > 0) & (limits < demands.sum())].max(initial=0) or demands.sum() or 1.0
-        )
-        scale = min(scale, NO_LIMIT / (demands.sum() or 1.0))
+        total = demands.sum() or 1.0
+        binding = limits[limits < total].max(initial=0) or total
+        scale = min(_MEASURE_UNITS / binding, NO_LIMIT / total)
         measures[:n, column] = np.floor(demands[customers] * shares * scale)
         capacities[:, column] = _whole(limits * scale * (1 + 1e-12))
     return measures, capacities

@@ -75,7 +75,7 @@ class HgampPlus:
         if start is not None:
             self.sketch(network, depots_of(start, network.m), routes_of(start), monitor)
         self.sketch(network, configurations[0], [], monitor)
-        if not monitor.best_by_depots:
+        if not monitor.best_by_depots and not monitor.interrupted:
             with suppress(InputError):  # too large for the table that the repair needs
                 first_solution(network, start, monitor, self.seed, configurations * network.rich)
         return configurations if monitor.best_by_depots else []
@@ -101,12 +101,21 @@ class HgampPlus:
             pass_on=lambda genome: _offer(network, coarsening.refined(genome), monitor),
         )
         self.run(coarsening.network, lambda: configurations, None, coarse)
-        if network.rich and not parameters.is_large(network.n, network.m):
-            # Merged stops only come near the real times and lengths, so these may need a repair.
-            for genome in coarse.leaders(parameters.refined_configurations):
-                mending = _share(network, monitor, parameters.mending_share)
-                first_solution(network, coarsening.refined(genome), mending, self.seed)
-        return bool(coarse.best_by_depots)
+        if not network.rich:
+            return bool(coarse.best_by_depots)
+        # Merged stops only come near the real times and lengths, so their plans may need a repair.
+        mended, large = False, parameters.is_large(network.n, network.m)
+        for genome in coarse.leaders(1 if large else parameters.refined_configurations):
+            mending, refined = (
+                _share(network, monitor, parameters.mending_share),
+                coarsening.refined(genome),
+            )
+            if large and network.has_coordinates:
+                _offer(network, patch_up(network, refined, parameters, mending, self.seed), mending)
+            else:
+                first_solution(network, refined, mending, self.seed)
+            mended |= bool(mending.best_by_depots)
+        return mended
 
     def open_large(
         self, network: Network, configurations: list[Flags], starts: list[Genome], monitor: Monitor

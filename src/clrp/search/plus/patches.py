@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from clrp.core.compiled.arrays import Floats
+from clrp.core.compiled.arrays import Floats, Integers
 from clrp.core.state.genome import Genome, routes_of
 from clrp.core.state.network import Network
 from clrp.model.solution import Route
@@ -16,7 +16,8 @@ from clrp.search.plus.first_solution import first_solution
 from clrp.search.plus.region import regions_of
 from clrp.tuning import RegionTuning
 
-_SHARES = 0.9, 1.0, 1.15
+_SHARES = 0.9, 1.0, 1.15, 1e9
+"""Factors on a patch's share of the vehicles that are left. The last gives it all."""
 _MOST_MERGES = 4
 
 
@@ -41,11 +42,8 @@ def patch_up(
             used = [route.vehicle for patch in done for route in patch]
             left = (terms.most - np.bincount(np.array(used, int), minlength=len(terms.most)))[:-1]
             share = _needs(network, routes) / np.maximum(1, _needs(network, routes + waiting))
-            shares = [np.minimum(1, share * factor) for factor in _SHARES if waiting]
-            offers = dict.fromkeys(
-                [*((*np.ceil(left * part).astype(int),) for part in shares), (*left,)]
-            )
-            if (mended := _mended(draft, routes, offers, tuning, monitor, seed)) or not done:
+            mended = _mended(draft, routes, _offers(left, share), tuning, monitor, seed)
+            if mended or not done:
                 break
             routes = done.pop() + routes
         if not mended:
@@ -53,6 +51,12 @@ def patch_up(
         draft.exchange(routes, mended)
         done.append(mended)
     return draft.genome
+
+
+def _offers(left: Integers, share: Floats) -> Iterable[tuple[int, ...]]:
+    """The numbers of each vehicle to try with, each once. The last patch gets all at once."""
+    parts = [np.where(share < 1, np.minimum(1, share * factor), 1) for factor in _SHARES]
+    return dict.fromkeys(tuple(np.ceil(left * part).astype(int)) for part in parts)
 
 
 def _needs(network: Network, routes: list[Route]) -> Floats:
@@ -78,7 +82,7 @@ def _mended(
     area = Area(routes, free, near_depots(draft, free[0], free, tuning))
     terms = (region := regions_of(draft, [area])[0]).network.terms
     for vehicles in offers:
-        if monitor.out_of_time():
+        if monitor.out_of_time() and monitor.interrupted:  # a late plan is better than none
             break
         most, attempt = np.array([*vehicles, terms.most[-1]]), Share(monitor, 1.0)
         attempt.iteration_limit = min(attempt.iteration_limit, tuning.patch_effort * len(free))
