@@ -84,7 +84,12 @@ def _rank(
         starts = _search(transport, starts, steps // divisor, options, expired)
         rankings.append(starts)
     interleaved = (mask for mask in chain(*zip_longest(*rankings)) if mask is not None)
-    return list({mask.tobytes(): mask for mask in interleaved}.values())
+    ranking = list({mask.tobytes(): mask for mask in interleaved}.values())
+    if not network.terms.bounds_depots:
+        return ranking
+    return [
+        mask for mask in ranking if base.least <= base.counted[mask].sum() <= base.most
+    ] or ranking
 
 
 def _cells(network: Network, options: EstimateOptions) -> list[tuple[Integers, Integers]]:
@@ -199,7 +204,8 @@ def _transport(network: Network, options: EstimateOptions) -> Transport:
     transport = Transport(
         unit_cost=unit_cost,
         demand=demand,
-        capacity=network.depot_capacity + (demand.sum() - network.total_demand),
+        # Twice the traces, or rounding could leave a depot that holds all just short of it.
+        capacity=network.depot_capacity + 2 * (demand.sum() - network.total_demand),
         opening_cost=network.opening_cost,
         similar=np.argsort(between, kind="stable").astype(np.uint16),
         price_step=first_price_step(unit_cost),

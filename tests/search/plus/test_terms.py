@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from helpers import ROOT
+from helpers import ROOT, random_instance
 
 from clrp import InputError, Instance, NoSolutionError, VehicleType, read_instance, solve, validate
 from clrp.core.state.encoding import Encoding
@@ -86,6 +86,16 @@ def test_a_depot_that_cannot_reach_its_customers_in_time_does_not_win_the_estima
     )
     ranking = rank_by_estimate(Encoding(instance).network, [], PRESETS["hgamp-plus"], bool)
     assert ranking[0].tolist() == [False, True]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_estimate_keeps_to_the_number_of_depots_whatever_demands_are_zero(seed):
+    demands = np.random.default_rng(seed).integers(0, 4, 60)
+    instance = random_instance(seed, n=60, demands=demands, depot_capacities=None)
+    network = Encoding(instance.forcing(max_depots=1)).network
+    assert {mask.sum() for mask in rank_by_estimate(network, [], PRESETS["hgamp-plus"], bool)} == {
+        1
+    }
 
 
 def test_a_split_order_is_shared_so_as_to_save_a_vehicle():

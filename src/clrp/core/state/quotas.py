@@ -4,6 +4,12 @@ from clrp.core.compiled.jit import inline
 from clrp.core.state.plan import Plan
 from clrp.core.state.problem import Problem
 
+_LOADS_FOR_A_DEPOT = 100
+"""The excess of a depot too many or too few. That of a vehicle is one full load.
+
+Were it small, a repair would open a depot to mend its routes, and no step could close it again.
+"""
+
 
 @inline
 def depot_quota(plan: Plan) -> int:
@@ -12,9 +18,10 @@ def depot_quota(plan: Plan) -> int:
 
 @inline
 def quota_excess(problem: Problem, quota: int, used: int) -> int:
-    """One too many or too few counts as a full load."""
     terms = problem.terms
-    return problem.vehicle_capacity * max(0, used - terms.most[quota], terms.least[quota] - used)
+    loads = _LOADS_FOR_A_DEPOT if quota == len(terms.most) - 1 else 1
+    off = max(0, used - terms.most[quota], terms.least[quota] - used)
+    return off * loads * problem.vehicle_capacity
 
 
 @inline

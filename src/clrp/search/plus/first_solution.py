@@ -29,8 +29,8 @@ def first_solution(
 ) -> Individual | None:
     """Repair the user's start, or else construct. A hard packing is annealed while budget lasts.
 
-    An annealing seldom trades one depot for another. So if some are `ranked`, it takes turns with
-    fresh starts on those.
+    An annealing seldom trades one depot for another. So if some are `ranked`, fresh starts on those
+    take turns with going on from the closest attempt.
     """
     problem = network.problem
     worker = Worker(problem, PRESETS[DEFAULT_PRESET], monitor, seed, 0, 1)
@@ -50,6 +50,8 @@ def first_solution(
     while first is None and not monitor.expired():
         iterations = int(min(length, monitor.remaining_iterations()))
         if (fresh := next(turns)) is None:
+            if ranked and monitor.closest is not None:
+                load_genome(problem, plan, monitor.closest[1])
             first = cool(worker, problem.every_depot, iterations, hot=1.0)
         else:
             first = new_founder(worker, fresh, iterations)
