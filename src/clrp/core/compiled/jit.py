@@ -34,6 +34,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 CHECKED = os.environ.get("CLRP_CHECKED") == "1"
 """Whether kernels check themselves. If not, what stands under `if CHECKED:` is never compiled."""
 RICH: bool = False
+"""True only in the rich copies of kernels."""
 
 
 class _Compiled(CPUDispatcher):  # type: ignore[misc]
@@ -118,7 +119,7 @@ class _Kernel(_Compiled):
 
 
 class _RichKernel(_Kernel):
-    pass
+    """Plain callers name it too, in code that is never compiled, and must not load it."""
 
 
 class _KernelCache(NullCache):  # type: ignore[misc]

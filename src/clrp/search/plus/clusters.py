@@ -53,9 +53,7 @@ def find_clusters(network: Network, tuning: ClusterTuning) -> Clusters | None:
 def _among_the_like(network: Network, edges: list[tuple[int, int]]) -> list[tuple[int, int]]:
     """Those whose ends have the same window and the same depots."""
     sites = network.terms.sites[: network.n]
-    kinds = list(
-        zip(sites.earliest.tolist(), sites.latest.tolist(), sites.bars.tolist(), strict=True)
-    )
+    kinds = sites[["earliest", "latest", "bars"]].tolist()
     return [(a, b) for a, b in edges if kinds[a] == kinds[b]]
 
 
@@ -63,11 +61,11 @@ def _as_loads(network: Network) -> Integers:
     """Each customer's largest share of any limit of a typical route, as a share of its load."""
     terms, n = network.terms, network.n
     sites, vehicles = terms.sites[:n], terms.vehicles
+    span = np.minimum(vehicles.max_duration.min(), sites.latest - sites.earliest + sites.service)
     shares = [
         network.demand / network.vehicle_capacity,
         sites.stops / vehicles.max_stops.min(),
-        sites.service
-        / np.minimum(vehicles.max_duration.min(), sites.latest - sites.earliest + sites.service),
+        sites.service / span,
         *(terms.measures[:n] / np.maximum(1, terms.measure_capacity.min(axis=0))).T,
     ]
     return (np.minimum(1, np.max(shares, axis=0)) * network.vehicle_capacity).astype(np.int64)

@@ -31,18 +31,11 @@ class Region:
             load = whole.demand[between].sum()
             network.demand[[site[head], site[tail]]] += load // 2, load - load // 2
         self.network = replace(network, ties=[(site[a], site[b]) for a, b in self._runs])
-        self.start = genome_of(
-            network.n,
-            (
-                Route(
-                    self._depots.index(r.depot),
-                    tuple(map(site.__getitem__, r.customers)),
-                    r.vehicle,
-                )
-                for r in routes
-            ),
-            network.rich,
-        )
+        local = []
+        for route in routes:
+            stops = tuple(site[stop] for stop in route.customers)
+            local.append(Route(self._depots.index(route.depot), stops, route.vehicle))
+        self.start = genome_of(network.n, local, network.rich)
 
     def routes(self, genome: Genome) -> list[Route] | None:
         """In the whole network's numbers. None if a tie is broken."""
