@@ -96,7 +96,7 @@ class _PlainRows:
             if not all(map(self.notation.is_settled, marks)):
                 return False
             words = text.replace(",", ".").split(" ") if "," in marks else cells
-            values = np.array(list(map(float, words))).reshape(len(cells))
+            values = np.fromiter(map(float, words), float).reshape(len(cells))
         except (IndexError, TypeError, ValueError):
             return False
         values[np.isnan(values)] = np.inf

@@ -162,9 +162,12 @@ def _in_order(
 
 
 def _labelled(table: Table, positions: dict[str, int]) -> Layout | None:
-    head = table.head
-    counts = [len({_label(cell, positions) for cell in cells} - {None}) for _, cells in head]
-    if max(counts) < (1 if len(set(positions.values())) == 1 else 2):
+    head, sites, counts = table.head, len(set(positions.values())), []
+    for _, cells in head:
+        counts.append(len({_label(cell, positions) for cell in cells} - {None}))
+        if counts[-1] == sites:
+            break
+    if max(counts) < min(sites, 2):
         return None
     # Distances can look like numeric ids, so the first row that is mostly ids is the header.
     index = next(at for at, count in enumerate(counts) if 2 * count > max(counts))

@@ -132,8 +132,9 @@ def _pairs(
     """The distances and the durations. Durations that no term needs may be faulty, and are left."""
     found, needed = {}, needs_times(tables)
     has_speed = "fleet" in tables and "speed" in tables["fleet"].columns
-    if needed and not has_speed and "distances" in chosen and lists_durations(chosen["distances"]):
-        chosen.setdefault("durations", chosen["distances"])
+    lacks_times = needed and not has_speed and "durations" not in chosen
+    if lacks_times and "distances" in chosen and lists_durations(chosen["distances"]):
+        chosen["durations"] = chosen["distances"]
     for title in (title for title in OF_PAIRS if title in chosen):
         source, spare = chosen[title], title == "durations" and not needed
         with reading.tolerating(spare) as faults, reading.attempt(source.place):
