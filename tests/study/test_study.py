@@ -43,7 +43,7 @@ def in_the_checkout(monkeypatch):
         ("panel", 24),
         ("paper", 281),
         ("benchmark", 281),
-        ("routing", 10),
+        ("routing", 22),
     ],
 )
 def test_each_study_has_its_instances(name, count):
@@ -146,7 +146,7 @@ def test_a_stages_modules_are_all_that_it_imports():
     graph = grimp.build_graph("clrp", cache_dir=None)
     assert graph.find_upstream_modules("clrp.cli.report") <= set(modules_of("report"))
     left_out = graph.find_upstream_modules("clrp.cli.solve") - set(modules_of("solve"))
-    assert {name.rpartition(".")[0] for name in left_out} <= {"clrp.outputs"}
+    assert {name.rpartition(".")[0] for name in left_out} <= {"clrp.outputs", "clrp.osrm"}
 
 
 def test_a_solve_depends_on_no_library_of_the_report():

@@ -69,4 +69,4 @@ rule tune:
     conda:
         ENVIRONMENT
     shell:
-        "CLRP_TUNING_WORKERS={threads} " + JOB
+        f"CLRP_TUNING_WORKERS={{threads}} {JOB}"
