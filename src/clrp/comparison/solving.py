@@ -113,14 +113,12 @@ class _Runs:
         ]
         jobs, reasons = [(at, seed) for at in open_ones for seed in range(self.seeds)], {}
         for turn, share in enumerate(_ROUNDS):
-            starts = [best_for(scenarios[at], found[seed] * turn) for at, seed in jobs]
             tasks = [
-                (scenarios[at], seed + 1, start)
-                for (at, seed), start in zip(jobs, starts, strict=True)
+                (scenarios[at], seed + 1, best_for(scenarios[at], found[seed]) if turn else None)
+                for at, seed in jobs
             ]
-            for (at, seed), outcome in zip(
-                jobs, self.run(tasks, share, sum(_ROUNDS[:turn])), strict=True
-            ):
+            outcomes = self.run(tasks, share, sum(_ROUNDS[:turn]))
+            for (at, seed), outcome in zip(jobs, outcomes, strict=True):
                 if isinstance(outcome, Solution):
                     found[seed].append((scenarios[at], outcome))
                 else:

@@ -65,9 +65,14 @@ def alike_rows(fleet: Sequence[VehicleType]) -> list[list[int]]:
     return list(groups.values())
 
 
+def _group_counts(fleet: Sequence[VehicleType]) -> dict[int, float]:
+    """By each group's first row."""
+    return {rows[0]: sum(fleet[row].count for row in rows) for rows in alike_rows(fleet)}
+
+
 def pooled(fleet: Sequence[VehicleType]) -> tuple[VehicleType, ...]:
     """The same rows, with all vehicles of each group counted in its first."""
-    counts = {rows[0]: sum(fleet[row].count for row in rows) for rows in alike_rows(fleet)}
+    counts = _group_counts(fleet)
     return tuple(replace(vehicle, count=counts.get(row, 0)) for row, vehicle in enumerate(fleet))
 
 
@@ -75,8 +80,8 @@ def available_types(fleet: Sequence[VehicleType]) -> list[VehicleType]:
     """One for each group that has a vehicle."""
     if len(fleet) == 1:
         return list(fleet)
-    counts = ((rows[0], sum(fleet[row].count for row in rows)) for rows in alike_rows(fleet))
-    return [replace(fleet[row], count=count) for row, count in counts if count]
+    counts = _group_counts(fleet)
+    return [replace(fleet[row], count=count) for row, count in counts.items() if count]
 
 
 def capacity_in(vehicle: VehicleType, measure: str) -> float:
