@@ -112,6 +112,14 @@ studies:
       hgamp-d: [schneider]
       hgamp-c: [schneider]
 
+  # The paper's best variant at the paper's budget, on each size and twice on each type of set S.
+  paper-budget:
+    instances: [100-5-4a, 100-10-4b, 200-10-3c, 200-15-1d, 300-15-1e, 300-20-2a, 400-20-3b,
+                400-25-4c, 500-25-1d, 600-30-2e]
+    algorithms: [hgamp-m]
+    seeds: 1
+    iterations: 300000
+
   # The same experiments at a size that two cores finish in minutes.
   paper-small:
     instances: [
