@@ -1,14 +1,18 @@
 """The docs' examples run, and their links and parameters are current."""
 
 import re
+import runpy
 import shlex
 import shutil
+import subprocess
 from dataclasses import asdict
 
 import pytest
 import yaml
 from helpers import ROOT
 
+from clrp import __all__ as PUBLIC_NAMES
+from clrp.cli.main import COMMANDS
 from clrp.search.parameters import PRESETS
 from clrp.study.config import check_config
 from clrp.study.study import Study
@@ -33,7 +37,7 @@ def test_the_examples_run(file, clrp, tmp_path):
     for line in "".join(blocks(file, "sh")).splitlines():
         program, command, *words = shlex.split(line, comments=True)
         if program == "clrp":
-            budget = ["--iterations", 500] if command == "solve" else []
+            budget = ["--iterations", 500] if command in ("solve", "compare") else []
             status, _, message = clrp(command, *words, *budget)
             assert status == 0, message
     for code in blocks(file, "python"):
@@ -43,10 +47,44 @@ def test_the_examples_run(file, clrp, tmp_path):
         assert Study(config).pairs
 
 
+def anchors(file):
+    titles = re.findall(r"^#+ (.*)", file.read_text(encoding="utf-8"), re.M)
+    return {"", *(re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles)}
+
+
 @each_page
 def test_the_links_lead_somewhere(file):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", file.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (file.parent / target).exists()] == []
+    for link in re.findall(r"\]\((?!https?:)([^)]+)", file.read_text(encoding="utf-8")):
+        path, _, anchor = link.partition("#")
+        target = file.parent / (path or file.name)
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
+
+
+def test_the_readme_lists_each_page():
+    text = PAGES[0].read_text(encoding="utf-8")
+    assert [file.name for file in PAGES[1:] if f"(docs/{file.name})" not in text] == []
+
+
+def test_the_reference_is_the_docstrings_of_all_public_names():
+    api = runpy.run_path(ROOT / "docs/api.py")
+    assert api["PAGE"].read_text(encoding="utf-8") == api["page"](), "run python docs/api.py"
+    assert sorted(" ".join(api["SECTIONS"].values()).split()) == sorted(PUBLIC_NAMES)
+
+
+def test_each_command_is_listed():
+    text = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    assert [command for command in COMMANDS if f"`clrp {command}" not in text] == []
+
+
+def test_the_researchers_tutorial_ends_in_the_files_that_it_names(clrp, tmp_path):
+    tutorial = ROOT / "docs/tutorial-study.md"
+    assert clrp("init", "study")[0] == 0
+    (tmp_path / "study/mine.yaml").write_text(blocks(tutorial, "yaml")[0])
+    first, _ = re.findall(r"^\$ (.*)", "".join(blocks(tutorial, "console")), re.M)
+    subprocess.run([*first.split(), "--config", "iterations=100"], cwd="study", check=True)
+    files = re.findall(r"`(reports/.*?)`", tutorial.read_text(encoding="utf-8"))
+    assert [(tmp_path / "study" / file).exists() for file in files] == [True] * 3
 
 
 def test_each_parameter_is_listed_with_its_defaults():

@@ -42,7 +42,7 @@ def in_monaco(count):
 
 def test_three_commands_lead_from_coordinates_to_a_map_on_roads(clrp, osrm, tmp_path):
     shutil.copytree(MONACO, tmp_path / "examples/monaco")
-    manual = (ROOT / "docs/roads.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
     commands = re.findall(r"^\$ clrp (.*)", manual.replace("http://127.0.0.1:5000", osrm), re.M)[:3]
     for command in commands:
         status, _, message = clrp(
