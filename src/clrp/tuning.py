@@ -142,6 +142,11 @@ class RegionTuning(SizeTuning):
     opening_effort: float = bounded(40.0, 0)
     most_annealed_customers: int = bounded(8000, 0)
     sketched_configurations: int = bounded(6, 1)
+    # Those are then annealed in sectors of about so many customers. A pass over all sectors takes
+    # this effort, or more if there would be over so many passes.
+    sector_customers: int = bounded(2000, 2)
+    pass_effort: float = bounded(8.0, 0.01)
+    most_passes: int = bounded(12, 1)
     # A rich network's first plan is made in patches of so many customers. An attempt on one ends
     # after this effort.
     patch_customers: int = bounded(500, 2)
@@ -197,14 +202,14 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     race_margin: float = bounded(2.0, 0)
     race_margin_decay: float = bounded(0.35, 0, 10)
     # If its winners each converge in this share of what is left, configurations near the best race.
-    wandering_share: float = bounded(0.2, 0, 1)
+    wandering_share: float = bounded(0.4, 0, 1)
 
     # An island's size follows from the effort that a member needs, to be founded and to converge.
     founding_effort: float = bounded(1.5, 0)
     most_founding_effort: float = bounded(40.0, 0)
     converging_effort: float = bounded(6.0, 0.01)
     fewest_members: int = bounded(5, 2, 10_000)
-    most_members: int = bounded(500, 2, 10_000)
+    most_members: int = bounded(100, 2, 10_000)
     members_per_customer: int = bounded(5, 1)
     # Above so many customers, a child takes longer than an iteration of the annealing.
     customers_at_even_pace: int = bounded(800, 1)
@@ -224,6 +229,9 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     savings_noise: float = bounded(0.3, 0)
     least_arc_weight: float = bounded(0.7, 0, 100)
     most_arc_weight: float = bounded(1.6, 0, 100)
+    # This share of them overfill vehicles by up to this share, so as to start with fewer routes.
+    overfill_rate: float = bounded(0.5, 0, 1)
+    most_overfill: float = bounded(0.1, 0, 1)
 
     # Temperatures of the annealing, in arcs. A founder's first is scaled by this power of its
     # effort, up to a limit, and a mutation's by a fixed factor.
@@ -255,6 +263,18 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     new_route_rate: float = bounded(0.02, 0, 1)
     # It may open a depot as it likes if that costs no more than a vehicle and so many arcs.
     cheap_depot_arcs: float = bounded(2.0, 0)
+
+    # Between `short_route` and so many stops, a plain network's numbers shift to the next four.
+    # Long routes change their course only when hot, and regions, which see stretches, gain little.
+    long_route: float = bounded(80.0, 1)
+    long_heat: float = bounded(3.0, 1e-9, 1000)
+    long_split_rate: float = bounded(0.25, 0, 1)
+    long_reach: int = bounded(30, 1, 100)
+    long_opening_share: float = bounded(0.85, 0, 1)
+    # There, a step's temperature also follows this power of the spacing of the customers around it.
+    local_heat: float = bounded(0.7, 0, 1)
+    # From halfway there, a customer is only tried beside so many of its neighbours.
+    near_places: int = bounded(10, 0, 100)
 
     # A rich network's reach, relaxing factor and factor on `hot`: each route costs more to try, a
     # broken limit is harder to mend, and its limits leave fewer small steps.

@@ -89,6 +89,7 @@ class Run:
 class Solution:
     """Routes with their stated cost, which `validate` checks.
 
+    `run` has the search's seed, budget and trace, and `alternatives` the runner-up sets of depots.
     A plan that was read from a file keeps the depots that its run forced open or closed. Any plan
     keeps its run's bounds on the number of depots, and whether it could split orders.
     """

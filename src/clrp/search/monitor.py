@@ -17,16 +17,17 @@ _TYPICAL_RATE = 20_000.0  # iterations a second
 
 @dataclass(frozen=True)
 class Status:
-    """What a `progress` callback is told, a few times a second."""
+    """What a `progress` callback is told, a few times a second.
+
+    `cost` is the best so far, and infinite until there is a feasible solution. `fraction` is the
+    share of the budget that is spent. `best()` returns that solution, or raises `NoSolutionError`.
+    """
 
     seconds: float
     iteration: int
     cost: float
-    """The best so far; infinite until there is a feasible solution."""
     fraction: float
-    """Of the budget that is spent, from 0 to 1."""
     best: Callable[[], Solution]
-    """Returns the best solution so far, or raises `NoSolutionError`."""
 
 
 class Monitor:

@@ -7,7 +7,7 @@ needs: its opening cost would outweigh the penalties, and no later step could pa
 
 import math
 
-from clrp.core.compiled.arrays import Flags
+from clrp.core.compiled.arrays import Flags, Floats
 from clrp.core.compiled.jit import CHECKED, RICH, inline, kernel
 from clrp.core.compiled.rng import below, biased_below, uniform
 from clrp.core.compiled.struct import Struct
@@ -15,6 +15,7 @@ from clrp.core.routing.insertion import (
     Reinsertion,
     add_candidate,
     best_depot,
+    best_near_place,
     best_place,
 )
 from clrp.core.routing.moves import best_rotation, reroot
@@ -44,6 +45,10 @@ class Annealing(Struct):
     mean_removed: float
     longest_string: float
     reach: int
+    near_places: int
+    """If 0, an insertion walks whole routes."""
+    warmth: Floats
+    """For each customer, a factor on the temperature of the steps around it."""
     blink_rate: float
     split_rate: float
     reroot_rate: float
@@ -170,8 +175,12 @@ def _string_step(
         customer = work.queue[placed]
         forced = force_route and placed == 0
         cost, place = bound, NO_PLACE
-        if not forced:
-            routes = work.candidates[:candidates]
+        routes = work.candidates[:candidates]
+        if not forced and not RICH and options.near_places:
+            cost, place = best_near_place(
+                problem, plan, routes, customer, options.near_places, bound, options.blink_rate
+            )
+        elif not forced:
             cost, place = best_place(
                 problem, plan, routes, customer, bound, 0.0, options.blink_rate
             )
@@ -279,7 +288,7 @@ def anneal(
     for iteration in range(iterations):
         for _ in range(STEPS_PER_ITERATION):
             seed = below(rng, problem.n)
-            slack = -temperature * math.log(1 - uniform(rng))
+            slack = -temperature * options.warmth[seed] * math.log(1 - uniform(rng))
             if uniform(rng) < options.reroot_rate:
                 _reroot_step(problem, plan, allowed, seed, slack)
             elif RICH and uniform(rng) < options.trade_rate:

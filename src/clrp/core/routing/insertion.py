@@ -80,6 +80,54 @@ def best_place(
 
 
 @inline
+def best_near_place(
+    problem: Problem,
+    plan: Plan,
+    candidates: Indices,
+    customer: int,
+    neighbours: int,
+    bound: float,
+    blink: float,
+) -> tuple[float, int]:
+    """As `best_place`, for plain routes that are too long to walk.
+
+    It looks beside so many neighbours, in any route, and at both ends of the candidates.
+    """
+    nodes, demand = plan.nodes, problem.demand[customer]
+    leaving, arriving = problem.cost[customer], problem.cost_to[customer]
+    best, place, priced, extra = bound, NO_PLACE, NO_ROUTE, 0.0
+    ends, seen = 2 * len(candidates), 0
+    for index in range(ends + problem.neighbours.shape[1]):
+        if index < ends:
+            node = start_of(problem, candidates[index >> 1]) + (index & 1)
+        else:
+            node = np.int64(problem.neighbours[customer, index - ends])
+        route = nodes[node].route
+        if route == NO_ROUTE:
+            continue
+        seen += index >= ends
+        if seen > neighbours:
+            break
+        if route != priced:
+            priced, totals = route, plan.routes[route]
+            excess = depot_delta(problem, plan, totals.depot, demand, 0).excess
+            extra = plan.state.route_penalty * added_to_route(problem, plan, route, demand)
+            extra += plan.depots[totals.depot].penalty * excess if totals.size else math.inf
+        if extra >= best:
+            continue
+        site, pred, succ = nodes[node].site, nodes[node].pred, nodes[node].succ
+        if index >= ends or index & 1:
+            value = extra + arriving[nodes[pred].site] + leaving[site] - arc_after(plan, pred)
+            if value < best and uniform(plan.rng) >= blink:
+                best, place = value, pred
+        if index >= ends or not index & 1:
+            value = extra + arriving[site] + leaving[nodes[succ].site] - arc_after(plan, node)
+            if value < best and uniform(plan.rng) >= blink:
+                best, place = value, node
+    return best, place
+
+
+@inline
 def best_depot(
     problem: Problem,
     plan: Plan,

@@ -18,8 +18,23 @@ def mutate(worker: Worker, individual: Individual, iterations: float) -> Individ
     return cool(worker, worker.plan.depots.routes > 0, iterations, hot)
 
 
-def cool(worker: Worker, depots: Flags, iterations: float, hot: float) -> Individual | None:
-    """Anneal the worker's plan from `hot` arcs, for these iterations or until the time limit."""
+def first_heat(worker: Worker, effort: float) -> float:
+    """In arcs. A longer annealing can afford a hotter start."""
+    parameters = worker.parameters
+    return worker.settings.hot * min(parameters.most_hot_factor, effort**parameters.hot_growth)
+
+
+def cool(
+    worker: Worker,
+    depots: Flags,
+    iterations: float,
+    hot: float,
+    stage: tuple[float, float] = (0.0, 1.0),
+) -> Individual | None:
+    """Anneal the worker's plan from `hot` arcs, for these iterations or until the time limit.
+
+    `stage` is the part of the whole schedule that this goes through.
+    """
     problem, plan, monitor = worker.problem, worker.plan, worker.monitor
     parameters, settings = worker.parameters, worker.settings
     allowed = depots | settings.cheap_depots
@@ -28,6 +43,7 @@ def cool(worker: Worker, depots: Flags, iterations: float, hot: float) -> Indivi
     plan.depots.penalty[:] = parameters.depot_penalty * settings.unit_penalty + prices
     plan.quotas.penalty[:] = settings.annealing.least_quota_penalty
     hot, cold = max(parameters.cold, hot) * settings.arc, settings.cold
+    hot, cold = (hot * (cold / hot) ** at for at in stage)
     best, best_cost = worker.work.genome.copy(), math.inf
     began, done = monitor.seconds, 0
     while done < iterations and not monitor.out_of_time():

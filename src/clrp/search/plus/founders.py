@@ -11,7 +11,7 @@ from clrp.core.routing.descent import NO_KNOWN_COST, descend
 from clrp.core.routing.insertion import insert_missing
 from clrp.core.routing.savings import join, lay_routes, list_savings, separate, sideways_weight
 from clrp.core.routing.vehicles import shed_excess
-from clrp.search.plus.cooling import cool
+from clrp.search.plus.cooling import cool, first_heat
 from clrp.search.plus.worker import Individual, Worker
 
 
@@ -25,12 +25,11 @@ def new_founder(worker: Worker, depots: Flags, iterations: float) -> Individual 
     if problem.rich:
         fit_to_terms(worker, depots)
     descend(problem, worker.plan, descent, depots, NO_KNOWN_COST)
-    # A longer annealing can afford a hotter start.
     length = worker.monitor.remaining_iterations() if math.isinf(iterations) else iterations
-    factor = min(parameters.most_hot_factor, (length / problem.n) ** parameters.hot_growth)
+    hot = first_heat(worker, length / problem.n)
     if problem.rich:
-        factor *= (1 + (parameters.few_customers / problem.n) ** 2) ** worker.rng.random()
-    return cool(worker, depots, iterations, worker.settings.hot * factor)
+        hot *= (1 + (parameters.few_customers / problem.n) ** 2) ** worker.rng.random()
+    return cool(worker, depots, iterations, hot)
 
 
 def fit_to_terms(worker: Worker, depots: Flags) -> None:
@@ -55,5 +54,8 @@ def _join_by_savings(worker: Worker, depots: Flags) -> None:
         sized = replace(
             problem, vehicle_capacity=worker.rng.choice(problem.terms.vehicles.capacity)
         )
+    elif worker.rng.random() < parameters.overfill_rate:
+        overfill = int(worker.rng.uniform(0, parameters.most_overfill) * problem.vehicle_capacity)
+        sized = replace(problem, vehicle_capacity=problem.vehicle_capacity + overfill)
     join(sized, savings, np.argsort(noise - savings.gains[:pairs]), 0.0)
     lay_routes(problem, savings, worker.plan)

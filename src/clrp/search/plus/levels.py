@@ -24,6 +24,8 @@ from clrp.search.plus.first_solution import first_solution
 from clrp.search.plus.patches import patch_up
 from clrp.search.plus.race import Race
 from clrp.search.plus.regional import RegionalSearch
+from clrp.search.plus.sectors import anneal_by_sectors
+from clrp.search.plus.settings import between, longness, stops_per_route
 from clrp.search.plus.sketch import sketch
 
 Rank = Callable[[], list[Flags]]
@@ -128,11 +130,22 @@ class HgampPlus:
             for depots in configurations[1 : parameters.sketched_configurations]:
                 if not expired():
                     self.sketch(network, depots, [], monitor)
+            if not network.rich:
+                best, share = monitor.leaders(1)[0], self.opening(network, monitor)
+                anneal_by_sectors(network, best, parameters, share, self.threads, self.seed)
         elif configurations:
-            needed = parameters.opening_effort * network.n / monitor.remaining_iterations()
-            share = _share(network, monitor, min(1.0, max(parameters.opening_share, needed)))
+            share = self.opening(network, monitor)
             race = Race(network.problem, parameters, share, self.threads, self.seed)
             race.run(configurations, starts)
+
+    def opening(self, network: Network, monitor: Monitor) -> Share:
+        """The part of a large network's budget in which the whole is annealed."""
+        parameters = self.parameters
+        stops = stops_per_route(network.demand, network.vehicle_capacity)
+        long = 0.0 if network.rich else longness(stops, parameters)
+        usual = between(parameters.opening_share, parameters.long_opening_share, long)
+        needed = parameters.opening_effort * network.n / monitor.remaining_iterations()
+        return _share(network, monitor, min(1.0, max(usual, needed)))
 
 
 def _share(network: Network, monitor: Monitor, share: float) -> Share:

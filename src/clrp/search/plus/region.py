@@ -1,7 +1,9 @@
 """Some routes of a large network as a small network of their own, and the way back."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +12,10 @@ from clrp.core.state.genome import Genome, genome_of, routes_of
 from clrp.core.state.network import Network
 from clrp.core.state.terms import Terms
 from clrp.model.solution import Route
+from clrp.search.monitor import Monitor, Share
 from clrp.search.plus.areas import Area
 from clrp.search.plus.draft import Draft
+from clrp.search.plus.threads import share_out
 
 
 class Region:
@@ -60,6 +64,36 @@ class Region:
                 self._runs[run[0], run[-1]], run = run[1:-1], [run[0], run[-1]]
             kept += run
         return tuple(kept)
+
+
+class _Task(NamedTuple):
+    region: Region
+    share: Monitor
+    seed: int
+    monitor: Monitor
+
+
+def improve_areas(
+    draft: Draft,
+    areas: list[Area],
+    solve: Callable[[Region, Monitor, int], Genome],
+    monitor: Monitor,
+    share: float,
+    rng: np.random.Generator,
+) -> None:
+    """Solve each on a thread of its own, all in this share of the budget, and offer the result."""
+    regions, seeds = regions_of(draft, areas), rng.integers(2**62, size=len(areas))
+    tasks = [
+        _Task(region, Share(monitor, share, len(areas)), seed, monitor)
+        for region, seed in zip(regions, seeds, strict=True)
+    ]
+    genomes = share_out(tasks, lambda _, task: solve(task.region, task.share, task.seed), tasks)
+    for region, genome in zip(regions, genomes, strict=True):
+        if (routes := region.routes(genome)) is not None:
+            draft.exchange(region.area.routes, routes)
+            if not draft.has_enough_depots():
+                draft.exchange(routes, region.area.routes)
+    monitor.offer(draft.genome, draft.network.cost_of(draft.genome))
 
 
 def regions_of(draft: Draft, areas: list[Area]) -> list[Region]:

@@ -9,15 +9,13 @@ from clrp.core.compiled.arrays import Flags
 from clrp.core.state.genome import Genome, depots_of
 from clrp.core.state.network import Network
 from clrp.depots.estimate import rank_by_estimate
-from clrp.model.solution import Route
-from clrp.search.monitor import Monitor, Share
+from clrp.search.monitor import Monitor
 from clrp.search.parameters import Parameters
 from clrp.search.plus.areas import Area, area_around
 from clrp.search.plus.clusters import find_clusters, reaching_out
 from clrp.search.plus.draft import Draft
 from clrp.search.plus.race import Race
-from clrp.search.plus.region import Region, regions_of
-from clrp.search.plus.threads import share_out
+from clrp.search.plus.region import Region, improve_areas
 
 _ESTIMATE_SHARE = 0.25
 
@@ -62,15 +60,12 @@ class RegionalSearch:
         )
 
     def run(self) -> None:
-        draft, monitor = self.draft, self.monitor
-        while not monitor.expired():
-            regions = regions_of(draft, self.next_areas())
-            for region, routes in zip(regions, self.solve_all(regions), strict=True):
-                if routes is not None:
-                    draft.exchange(region.area.routes, routes)
-                    if not draft.has_enough_depots():
-                        draft.exchange(routes, region.area.routes)
-            monitor.offer(draft.genome, draft.network.cost_of(draft.genome))
+        while not self.monitor.expired():
+            areas = self.next_areas()
+            visits = sum(len(area.free) for area in areas)
+            share = visits / self.visits_left if self.visits_left > 1.5 * visits else 1.0
+            self.visits_left -= visits
+            improve_areas(self.draft, areas, self.solve, self.monitor, share, self.rng)
 
     def next_areas(self) -> list[Area]:
         """One for each thread, with no route in common."""
@@ -96,15 +91,7 @@ class RegionalSearch:
         score = self.visits + around + 0.1 * self.rng.random(n)
         return int(np.where(taken, np.inf, score).argmin())
 
-    def solve_all(self, regions: list[Region]) -> list[list[Route] | None]:
-        visits = sum(len(region.area.free) for region in regions)
-        share = visits / self.visits_left if self.visits_left > 1.5 * visits else 1.0
-        self.visits_left -= visits
-        shares = [Share(self.monitor, share, len(regions)) for _ in regions]
-        tasks = list(zip(regions, shares, self.rng.integers(2**62, size=len(regions)), strict=True))
-        return share_out([self] * len(tasks), lambda _, task: self.solve(*task), tasks)
-
-    def solve(self, region: Region, monitor: Monitor, seed: int) -> list[Route] | None:
+    def solve(self, region: Region, monitor: Monitor, seed: int) -> Genome:
         """The whole search once more, from the region's present routes."""
         network, parameters, problem = region.network, self.parameters, region.network.problem
         configurations = []
@@ -120,4 +107,4 @@ class RegionalSearch:
         # Savings make poor founders of tied runs.
         inherited = 1.0 if network.ties else parameters.inherited_share
         Race(problem, parameters, monitor, 1, seed).run(configurations, [region.start], inherited)
-        return region.routes(monitor.leaders(1)[0])
+        return monitor.leaders(1)[0]

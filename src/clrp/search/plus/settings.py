@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from clrp.core.compiled.arrays import SingleTable
+from clrp.core.compiled.arrays import Floats, Integers, SingleTable
 from clrp.core.genetic.recombination import Mating
 from clrp.core.routing.annealing import Annealing
 from clrp.core.routing.neighbourhood import Neighbourhood
@@ -31,7 +31,9 @@ _REPAIR_MOVES = RELOCATE + SWAP + SWAP_TWO_ONE + CROSS_TAILS + CROSS_HEADS
 class Settings:
     def __init__(self, problem: Problem, parameters: Parameters) -> None:
         self.arc = typical_arc(problem, parameters.short_route)
-        self.hot = parameters.hot * (parameters.rich_heat if problem.rich else 1)
+        long = 0.0 if problem.rich else longness(_stops(problem), parameters)
+        heat = parameters.rich_heat if problem.rich else parameters.long_heat**long
+        self.hot = parameters.hot * heat
         """In arcs."""
         nearest = _mean_arc(problem, _arcs_to_neighbours(problem, 3)) or math.inf
         self.cold = min(parameters.cold * self.arc, parameters.fine_cold * nearest)
@@ -69,12 +71,15 @@ class Settings:
         )
         pace = (parameters.customers_at_full_pace / problem.n) ** 2
         pace = min(1.0, max(parameters.slowest_pace, pace))
+        reach = round(between(parameters.reach, parameters.long_reach, long))
         self.annealing = Annealing(
             mean_removed=parameters.mean_removed,
             longest_string=parameters.longest_string,
-            reach=parameters.rich_reach if problem.rich else parameters.reach,
+            reach=parameters.rich_reach if problem.rich else reach,
+            near_places=parameters.near_places * (long >= 0.5),
+            warmth=_warmth(problem, parameters.local_heat * long),
             blink_rate=parameters.blink_rate,
-            split_rate=parameters.split_rate,
+            split_rate=between(parameters.split_rate, parameters.long_split_rate, long),
             reroot_rate=parameters.reroot_rate * parameters.route_moves,
             new_route_rate=parameters.new_route_rate,
             tighten=parameters.tighten**pace,
@@ -87,15 +92,44 @@ class Settings:
         )
 
 
+def longness(stops: float, parameters: Parameters) -> float:
+    """From 0 for short routes to 1 for long ones."""
+    ends = np.log([parameters.short_route, max(parameters.short_route, parameters.long_route)])
+    return float(np.interp(math.log(stops), ends, [0, 1]))
+
+
+def between(short: float, long: float, longness: float) -> float:
+    return short + (long - short) * longness
+
+
 def typical_arc(problem: Problem, short_route: float) -> float:
     """About the mean cost of an arc in a good solution."""
     n = problem.n
     homes = n + problem.depots_by_distance[:, :1].astype(np.int64)
     to_depots = problem.cost[np.arange(n)[:, None], homes]
-    stops = n * problem.vehicle_capacity / max(1, problem.total_demand, problem.vehicle_capacity)
-    to_depots[to_depots < problem.deterrent] *= min(1.0, short_route / stops)
+    to_depots[to_depots < problem.deterrent] *= min(1.0, short_route / _stops(problem))
     arcs = np.hstack([_arcs_to_neighbours(problem, 8), to_depots])
     return _mean_arc(problem, arcs) or problem.prohibitive / 100
+
+
+def _stops(problem: Problem) -> float:
+    return stops_per_route(problem.demand, problem.vehicle_capacity)
+
+
+def stops_per_route(demand: Integers, capacity: int) -> float:
+    """If vehicles are full."""
+    return len(demand) * max(1, capacity) / max(1, int(demand.sum()), capacity)
+
+
+def _warmth(problem: Problem, power: float) -> Floats:
+    """One temperature would melt a town's routes, and leave those of the country frozen."""
+    near = problem.neighbours[:, :8]
+    if not power or not near.size:
+        return np.ones(problem.n)
+    arcs = _arcs_to_neighbours(problem, 8)
+    mean = _mean_arc(problem, arcs) or 1.0
+    spacing = np.where(arcs < problem.deterrent, arcs, mean).mean(axis=1, dtype=np.float64)
+    return np.clip(spacing[near].mean(axis=1) / mean, 0.1, 10) ** power
 
 
 def _arcs_to_neighbours(problem: Problem, count: int) -> SingleTable:
