@@ -1,15 +1,11 @@
 """One run, from an instance to a checked solution."""
 
 import math
-import platform
-import re
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 from clrp.core.compiled.arrays import Flags
@@ -23,6 +19,7 @@ from clrp.model.driving import tour_of
 from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
 from clrp.model.feasibility import check_feasible
 from clrp.model.instance import Instance
+from clrp.model.processor import processor_name
 from clrp.model.solution import Alternative, Progress, Route, Run, Solution
 from clrp.model.validation import check_routes
 from clrp.search.filters import STAGES, ranked_configurations
@@ -197,7 +194,7 @@ def _solution(
         trace=tuple(trace),
         interrupted=True,
         version=version("clrp"),
-        processor=_processor(),
+        processor=processor_name(),
     )
     return Solution(
         routes,
@@ -232,11 +229,3 @@ def _cost(instance: Instance, routes: tuple[Route, ...]) -> float:
     if times is not None and any(math.isinf(times[t[:-1], t[1:]].max()) for t in tours):
         return math.inf
     return cost if math.isfinite(cost) else math.inf
-
-
-@cache
-def _processor() -> str:
-    with suppress(OSError):
-        if found := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
-            return found[1]
-    return platform.processor() or platform.machine()

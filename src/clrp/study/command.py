@@ -1,7 +1,6 @@
 """One run of a `command` variant: another solver, held to its time and to our validator."""
 
 import json
-import os
 import re
 import resource
 import shlex
@@ -18,6 +17,7 @@ from clrp.formats.instances import read_as_in_study
 from clrp.formats.solutions import read_valid_solution, write_solution
 from clrp.model.errors import InputError, InputWarning, InvalidSolutionError
 from clrp.model.instance import Instance
+from clrp.model.processor import processor_name
 from clrp.model.solution import Progress, Run
 from clrp.study.no_plan import write_no_plan
 
@@ -82,7 +82,7 @@ def run_command(
         cpu_seconds=cpu,
         seconds_to_best=took,
         trace=(Progress(took, 0, solution.cost),),
-        processor=_processor(),
+        processor=processor_name(),
     )
     write_solution(out, instance, replace(solution, run=run, alternatives=()))
     plan.unlink()
@@ -91,12 +91,6 @@ def run_command(
 def _cpu_of_children() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
-
-
-def _processor() -> str:
-    info = Path("/proc/cpuinfo")
-    found = info.exists() and re.search(r"model name\s*: (.*)", info.read_text())
-    return found[1] if found else os.uname().machine
 
 
 def main() -> None:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from helpers import random_instance, symmetric_and_not
@@ -6,7 +8,8 @@ from clrp.core.state.encoding import Encoding
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import PRESETS
 from clrp.search.plus import cooling
-from clrp.search.plus.founders import new_founder
+from clrp.search.plus.founders import _join_by_savings, new_founder
+from clrp.search.plus.settings import Settings
 from clrp.search.plus.worker import Worker
 
 
@@ -54,3 +57,37 @@ def test_depots_that_the_demand_just_fills_need_no_further_one():
         worker = Worker(encoding.problem, PRESETS["hgamp-plus"], unlimited(), seed)
         founder = new_founder(worker, encoding.mask(range(10)), 20)
         assert {route.depot for route in encoding.routes(founder.genome)} == set(range(10))
+
+
+def test_founders_that_overfill_start_with_fewer_routes():
+    instance = random_instance(
+        1, n=120, m=1, demands=np.full(120, 20), vehicle_capacity=99, depot_capacities=None
+    )
+
+    def fewest_routes(rate):
+        parameters = replace(PRESETS["hgamp-plus"], overfill_rate=rate)
+        worker, counts = Worker(Encoding(instance).problem, parameters, unlimited(), 1), []
+        for _ in range(10):
+            _join_by_savings(worker, np.ones(1, np.bool_), may_overfill=True)
+            counts.append(worker.plan.depots.routes[0])
+        return min(counts)
+
+    assert fewest_routes(1) < 30 <= fewest_routes(0)
+
+
+@pytest.mark.parametrize(("stops", "long"), [(10, False), (100, True)])
+def test_only_long_routes_are_annealed_hotter_in_the_country_than_in_town(stops, long):
+    points = np.random.default_rng(1).random((200, 2)) * np.repeat([10, 100], 100)[:, None]
+    instance = random_instance(
+        1,
+        n=200,
+        customer_points=points,
+        distances=None,
+        demands=np.ones(200),
+        vehicle_capacity=stops,
+        depot_capacities=None,
+    )
+    annealing = Settings(Encoding(instance).problem, PRESETS["hgamp-plus"]).annealing
+    spread = annealing.warmth.max() / annealing.warmth.min()
+    assert spread > 3 if long else spread == 1
+    assert bool(annealing.near_places) == long

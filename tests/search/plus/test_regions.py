@@ -15,6 +15,7 @@ from clrp.model.validation import check_routes
 from clrp.search.plus.areas import Area, area_around
 from clrp.search.plus.draft import Draft
 from clrp.search.plus.region import regions_of
+from clrp.search.plus.sectors import _sectors
 from clrp.search.plus.sketch import sketch
 from clrp.tuning import RegionTuning, SavingsTuning
 
@@ -111,6 +112,24 @@ def test_a_seed_a_budget_and_the_threads_fix_the_result():
     assert one.routes == other.routes
 
 
+@pytest.mark.parametrize("kind", ["tight depots", "few vehicles", "long routes"])
+def test_sectors_alone_improve_a_plan_within_its_limits_and_repeat(kind):
+    instance = network(3, **KINDS[kind])
+    parameters = NO_TABLE | {"tuning.sector_customers": 60, "tuning.opening_effort": 1000}
+    one, other = (solve(instance, iterations=6000, threads=2, parameters=parameters) for _ in "ab")
+    assert one.routes == other.routes
+    assert validate(instance, one) < one.run.trace[0].cost
+
+
+def test_sectors_hold_each_customer_once_and_differ_between_passes():
+    draft, rng = first_draft(far_town(1000, 10)), np.random.default_rng(1)
+    passes = [_sectors(draft, list(draft.routes.values()), 200, rng) for _ in "ab"]
+    for sectors in passes:
+        assert sorted(np.concatenate([area.free for area in sectors])) == list(range(1000))
+        assert [abs(len(area.free) - 200) < 30 for area in sectors] == [True] * 5
+    assert {tuple(area.free) for area in passes[0]} != {tuple(area.free) for area in passes[1]}
+
+
 def test_far_tiles_are_each_solved_as_if_alone():
     tile, instance = tiles(5)
     cost = solve(instance, iterations=40_000, parameters=NO_TABLE).cost
@@ -126,9 +145,8 @@ def test_a_region_ends_at_a_gap_in_the_map():
 def test_no_table_of_all_costs_is_made(monkeypatch):
     sizes, problem = [], Network.problem.func
     monkeypatch.setattr(Network.problem, "func", lambda it: sizes.append(it.n) or problem(it))
-    solve(
-        network(1, n=1500, m=30), iterations=3000, parameters={"tuning.most_annealed_customers": 0}
-    )
+    parameters = {"tuning.most_annealed_customers": 0, "tuning.sector_customers": 500}
+    solve(network(1, n=1500, m=30), iterations=3000, parameters=parameters)
     assert 0 < max(sizes) <= 1200
 
 
@@ -137,7 +155,10 @@ def test_a_start_is_kept_or_completed_and_a_stopped_run_has_a_plan():
     good = solve(instance, iterations=10_000)
     assert solve(instance, iterations=500, start=good, parameters=REGIONS).cost <= good.cost
     partial = Solution(good.routes[2:], 0)
-    assert solve(instance, iterations=0, start=partial, parameters=REGIONS).cost < 1.02 * good.cost
+    completed, afresh = (
+        solve(instance, iterations=0, start=start, parameters=REGIONS) for start in (partial, None)
+    )
+    assert completed.cost < min(1.04 * good.cost, afresh.cost)
     assert solve(instance, stop=lambda: True, parameters=REGIONS).run.interrupted
 
 

@@ -164,7 +164,7 @@ def load_kernels(*callers: object, rich: bool = False) -> None:
     if any(read(kernel._cache.name) is None for kernel in kernels):
         from tqdm import tqdm
 
-        print("clrp: compiling the solver, once; this takes a few seconds", file=sys.stderr)
+        print("clrp: compiling the solver, once; this can take half a minute", file=sys.stderr)
         with compile_lock():
             for kernel in tqdm(kernels, unit="kernel", leave=False, disable=None):
                 kernel.load()

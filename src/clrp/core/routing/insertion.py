@@ -101,7 +101,7 @@ def best_near_place(
         if index < ends:
             node = start_of(problem, candidates[index >> 1]) + (index & 1)
         else:
-            node = np.int64(problem.neighbours[customer, index - ends])
+            node = int(np.int64(problem.neighbours[customer, index - ends]))
         route = nodes[node].route
         if route == NO_ROUTE:
             continue

@@ -15,11 +15,16 @@ from clrp.search.plus.cooling import cool, first_heat
 from clrp.search.plus.worker import Individual, Worker
 
 
-def new_founder(worker: Worker, depots: Flags, iterations: float) -> Individual | None:
-    """A new solution on these depots, or None if it could not be made feasible."""
+def new_founder(
+    worker: Worker, depots: Flags, iterations: float, alone: bool = True
+) -> Individual | None:
+    """A new solution on these depots, or None if it could not be made feasible.
+
+    One that is not `alone` can take a risk, since its island has others.
+    """
     problem, parameters, descent = worker.problem, worker.parameters, worker.settings.descent
     if parameters.territories:
-        _join_by_savings(worker, depots)
+        _join_by_savings(worker, depots, may_overfill=not alone and not problem.rich)
     else:
         construct(problem, worker.plan, worker.work.reinsertion, depots, descent.neighbours)
     if problem.rich:
@@ -39,7 +44,7 @@ def fit_to_terms(worker: Worker, depots: Flags) -> None:
     insert_missing(problem, plan, worker.work.reinsertion, depots, worker.parameters.neighbours)
 
 
-def _join_by_savings(worker: Worker, depots: Flags) -> None:
+def _join_by_savings(worker: Worker, depots: Flags, may_overfill: bool) -> None:
     """Clarke and Wright within each territory, at random enough for founders to differ."""
     problem, parameters, savings = worker.problem, worker.parameters, worker.savings
     savings.depot[:] = worker.territories(depots).home
@@ -54,7 +59,7 @@ def _join_by_savings(worker: Worker, depots: Flags) -> None:
         sized = replace(
             problem, vehicle_capacity=worker.rng.choice(problem.terms.vehicles.capacity)
         )
-    elif worker.rng.random() < parameters.overfill_rate:
+    elif may_overfill and worker.rng.random() < parameters.overfill_rate:
         overfill = int(worker.rng.uniform(0, parameters.most_overfill) * problem.vehicle_capacity)
         sized = replace(problem, vehicle_capacity=problem.vehicle_capacity + overfill)
     join(sized, savings, np.argsort(noise - savings.gains[:pairs]), 0.0)

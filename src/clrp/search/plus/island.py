@@ -42,7 +42,7 @@ def run_island(
             return None
         if elite and (size == 1 or index < inherited * size):
             return mutate(worker, elite[0], lengths[index])
-        return new_founder(worker, depots, lengths[index])
+        return new_founder(worker, depots, lengths[index], alone=size == 1)
 
     founders = list(filter(None, share_out(workers, make, range(len(lengths)))))
     if size == 1 or len(founders) < 2:

@@ -51,9 +51,9 @@ class HgampPlus:
         undivided = parameters.most_undivided_customers
         undivided = parameters.most_undivided_rich_customers if network.rich else undivided
         divided = large or network.n > undivided
-        if large:
+        if large and configurations:  # a coarse network's plan needs no such opening
             self.open_large(network, configurations, starts, monitor)
-        else:
+        elif not large:
             problem = network.problem
             if clusters:
                 problem = reaching_out(problem, clusters.cluster, parameters)
@@ -133,7 +133,7 @@ class HgampPlus:
             if not network.rich:
                 best, share = monitor.leaders(1)[0], self.opening(network, monitor)
                 anneal_by_sectors(network, best, parameters, share, self.threads, self.seed)
-        elif configurations:
+        else:
             share = self.opening(network, monitor)
             race = Race(network.problem, parameters, share, self.threads, self.seed)
             race.run(configurations, starts)

@@ -1,9 +1,8 @@
 """Some routes of a large network as a small network of their own, and the way back."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -66,11 +65,13 @@ class Region:
         return tuple(kept)
 
 
-class _Task(NamedTuple):
+@dataclass
+class _Task:
     region: Region
     share: Monitor
     seed: int
     monitor: Monitor
+    """Of the whole run."""
 
 
 def improve_areas(
