@@ -8,9 +8,11 @@ from helpers import FIXTURES, ROOT
 from clrp import InputError, export, read_instance, read_solution, solve, validate
 from clrp.formats.configurations import read_candidates
 from clrp.study.config import check_config, read_config
+from clrp.study.no_plan import read_no_plan
 from clrp.study.study import Study
 
 STORED = FIXTURES / "format-1"
+LATER = FIXTURES / "format-1-terms"
 INSTANCE = read_instance(FIXTURES / "smio.txt")
 
 
@@ -43,7 +45,32 @@ def test_a_configuration_file_opens_and_starts_a_search():
     assert solve(INSTANCE, configurations=candidates, iterations=200).cost == pytest.approx(90.3)
 
 
-def test_a_study_config_opens(monkeypatch):
+@pytest.mark.parametrize("folder", [STORED, LATER], ids=lambda folder: folder.name)
+def test_a_study_config_opens(folder, monkeypatch):
     monkeypatch.chdir(ROOT)
-    check_config(config := read_config(STORED / "config.yaml"))
+    check_config(config := read_config(folder / "config.yaml"))
     assert all(Study(config | {"study": name}).pairs for name in config["studies"])
+
+
+def test_a_solution_with_every_further_key_opens_whole(tmp_path):
+    instance = read_instance(LATER / "network")
+    solution = read_solution(LATER / "solution.json", instance)
+    assert (solution.split_orders, solution.min_depots, solution.max_depots) == (True, 2, 2)
+    assert {route.vehicle for route in solution.routes} == {0, 1}
+    assert any(route.quantities for route in solution.routes)
+    export(tmp_path / "again.json", instance, solution)
+    stored, again = (
+        json.loads(f.read_text()) for f in (LATER / "solution.json", tmp_path / "again.json")
+    )
+    assert again == stored
+
+
+def test_a_tuning_s_values_reach_the_solver(clrp):
+    tuned = "--parameters", LATER / "tuned.json", "--iterations", 200
+    status, _, warning = clrp("solve", FIXTURES / "smio.txt", *tuned, "--preset", "hgamp-b")
+    assert status == 0
+    assert "does not read the parameter race_share" in warning
+
+
+def test_a_run_with_no_plan_opens():
+    assert read_no_plan(LATER / "no-plan.json") == {"seed": 3, "seconds": 1.5, "cpu_seconds": 1.25}
