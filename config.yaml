@@ -37,7 +37,7 @@ studies:
     algorithms: [hgamp-plus, hgamp-b]
     seeds: 5
 
-  # 24 instances that span the sets, sizes and types. The solver was tuned on these alone.
+  # 24 instances that span the sets, sizes and types. The solver was tuned mostly on these.
   panel:
     instances: &panel [
       coordDas150, coordMin134, coord100-10-1, coord200-10-1, coord200-10-3b, coordP131112,
@@ -162,6 +162,6 @@ generated:
   demo-200: {customers: 200, depots: 15, seed: 3, vehicle_capacity: 150}
 
 # Reports divide a published algorithm's times by its factor: how much faster your processor is than
-# theirs. These three ran on a Xeon E5-2670, and 3.5 is for the faster machine of
+# theirs. These three ran on a Xeon E5-2670, and 3.5 is for the Zen 3 machine of
 # docs/performance.md. Algorithms without a factor keep their published times.
 processor_factors: {HGAMP: 3.5, TBSA_basic: 3.5, TBSA_speed: 3.5}
