@@ -16,14 +16,15 @@ LATER = FIXTURES / "format-1-terms"
 INSTANCE = read_instance(FIXTURES / "smio.txt")
 
 
+def assert_written_as_stored(stored, instance, solution, folder):
+    export(again := folder / "again.json", instance, solution)
+    assert json.loads(again.read_text()) == json.loads(stored.read_text())
+
+
 def test_a_solution_opens_whole(tmp_path):
     solution = read_solution(STORED / "solution.json", INSTANCE)
     assert validate(INSTANCE, solution) == pytest.approx(90.3)
-    export(tmp_path / "again.json", INSTANCE, solution)
-    stored, again = (
-        json.loads(f.read_text()) for f in (STORED / "solution.json", tmp_path / "again.json")
-    )
-    assert again == stored
+    assert_written_as_stored(STORED / "solution.json", INSTANCE, solution, tmp_path)
 
 
 def test_a_solution_needs_only_its_cost_and_positions(tmp_path):
@@ -58,11 +59,7 @@ def test_a_solution_with_every_further_key_opens_whole(tmp_path):
     assert (solution.split_orders, solution.min_depots, solution.max_depots) == (True, 2, 2)
     assert {route.vehicle for route in solution.routes} == {0, 1}
     assert any(route.quantities for route in solution.routes)
-    export(tmp_path / "again.json", instance, solution)
-    stored, again = (
-        json.loads(f.read_text()) for f in (LATER / "solution.json", tmp_path / "again.json")
-    )
-    assert again == stored
+    assert_written_as_stored(LATER / "solution.json", instance, solution, tmp_path)
 
 
 def test_a_tuning_s_values_reach_the_solver(clrp):
