@@ -162,6 +162,6 @@ generated:
   demo-200: {customers: 200, depots: 15, seed: 3, vehicle_capacity: 150}
 
 # Reports divide a published algorithm's times by its factor: how much faster your processor is than
-# theirs. These three ran on a Xeon E5-2670, and 3.5 is for the Zen 3 machine of
+# theirs. These three ran on a Xeon E5-2670, and 5.2 is for the machine of
 # docs/performance.md. Algorithms without a factor keep their published times.
-processor_factors: {HGAMP: 3.5, TBSA_basic: 3.5, TBSA_speed: 3.5}
+processor_factors: {HGAMP: 5.2, TBSA_basic: 5.2, TBSA_speed: 5.2}
