@@ -4,11 +4,13 @@ import pty
 import signal
 import subprocess
 import time
+from argparse import Namespace
 
 import pytest
 from helpers import EXAMPLE, FIXTURES
 
 from clrp.cli import solve as command
+from clrp.cli.options import changes_from
 
 QUICK = "--iterations", 300
 
@@ -109,3 +111,19 @@ def test_a_signal_writes_the_best_plan_which_is_no_finished_run(clrp, tmp_path, 
     assert status == 1
     assert "not a finished run" in message
     assert not (tmp_path / "check.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [("False", False), ("true", True), (".5", 0.5), ("4", 4), ("1e-3", 0.001), ("race", "race")],
+)
+def test_a_parameter_is_read_as_the_manual_writes_it_and_as_people_type_it(text, value):
+    read = changes_from(Namespace(set=[f"name={text}"]))["name"]
+    assert (read, type(read)) == (value, type(value))
+
+
+@pytest.mark.parametrize("setting", ["race_share=nan", "race_share=Half", "swap_star=0"])
+def test_a_parameter_of_the_wrong_kind_is_refused_by_name(clrp, setting):
+    status, _, errors = clrp("solve", EXAMPLE, *QUICK, "--set", setting)
+    assert status == 2
+    assert f"the parameter {setting.partition('=')[0]} is" in errors

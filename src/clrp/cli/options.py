@@ -2,6 +2,7 @@
 
 import json
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -142,11 +143,16 @@ def changes_from(arguments: Namespace) -> dict[str, Any]:
         name, equals, text = setting.partition("=")
         if not equals:
             raise InputError(f"--set takes NAME=VALUE, not {setting!r}")
-        try:
-            changes[name] = json.loads(text)
-        except ValueError:
-            changes[name] = text
+        changes[name] = _typed_value(text)
     return changes
+
+
+def _typed_value(text: str) -> Any:
+    """People also type `False` and `.5`, which JSON lacks."""
+    for read in (json.loads, float):
+        with suppress(ValueError):
+            return read(text.lower())
+    return text
 
 
 def files_read(path: Path, instance: Instance) -> list[Path]:
