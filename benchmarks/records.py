@@ -18,10 +18,11 @@ ROUNDING = 0.01
 HEAD = """\
 # Solutions below the best value known to us
 
-Each of these {count} is the best of our runs on its instance, whatever the budget, so they are no
-measure of a single run: [performance](../../docs/performance.md) has that. None started from a
-published solution. The old values are [the catalogue's](../../instances/README.md), which may lack
-recent results. `benchmarks/records.py` writes this folder from the workflow's runs. To check one:
+Each of these {count} is the best of our runs on its instance, whatever the budget and parameters,
+so they are no measure of a single run: [performance](../../docs/performance.md) has that. None
+started from a published solution. The old values are [the catalogue's](../../instances/README.md),
+which may lack recent results. `benchmarks/records.py` writes this folder from the runs in
+`results/runs`. To check one:
 
 ```console
 $ clrp download {first} --out instance.json
