@@ -38,6 +38,12 @@ def benchmark_files(name):
     return BENCHMARKS / "instances" / row["path"], solution
 
 
+def home_of(text):
+    """The one source file that has this text, wherever it has moved to."""
+    (file,) = (f for f in ROOT.glob("src/**/*.py") if text in f.read_text(encoding="utf-8"))
+    return file.relative_to(ROOT)
+
+
 def python(code, *arguments, **environment):
     """Run code in a process of its own, which can import these helpers."""
     return subprocess.run(

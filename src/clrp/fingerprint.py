@@ -1,14 +1,31 @@
 """The source that a module depends on, for caches that must notice a changed import."""
 
 import hashlib
+import os
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
 _ROOT = Path(__file__).parent.parent
 # The package imports itself only as `from clrp.x import y`; a test holds that.
 _IMPORT = re.compile(r"^\s*from (clrp[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+
+JOB_USES = "CLRP_JOB_USES"
+"""In a study's job, this variable lists the `only_for` blocks that its fingerprint covers."""
+
+
+@contextmanager
+def only_for(use: str) -> Iterator[None]:
+    """Mark code that only some of a study's jobs run, such as one search or one file format.
+
+    Other jobs do not depend on the block, nor on what it imports. One that enters it all the same
+    fails, so a wrong mark can never leave a stale result. `study/software.py` lists the uses.
+    """
+    if (uses := os.environ.get(JOB_USES)) is not None and use not in uses.split(","):
+        raise RuntimeError(f"this job was planned without the code that is only for {use}")
+    yield
 
 
 @cache
@@ -25,20 +42,20 @@ def _source(module: str) -> str:
 
 
 @cache
-def _imports(module: str) -> frozenset[str]:
+def _imports(source: str) -> frozenset[str]:
     found = set()
-    for parent, names in _IMPORT.findall(_source(module)):
+    for parent, names in _IMPORT.findall(source):
         found.add(parent)
         if any(file.stem == "__init__" for file in files_of(parent)):  # names may be modules
             found.update(filter(files_of, (f"{parent}.{n}" for n in re.findall(r"\w+", names))))
     return frozenset(found)
 
 
-def reached_from(*modules: str, without: Collection[str] = ()) -> list[str]:
+def reached_from(*modules: str, source_of: Callable[[str], str] = _source) -> list[str]:
     """These modules and every `clrp` module that they import, found without importing any."""
     reached, waiting = set(modules), list(modules)
     while waiting:
-        new = _imports(waiting.pop()).difference(reached, without)
+        new = _imports(source_of(waiting.pop())) - reached
         reached |= new
         waiting += new
     return sorted(reached)

@@ -15,6 +15,21 @@ from clrp.cli.options import changes_from
 QUICK = "--iterations", 300
 
 
+def test_a_run_with_changed_parameters_is_repeated_from_its_file(clrp, tmp_path):
+    def solved(name, *words):
+        assert clrp("solve", EXAMPLE, "--preset=hgamp-b", "--out", name, *words)[0] == 0
+        run = json.loads((tmp_path / name).read_text(encoding="utf-8"))["run"]
+        return run, [(point["iteration"], point["cost"]) for point in run["trace"]]
+
+    run, course = solved("first.json", *QUICK, "--seed=4", "--set", "neighbours=2")
+    assert (run["parameters"], run["iteration_limit"]) == ({"neighbours": 2}, 300)
+    assert "time_limit" not in run
+    budget = "--seed", run["seed"], "--iterations", run["iteration_limit"]
+    assert solved("again.json", *budget, "--parameters", "first.json")[1] == course
+    assert solved("plain.json", *budget)[1] != course
+    assert solved("timed.json", "--seconds-per-customer=0.0025")[0]["time_limit"] == 0.1
+
+
 def test_a_plan_carries_positions_and_the_users_ids_and_validates(clrp, tmp_path):
     status, output, _ = clrp("solve", EXAMPLE, *QUICK)
     plan = json.loads((tmp_path / "network.solution.json").read_text(encoding="utf-8"))

@@ -3,7 +3,6 @@ from collections import Counter
 from pathlib import Path
 from types import SimpleNamespace
 
-import grimp
 import pytest
 import yaml
 from helpers import ROOT
@@ -16,7 +15,7 @@ from clrp.study.cases import select_cases
 from clrp.study.config import check_config, read_config
 from clrp.study.resources import memory_mb, solve_minutes
 from clrp.study.scheduler import calm
-from clrp.study.software import STAGES, installed_version, libraries_of, modules_of, pinned_versions
+from clrp.study.software import STAGES, installed_version, libraries_of, pinned_versions
 from clrp.study.study import Study
 from clrp.study.workflow import speaking
 from clrp.tuning import PlusTuning
@@ -82,7 +81,7 @@ def test_the_conda_environment_and_the_lock_agree_and_meet_the_requirements():
 
 def test_the_conda_environment_has_what_jobs_import_and_no_test_tool():
     pins = pinned_versions(ROOT / "envs/conda.yaml")
-    used = {library for stage in STAGES for library in libraries_of(stage, tables=True)}
+    used = {library for stage in STAGES for library in libraries_of(stage)}
     assert {"numba", "llvmlite", "pyyaml"} <= used <= pins.keys()
     assert all(map(installed_version, used))
     assert not pins.keys() & {"pytest", "playwright", "mypy", "ruff", "snakemake"}
@@ -140,19 +139,6 @@ def test_a_wrong_command_variant_is_refused(variant, overrides, message):
 def test_a_scheduler_whose_private_attributes_moved_is_left_alone(attributes):
     calm(scheduler := SimpleNamespace(**attributes))
     assert vars(scheduler) == attributes
-
-
-def test_a_stages_modules_are_all_that_it_imports():
-    graph = grimp.build_graph("clrp", cache_dir=None)
-    assert graph.find_upstream_modules("clrp.cli.report") <= set(modules_of("report"))
-    left_out = graph.find_upstream_modules("clrp.cli.solve") - set(modules_of("solve"))
-    assert {name.rpartition(".")[0] for name in left_out} <= {"clrp.outputs", "clrp.osrm"}
-
-
-def test_a_solve_depends_on_no_library_of_the_report():
-    used = libraries_of("solve", tables=False)
-    assert {"numba", "numpy"} <= set(used)
-    assert {"matplotlib", "seaborn", "polars", "jinja2"}.isdisjoint(used)
 
 
 def test_a_sweep_of_a_parameter_that_is_never_read_is_warned_of_once(capsys):

@@ -15,7 +15,7 @@ from importlib.metadata import version
 
 import pytest
 import yaml
-from helpers import EXAMPLE, ROOT
+from helpers import EXAMPLE, ROOT, home_of
 
 from clrp.cli.main import main
 from clrp.study.checks import read_check
@@ -168,20 +168,20 @@ def test_a_filter_parameter_runs_that_filter_and_what_follows(study):
 
 
 @pytest.mark.parametrize(
-    ("module", "filters"),
+    ("defines", "jobs"),
     [
-        ("search/plus/race.py", {}),
-        ("depots/estimate.py", {"estimate": 1}),
-        ("search/filters.py", ALL_FILTERS),
-        ("cli/filter.py", ALL_FILTERS),
+        ("class HgampPlus", {"solve": 1} | AFTER_SOLVING),
+        ("class Hgamp:", {"solve": 1} | AFTER_SOLVING),
+        ("def run_stage", ALL_FILTERS | ALL_SOLVES),
+        ("def read_network", {"report": 1}),
     ],
 )
-def test_code_runs_the_stages_that_use_it_even_without_snakemakes_metadata(study, module, filters):
+def test_code_runs_the_jobs_that_use_it_even_without_snakemakes_metadata(study, defines, jobs):
     shutil.rmtree(study.path / ".snakemake")
-    study.append(f"src/clrp/{module}", NEW_CODE)
+    study.append(home_of(defines), NEW_CODE)
     planned = study.planned()
     del planned["compile"]
-    assert planned == filters | ALL_SOLVES
+    assert planned == jobs
 
 
 def test_a_copy_with_new_dates_and_no_metadata_runs_nothing(study):
@@ -193,8 +193,8 @@ def test_a_copy_with_new_dates_and_no_metadata_runs_nothing(study):
 
 
 def test_a_comment_or_docstring_in_the_solver_runs_nothing(study):
-    for module in "search/solver.py", "core/state/plan.py":
-        file = study.path / "src/clrp" / module
+    for module in home_of("def load_solver"), home_of("class Encoding"):
+        file = study.path / module
         file.write_text(file.read_text().replace('"""', '"""Reworded. ', 1) + "# a comment\n")
     assert study.planned() == {}
 

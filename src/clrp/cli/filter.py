@@ -46,10 +46,10 @@ def run(arguments: Namespace) -> None:
     from clrp.core.compiled.jit import load_kernels
     from clrp.core.state.encoding import Encoding
     from clrp.core.state.network import Network
-    from clrp.search.filters import STAGES, run_stage
+    from clrp.search.filters import filter_of, run_stage
 
     encoding = Encoding(instance)
-    load_kernels(Network, STAGES[arguments.stage], rich=encoding.network.rich)
+    load_kernels(Network, filter_of(arguments.stage), rich=encoding.network.rich)
     result = run_stage(arguments.stage, encoding, parameters, earlier, lambda: False)
     write_candidates(arguments.out, instance, arguments.stage, result)
     print(f"{len(result.configurations)} configurations written to {arguments.out}")

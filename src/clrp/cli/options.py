@@ -6,9 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from clrp.fingerprint import only_for
 from clrp.formats.instances import read_instance
-from clrp.formats.solutions import read_valid_solution
-from clrp.formats.tables.network import is_table_name
 from clrp.formats.text import about
 from clrp.model.errors import InputError, InvalidSolutionError
 from clrp.model.feasibility import check_feasible
@@ -81,6 +80,8 @@ def checked(instance: Instance, arguments: Namespace) -> Instance:
 
 def instance_and_plan(arguments: Namespace, path: Path) -> tuple[Instance, Solution]:
     """A stored plan, at its recomputed cost. It says itself whether orders may be split."""
+    with only_for("solutions"):
+        from clrp.formats.solutions import read_valid_solution
     instance = unchecked_instance(arguments)
     try:
         return read_valid_solution(path, instance)
@@ -164,10 +165,10 @@ def files_read(path: Path, instance: Instance) -> list[Path]:
 def refuse_to_overwrite(output: Path, *inputs: Path) -> None:
     """Writing a result must never destroy the data that it came from."""
     for source in inputs:
-        is_table = (
-            source.is_dir()
-            and is_table_name(output)
-            and output.resolve().parent == source.resolve()
-        )
+        is_table = False
+        if source.is_dir() and output.resolve().parent == source.resolve():
+            with only_for("tables"):
+                from clrp.formats.tables.network import is_table_name
+            is_table = is_table_name(output)
         if is_table or (output.exists() and source.exists() and output.samefile(source)):
             raise InputError(f"cannot write {output}: it is part of the input")

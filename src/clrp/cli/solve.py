@@ -21,15 +21,15 @@ from clrp.cli.options import (
     unchecked_instance,
 )
 from clrp.cli.summary import summary
+from clrp.fingerprint import only_for
 from clrp.formats.configurations import read_candidates
 from clrp.formats.documents import check_version, field, parse
-from clrp.formats.solutions import read_solution, write_solution
+from clrp.formats.solution_json import write_json
 from clrp.formats.text import about, check_writable, read_text
 from clrp.model.errors import InputError, NoSolutionError
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
 from clrp.outputs.account import as_text, brief_account
-from clrp.outputs.export import SUFFIXES, check_format, export
 from clrp.search.parameters import DEFAULT_PRESET, PRESETS, check_terms, parameters_of
 
 if TYPE_CHECKING:
@@ -84,15 +84,24 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="depot configurations from `clrp filter`, or a list of HGAMP's authors",
     )
     add("--finished-only", action="store_true", help="write nothing unless the run finishes")
-    add("--parameters", type=Path, metavar="FILE", help="the values that a study's tuning found")
+    add(
+        "--parameters",
+        type=Path,
+        metavar="FILE",
+        help="the values that a study's tuning found, or that a solution's run had",
+    )
     add_changes(parser)
 
 
 def run(arguments: Namespace) -> int:
-    changes = _tuned_values(arguments.parameters) | changes_from(arguments)
+    changes = _stored_values(arguments.parameters) | changes_from(arguments)
     parameters = parameters_of(arguments.preset, changes)
     instance = unchecked_instance(arguments)
-    start = arguments.start and read_solution(arguments.start, instance)
+    start = None
+    if arguments.start:
+        with only_for("solutions"):
+            from clrp.formats.solutions import read_solution
+        start = read_solution(arguments.start, instance)
     if start and start.split_orders:
         instance = instance.forcing(split_orders=True)
     terms = check_terms(checked(instance, arguments), arguments.preset, parameters)
@@ -104,7 +113,10 @@ def run(arguments: Namespace) -> int:
         arguments.parameters,
     )
     refuse_to_overwrite(out, *filter(None, inputs))
-    check_format(out, instance)
+    if out.suffix != ".json":
+        with only_for("exports"):
+            from clrp.outputs.export import check_format
+        check_format(out, instance)
     check_writable(out)
     if account := brief_account(instance):
         print(as_text(account), flush=True)
@@ -144,16 +156,24 @@ def run(arguments: Namespace) -> int:
     return 128 + signals[0] if signals else 0
 
 
-def _tuned_values(path: Path | None) -> dict[str, Any]:
+def _stored_values(path: Path | None) -> dict[str, Any]:
     if path is None:
         return {}
     with about(path):
         check_version(document := parse(read_text(path)))
+        if "routes" in document:
+            return field(field(document, "run", dict), "parameters", dict, "'run'", {})
         return field(document, "parameters", dict)
 
 
 def save(out: Path, instance: Instance, solution: Solution) -> None:
-    (export if out.suffix.lower() in SUFFIXES else write_solution)(out, instance, solution)
+    if out.suffix != ".json":
+        with only_for("exports"):
+            from clrp.outputs.export import SUFFIXES, export
+        if out.suffix.lower() in SUFFIXES:
+            export(out, instance, solution)
+            return
+    write_json(out, instance, solution)
 
 
 @contextmanager

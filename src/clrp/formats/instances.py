@@ -6,12 +6,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from clrp.formats import akca, cordeau, prodhon, schneider, smio, vrplib
+from clrp.fingerprint import only_for
 from clrp.formats.documents import parse
-from clrp.formats.tables.network import read_network
-from clrp.formats.tables.reading import Reading
-from clrp.formats.tables.sources import WORKBOOK_SUFFIXES
-from clrp.formats.text import about, read_text
+from clrp.formats.text import WORKBOOK_SUFFIXES, about, read_text
 from clrp.model.account import Account
 from clrp.model.errors import InputError
 from clrp.model.instance import Instance
@@ -41,6 +38,9 @@ def read_instance(
     file = Path(path)
     suffix = file.suffix.lower()
     if file.is_dir() or suffix in WORKBOOK_SUFFIXES:
+        with only_for("tables"):
+            from clrp.formats.tables.network import read_network
+            from clrp.formats.tables.reading import Reading
         return read_network(file, encoding, Reading(columns, ignore, strict, decimal))
     with about(file):
         if suffix in (".numbers", ".xlsb"):
@@ -69,12 +69,20 @@ def _parse(text: str, name: str) -> tuple[str, Instance]:
 
     if text.lstrip().startswith(("{", "[")):
         if text.lstrip()[0] == "{" and {"vehicle_capacity", "vehicle_costs"} & parse(text).keys():
+            with only_for("Schneider"):
+                from clrp.formats import schneider
             return "Schneider", schneider.parse_instance(text, name)
     elif has(r"NODE_COORD_SECTION|DEMAND_SECTION|EDGE_WEIGHT_SECTION"):
+        with only_for("VRPLIB"):
+            from clrp.formats import vrplib
         return "VRPLIB", vrplib.parse_instance(text, name)
     elif has(r"CUSTOMERS\s*:|DEPOT_SECTION"):
+        with only_for("SMIO"):
+            from clrp.formats import smio
         return "SMIO", smio.parse_instance(text, name)
     elif re.match(r"\s*\d+(\.0*)?\s+\d+(\.0*)?\s", text):
+        with only_for("numbers"):
+            from clrp.formats import akca, cordeau, prodhon
         lines = [(at, line.split()) for at, line in enumerate(text.split("\n"), 1) if line.strip()]
         if cordeau.has_shape(lines):
             return "Cordeau", cordeau.parse_instance(lines, name)

@@ -3,13 +3,20 @@
 import math
 from dataclasses import MISSING, asdict, fields
 from itertools import compress
+from pathlib import Path
 from typing import Any
 
 from clrp.formats.documents import FORMAT_VERSION, check_version, dumps, field, items, parse
+from clrp.formats.text import write_text
 from clrp.model.costs import paid_depots, price
 from clrp.model.fleet import alike_rows
 from clrp.model.instance import Instance
 from clrp.model.solution import Alternative, Progress, Route, Run, Solution
+from clrp.model.validation import as_forced
+
+
+def write_json(path: Path, instance: Instance, solution: Solution) -> None:
+    write_text(path, format_solution(as_forced(instance, solution), solution))
 
 
 def format_solution(instance: Instance, solution: Solution) -> str:
@@ -36,7 +43,8 @@ def format_solution(instance: Instance, solution: Solution) -> str:
         ],
     }
     if run := solution.run:
-        document["run"] = asdict(run) | {"trace": [point._asdict() for point in run.trace]}
+        record = {key: value for key, value in asdict(run).items() if value not in (None, {})}
+        document["run"] = record | {"trace": [point._asdict() for point in run.trace]}
     return dumps(document)
 
 
@@ -153,4 +161,10 @@ def _run(entry: Any) -> Run:
         )
         for point in field(entry, "trace", list, "'run'", [])
     )
-    return Run(**values, trace=trace)
+    return Run(
+        **values,
+        trace=trace,
+        parameters=field(entry, "parameters", dict, "'run'", {}),
+        time_limit=field(entry, "time_limit", float, "'run'", None),
+        iteration_limit=field(entry, "iteration_limit", int, "'run'", None),
+    )

@@ -9,6 +9,8 @@ from pathlib import Path
 from clrp.formats.encodings import decode
 from clrp.model.errors import InputError
 
+WORKBOOK_SUFFIXES = ".xlsx", ".xlsm", ".xls", ".ods"
+
 
 @contextmanager
 def about(place: object) -> Iterator[None]:

@@ -1,7 +1,7 @@
 """A solution, and the record of the run that found it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import index
 from typing import Any, NamedTuple, Self
 
@@ -83,6 +83,10 @@ class Run:
     warm_start: bool = False
     version: str = ""
     processor: str = ""
+    parameters: dict[str, Any] = field(default_factory=dict, hash=False)
+    """Those that were set, as `solve` takes them. All others were the preset's."""
+    time_limit: float | None = None
+    iteration_limit: int | None = None
 
 
 @dataclass(frozen=True)

@@ -6,21 +6,26 @@ from dataclasses import replace
 
 from clrp.core.state.encoding import Encoding
 from clrp.depots.coverage import Expired, preliminary_filter, secondary_filter
-from clrp.depots.estimate import estimate_filter
-from clrp.depots.progressive import progressive_filter
+from clrp.fingerprint import only_for
 from clrp.model.candidates import Candidates
 from clrp.model.solution import Configuration
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import FILTERS, Parameters
 
 Filter = Callable[[Encoding, Sequence[Configuration], Parameters, Expired], Candidates]
-STAGES: dict[str, Filter] = {
-    "preliminary": preliminary_filter,
-    "progressive": progressive_filter,
-    "secondary": secondary_filter,
-    "estimate": estimate_filter,
-}
-"""Each takes what earlier stages proposed. The first two have no use for it."""
+
+
+def filter_of(stage: str) -> Filter:
+    """Each takes what earlier stages proposed. Those that propose have no use for it."""
+    if stage == "progressive":
+        with only_for("progressive"):
+            from clrp.depots.progressive import progressive_filter
+        return progressive_filter
+    if stage == "estimate":
+        with only_for("estimate"):
+            from clrp.depots.estimate import estimate_filter
+        return estimate_filter
+    return preliminary_filter if stage == "preliminary" else secondary_filter
 
 
 def run_stage(
@@ -32,7 +37,7 @@ def run_stage(
 ) -> Candidates:
     began, cpu_began = time.perf_counter(), time.process_time()
     proposals = usable(encoding, [c for candidates in earlier for c in candidates.configurations])
-    result = STAGES[stage](encoding, proposals, parameters, expired)
+    result = filter_of(stage)(encoding, proposals, parameters, expired)
     return replace(
         result,
         seconds=time.perf_counter() - began + sum(candidates.seconds for candidates in earlier),

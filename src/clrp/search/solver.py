@@ -8,11 +8,14 @@ from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
+
 from clrp.core.compiled.arrays import Flags
 from clrp.core.compiled.jit import CHECKED, load_kernels
 from clrp.core.state.encoding import Encoding
 from clrp.core.state.network import Network
 from clrp.core.state.operators import report_counts
+from clrp.fingerprint import only_for
 from clrp.model.candidates import Candidates
 from clrp.model.costs import paid_depots, price
 from clrp.model.driving import tour_of
@@ -22,9 +25,8 @@ from clrp.model.instance import Instance
 from clrp.model.processor import processor_name
 from clrp.model.solution import Alternative, Progress, Route, Run, Solution
 from clrp.model.validation import check_routes
-from clrp.search.filters import STAGES, ranked_configurations
+from clrp.search.filters import filter_of, ranked_configurations
 from clrp.search.monitor import Monitor, Status
-from clrp.search.paper.hgamp import Hgamp
 from clrp.search.parameters import (
     DEFAULT_PRESET,
     FILTERS,
@@ -34,7 +36,6 @@ from clrp.search.parameters import (
     parameters_of,
 )
 from clrp.search.plus.first_solution import first_solution
-from clrp.search.plus.levels import HgampPlus
 
 _ALTERNATIVES = 5
 _PRICED_STOPS = 50_000
@@ -65,7 +66,11 @@ def solve(
     none was found. After Ctrl-C, the `KeyboardInterrupt` has the best so far as its `solution`, or
     None.
     """
-    chosen = parameters_of(preset, parameters or {})
+    changes = {
+        name: value.item() if isinstance(value, np.generic) else value
+        for name, value in (parameters or {}).items()
+    }
+    chosen = parameters_of(preset, changes)
     seed, threads = (
         whole_number("the seed", seed, 0, 2**63 - 1),
         whole_number("threads", threads, 1, 256),
@@ -89,6 +94,9 @@ def solve(
             preset=preset,
             seed=seed,
             threads=threads,
+            parameters=changes,
+            time_limit=time_limit,
+            iteration_limit=iterations,
             warm_start=start is not None,
             iterations=0,
             seconds=0,
@@ -136,17 +144,28 @@ def _search(
         ranking = ranked_configurations(encoding, parameters, configurations, monitor)
         return list(map(encoding.mask, ranking))
 
+    search = _search_of(parameters)
     if parameters.search == "race":
-        HgampPlus(parameters, seed, threads).run(network, rank, genome, monitor)
+        search(parameters, seed, threads).run(network, rank, genome, monitor)
     elif first := first_solution(network, genome, monitor, seed):
-        search = Hgamp(network.problem, parameters, rank(), monitor, seed)
-        search.run(first.genome, start is not None)
+        paper = search(network.problem, parameters, rank(), monitor, seed)
+        paper.run(first.genome, start is not None)
+
+
+def _search_of(parameters: Parameters) -> type:
+    if parameters.search == "race":
+        with only_for("race"):
+            from clrp.search.plus.levels import HgampPlus
+        return HgampPlus
+    with only_for("subpopulations"):
+        from clrp.search.paper.hgamp import Hgamp
+    return Hgamp
 
 
 def load_solver(*presets: Parameters, rich: bool = False) -> None:
     """Load the kernels that these presets need, so that no clock counts a compilation."""
-    searches = [HgampPlus if preset.search == "race" else Hgamp for preset in presets]
-    filters = [STAGES[stage] for preset in presets for stage in FILTERS[preset.filters]]
+    searches = map(_search_of, presets)
+    filters = [filter_of(stage) for preset in presets for stage in FILTERS[preset.filters]]
     load_kernels(Encoding, Network, first_solution, *filters, *searches, rich=rich)
 
 

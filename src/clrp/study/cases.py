@@ -12,8 +12,14 @@ from typing import Any, NamedTuple
 
 from clrp.catalogue.entries import CATALOGUE, Entry
 from clrp.formats.instances import read_as_in_study
+from clrp.formats.text import WORKBOOK_SUFFIXES
 from clrp.model.errors import InputError
 from clrp.model.instance import Instance
+from clrp.study.software import READERS, Uses
+
+_READERS = {".json": "Schneider", ".vrp": "VRPLIB"} | dict.fromkeys(
+    [".dat", "Prodhon", "Cordeau", "Akca"], "numbers"
+)
 
 
 class Case(NamedTuple):
@@ -31,6 +37,20 @@ class Case(NamedTuple):
     """The options of `read_as_in_study`, as JSON."""
     tables: tuple[str, ...] = ()
     """The files that its tables were read from, if it has tables."""
+    format: str = ""
+    """As its account names it. Empty for a file that may not be there yet."""
+
+    @property
+    def readers(self) -> Uses:
+        """The code that reading it can run."""
+        if self.tables:
+            path = Path(self.path)
+            # One that becomes no table may still be opened.
+            files = path.iterdir() if path.is_dir() else [path]
+            workbooks = any(file.suffix.lower() in WORKBOOK_SUFFIXES for file in files)
+            return frozenset({"tables", "workbooks"} if workbooks else {"tables"})
+        reader = _READERS.get(self.format or Path(self.path).suffix, self.format)
+        return frozenset({reader}) if reader in READERS else READERS
 
     @property
     def files(self) -> list[str]:
@@ -145,4 +165,6 @@ def _own_case(path: Path, options: Mapping[str, Any]) -> Case:
     size = instance.customer_count, instance.depot_count
     read = instance.account.tables if instance.account else ()
     tables = {str(path / table.source) if path.is_dir() else safe for table in read}
-    return Case(key, instance.name, "own", safe, *size, None, "", reading, tuple(sorted(tables)))
+    kind = instance.account.format if instance.account else ""
+    case = Case(key, instance.name, "own", safe, *size)
+    return case._replace(reading=reading, tables=tuple(sorted(tables)), format=kind)

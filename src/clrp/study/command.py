@@ -1,6 +1,7 @@
 """One run of a `command` variant: another solver, held to its time and to our validator."""
 
 import json
+import os
 import re
 import resource
 import shlex
@@ -13,6 +14,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from clrp.fingerprint import JOB_USES
 from clrp.formats.instances import read_as_in_study
 from clrp.formats.solutions import read_valid_solution, write_solution
 from clrp.model.errors import InputError, InputWarning, InvalidSolutionError
@@ -38,7 +40,11 @@ def run_within(line: str, deadline: float) -> int | None:
     guard = ["sh", "-c", "read _; kill -KILL 0"]
     with subprocess.Popen(guard, stdin=subprocess.PIPE, process_group=0) as leader:
         solver = subprocess.Popen(
-            ["bash", "-c", line], stdin=subprocess.DEVNULL, process_group=leader.pid
+            ["bash", "-c", line],
+            stdin=subprocess.DEVNULL,
+            process_group=leader.pid,
+            # The command may be a clrp of any version, and depends on its `files` alone.
+            env={name: value for name, value in os.environ.items() if name != JOB_USES},
         )
         try:
             return solver.wait(deadline)
@@ -83,6 +89,7 @@ def run_command(
         seconds_to_best=took,
         trace=(Progress(took, 0, solution.cost),),
         processor=processor_name(),
+        time_limit=seconds,
     )
     write_solution(out, instance, replace(solution, run=run, alternatives=()))
     plan.unlink()

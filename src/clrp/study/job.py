@@ -4,6 +4,7 @@ This runs where the job runs, so the record has the versions that the job really
 """
 
 import json
+import os
 import platform
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from clrp.fingerprint import JOB_USES
 from clrp.model.errors import InputError
 from clrp.study.no_plan import write_no_plan
 from clrp.study.origins import Origin, file_hash, read_origin, stamp_of, write_origin
@@ -43,8 +45,8 @@ def run_job(recipe: dict[str, Any]) -> int:
 
 def _as_planned(recipe: dict[str, Any]) -> dict[str, str]:
     """The inputs' identities. Raises `InputError` unless all is as the study was planned for."""
-    stage = recipe["stage"]
-    if text_hash(stage) != recipe["text"] and code_hash(stage) != recipe["code"]:
+    stage, uses = recipe["stage"], frozenset(recipe["uses"])
+    if text_hash(stage, uses) != recipe["text"] and code_hash(stage, uses) != recipe["code"]:
         raise InputError(
             f"the source in {Path(__file__).parent.parent} is not what snakemake planned with: "
             "if it was edited, run snakemake again"
@@ -72,10 +74,13 @@ def _stamp(path: str) -> str | None:
 def _run(recipe: dict[str, Any]) -> int:
     program, *words = recipe["command"]
     command = [sys.executable if program == "python" else program, *words]
+    environment = os.environ | {JOB_USES: ",".join(recipe["uses"])}
     if words[0] != "solve":
-        return subprocess.run(command, check=False).returncode
+        return subprocess.run(command, env=environment, check=False).returncode
     began = time.perf_counter()
-    done = subprocess.run(command, stderr=subprocess.PIPE, errors="replace", check=False)
+    done = subprocess.run(
+        command, env=environment, stderr=subprocess.PIPE, errors="replace", check=False
+    )
     sys.stderr.write(done.stderr)
     if done.returncode == 1 and f"\n{_NONE_FOUND}" in f"\n{done.stderr}":
         seconds = round(time.perf_counter() - began, 3)

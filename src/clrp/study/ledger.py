@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from clrp.study.origins import file_hash, read_origin, stamp_of, superseded_hash
-from clrp.study.software import code_hash, installed_version, libraries_of, text_hash
+from clrp.study.software import Uses, code_hash, installed_version, libraries_of, text_hash
 from clrp.study.steps import Step
 
 
@@ -61,7 +61,8 @@ class Ledger:
                 "command": step.command,
                 "output": step.output,
                 "stage": step.stage,
-                **self._software(step.stage, step.tables)._asdict(),
+                "uses": sorted(step.uses),
+                **self._software(step.stage, step.uses)._asdict(),
                 "inputs": self._inputs(step),
                 "by_stamp": [other.output for other in step.reads if other.repeatable],
             }
@@ -74,7 +75,7 @@ class Ledger:
             whole = self._file_hash(step.output) == step.sha256
             return Verdict(State.CURRENT if whole else State.DUE, "", step.sha256)
         inputs = self._inputs(step)
-        software = self._software(step.stage, step.tables)
+        software = self._software(step.stage, step.uses)
         stamp = stamp_of(software.code, software.libraries, step.command, inputs)
         state, sha256 = State.DUE, None
         if None not in inputs.values():
@@ -92,12 +93,12 @@ class Ledger:
         made = {other.output: self.verdict(other).identity for other in step.reads}
         return made | {file: self._file_hash(file) for file in step.files}
 
-    def _find_software(self, stage: str, tables: bool) -> _Software:
+    def _find_software(self, stage: str, uses: Uses) -> _Software:
         libraries = {
             name: installed_version(name) if self._pins is None else self._pins.get(name, "")
-            for name in libraries_of(stage, tables=tables)
+            for name in libraries_of(stage, uses)
         }
-        return _Software(code_hash(stage), text_hash(stage), libraries)
+        return _Software(code_hash(stage, uses), text_hash(stage, uses), libraries)
 
 
 def reachable(goals: Iterable[Step]) -> Iterator[Step]:

@@ -1,24 +1,30 @@
-"""The code and the libraries that each stage of a study runs."""
+"""The code, the tuned numbers and the libraries that a study's job can run.
+
+A job depends on each module that its command imports, less the `only_for` blocks of uses that it
+lacks. Of the numbers that are declared with `bounded`, it depends on those that this code names.
+"""
 
 import ast
 import hashlib
 import re
 import sys
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
 from importlib.metadata import PackageNotFoundError, distribution
 from pathlib import Path
 from typing import NamedTuple
 
 from clrp.fingerprint import files_of, reached_from
 
-_FILTERS = {
-    "preliminary": "clrp.depots.coverage",
-    "secondary": "clrp.depots.coverage",
-    "progressive": "clrp.depots.progressive",
-    "estimate": "clrp.depots.estimate",
-}
-_COMMANDS = {
+Uses = frozenset[str]
+READERS = frozenset({"tables", "workbooks", "numbers", "Schneider", "SMIO", "VRPLIB"})
+"""`numbers` are the formats of Prodhon, Cordeau and Akca, which only their shapes tell apart."""
+SEARCHES = frozenset({"race", "subpopulations"})
+FILTERS = frozenset({"preliminary", "secondary", "progressive", "estimate"})
+ANY_USE = READERS | SEARCHES | FILTERS | {"solutions"}
+"""No job has the use `exports`."""
+
+STAGES = dict.fromkeys(sorted(FILTERS), "clrp.cli.filter") | {
     "generate": "clrp.cli.generate",
     "solve": "clrp.cli.solve",
     "command": "clrp.study.command",
@@ -26,8 +32,7 @@ _COMMANDS = {
     "validate": "clrp.cli.check",
     "report": "clrp.cli.report",
 }
-STAGES = *_FILTERS, *_COMMANDS
-_TABLE_READERS = "clrp.formats.tables."
+_BLOCK = re.compile(r'^( *)with only_for\("(\w+)"\):.*\n(?:\1 .*\n|\n)+', re.MULTILINE)
 _DISTRIBUTIONS = {"yaml": "pyyaml"}
 _HARMLESS = {"clrp", "platformdirs", "tqdm"}
 """Our own code is hashed, and neither a cache's place nor a progress bar can alter a result."""
@@ -35,51 +40,43 @@ _HARMLESS = {"clrp", "platformdirs", "tqdm"}
 
 class _Module(NamedTuple):
     code: str
-    libraries: frozenset[str]
+    """Without the declarations of its `numbers`."""
+    libraries: frozenset[str] = frozenset()
+    numbers: tuple[tuple[str, str], ...] = ()
+    """The name and the declaration of each."""
+    names: frozenset[str] = frozenset()
+    """Its attributes and strings: any number that it reads is among them."""
 
 
 @cache
-def modules_of(stage: str) -> list[str]:
-    if stage == "solve":
-        # `clrp solve` can also draw its plan and describe the instance, but a job only writes JSON.
-        outputs = {
-            name
-            for name in reached_from(_COMMANDS[stage])
-            if re.search(r"\.(outputs|osrm)\.", name)
-        }
-        unused = outputs - {"clrp.outputs.export"}
-        return reached_from("clrp.cli.main", _COMMANDS[stage], without=unused)
-    if stage in _COMMANDS:
-        return reached_from("clrp.cli.main", _COMMANDS[stage])
-    # `clrp filter` imports every filter, but runs only one.
-    command = reached_from("clrp.cli.main", "clrp.cli.filter", without=_FILTERS.values())
-    return sorted({*command, *reached_from(_FILTERS[stage])})
+def modules_of(stage: str, uses: Uses = ANY_USE) -> list[str]:
+    source_of = partial(_source, uses=uses)
+    modules = reached_from("clrp.cli.main", STAGES[stage], source_of=source_of)
+    # Importing a module runs its packages too. The top one only names what it may import later.
+    packages = {name.rsplit(".", up)[0] for name in modules for up in range(name.count("."))}
+    return reached_from(*packages, source_of=source_of)
 
 
-def text_hash(stage: str) -> str:
+def text_hash(stage: str, uses: Uses = ANY_USE) -> str:
     """Of the files as they are now. It is quick, but changes with every comment."""
-    files = (file for module in modules_of(stage) for file in files_of(module))
-    return _hash(file.read_text(encoding="utf-8") for file in files)
+    return _hash(_source(module, uses) for module in modules_of(stage, uses))
 
 
-def code_hash(stage: str) -> str:
+def code_hash(stage: str, uses: Uses = ANY_USE) -> str:
     """Blind to comments, docstrings and layout."""
-    return _hash(
-        _parsed(file.read_text(encoding="utf-8"), file.suffix).code
-        for module in modules_of(stage)
-        for file in files_of(module)
-    )
+    code = (module.code for module in _modules(stage, uses))
+    return _hash([*code, *(declaration for _, declaration in numbers_of(stage, uses))])
 
 
-def libraries_of(stage: str, *, tables: bool) -> list[str]:
-    """What its modules import, and what those require. Only `tables` need the table readers'."""
-    waiting = [
-        library
-        for module in modules_of(stage)
-        if tables or not module.startswith(_TABLE_READERS)
-        for file in files_of(module)
-        for library in _parsed(file.read_text(encoding="utf-8"), file.suffix).libraries
-    ]
+def numbers_of(stage: str, uses: Uses = ANY_USE) -> list[tuple[str, str]]:
+    modules = list(_modules(stage, uses))
+    named = {name for module in modules for name in module.names}
+    return [number for module in modules for number in module.numbers if number[0] in named]
+
+
+def libraries_of(stage: str, uses: Uses = ANY_USE) -> list[str]:
+    """What its modules import, and what those require."""
+    waiting = [library for module in _modules(stage, uses) for library in module.libraries]
     found: set[str] = set()
     while waiting:
         if (name := canonical(waiting.pop())) not in found | _HARMLESS:
@@ -114,21 +111,57 @@ def _installed(library: str) -> tuple[str, list[str]]:
     return metadata["Version"], [re.split(r"[^\w.-]", line)[0] for line in required]
 
 
+def _source(module: str, uses: Uses) -> str:
+    return "".join(_text(file, uses) for file in files_of(module))
+
+
+def _text(file: Path, uses: Uses) -> str:
+    def within_uses(block: re.Match[str]) -> str:
+        indent, use = block.groups()
+        head, body = block[0].split("\n", 1)
+        return f"{head}\n{_BLOCK.sub(within_uses, body)}" if use in uses else f"{indent}pass\n"
+
+    return _BLOCK.sub(within_uses, file.read_text(encoding="utf-8"))
+
+
+def _modules(stage: str, uses: Uses) -> Iterator[_Module]:
+    for module in modules_of(stage, uses):
+        for file in files_of(module):
+            yield _parsed(_text(file, uses), file.suffix)
+
+
 @cache
 def _parsed(text: str, suffix: str) -> _Module:
     if suffix != ".py":
-        return _Module(text, frozenset())
+        return _Module(text)
     tree = ast.parse(text)
-    imported: set[str] = set()
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            imported.update(alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            imported.add(node.module)
-        elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
-            node.body = [line for line in node.body if not _is_docstring(line)]
+    imported, names, numbers = set[str](), set[str](), list[tuple[str, str]]()
+    for node in list(ast.walk(tree)):
+        match node:
+            case ast.Import():
+                imported.update(alias.name for alias in node.names)
+            case ast.ImportFrom(module=str(module)):
+                imported.add(module)
+            case ast.Attribute(attr=name) | ast.Constant(value=str(name)):
+                names.add(name)
+            case ast.Module() | ast.FunctionDef():
+                node.body = [line for line in node.body if not _is_docstring(line)]
+            case ast.ClassDef():
+                numbers += [(_number(line), ast.dump(line)) for line in node.body if _number(line)]
+                node.body = [
+                    line for line in node.body if not (_is_docstring(line) or _number(line))
+                ]
     packages = {name.partition(".")[0] for name in imported} - sys.stdlib_module_names
-    return _Module(ast.dump(tree), frozenset(_DISTRIBUTIONS.get(name, name) for name in packages))
+    libraries = frozenset(_DISTRIBUTIONS.get(name, name) for name in packages)
+    return _Module(ast.dump(tree), libraries, tuple(numbers), frozenset(names))
+
+
+def _number(statement: ast.stmt) -> str:
+    """Its name, if it declares a number."""
+    match statement:
+        case ast.AnnAssign(target=ast.Name(id=name), value=ast.Call(func=ast.Name(id="bounded"))):
+            return name
+    return ""
 
 
 def _is_docstring(statement: ast.stmt) -> bool:

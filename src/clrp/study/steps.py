@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from clrp.catalogue.entries import CATALOGUES, PUBLISHED
 from clrp.study.algorithms import Algorithm, Preset, Program, Stage, set_arguments
 from clrp.study.cases import Case, generated_file
+from clrp.study.software import ANY_USE, FILTERS, SEARCHES, Uses
 from clrp.study.study import Study
 from clrp.study.tuning import Tuned
 
@@ -24,8 +25,8 @@ class Step:
     """What it reads that no step makes."""
     after: Sequence["Step"] = ()
     """What must be there first, but has no bearing on the result."""
-    tables: bool = False
-    """Whether it may read an instance from tables."""
+    uses: Uses = ANY_USE
+    """The `only_for` blocks that it can run."""
     repeatable: bool = False
     """Made again it says the same, so what follows it need not be made again."""
     sha256: str = ""
@@ -65,7 +66,6 @@ class Steps:
             ],
             files=[str(file) for file in (*CATALOGUES, PUBLISHED) if file.exists()],
             after=[step for case in dict(study.pairs) for step in self.instance(case)],
-            tables=True,
         )
 
     @cached_property
@@ -92,7 +92,7 @@ class Steps:
                 file for case in tuning.training if not self.instance(case) for file in case.files
             ],
             after=[self.compile],
-            tables=any(case.tables for case in tuning.training),
+            uses=(SEARCHES | FILTERS).union(*(case.readers for case in tuning.training)),
         )
 
     def _instance(self, case: Case) -> list[Step]:
@@ -118,7 +118,7 @@ class Steps:
         if earlier:
             command += ["--configurations", *(step.output for step in earlier)]
         rule = f"crh_{stage.name}" if stage.name in ("preliminary", "secondary") else stage.name
-        step = self._step(case, rule, stage.name, output, command, earlier)
+        step = self._step(case, rule, stage.name, output, command, earlier, {stage.name})
         step.after, step.repeatable = [self.compile], True
         return step
 
@@ -134,11 +134,12 @@ class Steps:
                 f"--seed={seed}",
                 f"--plan=results/logs/solve/{run}.plan.json",
             ]
-            step = self._step(case, "solve", "command", output, command, [])
+            step = self._step(case, "solve", "command", output, command, [], set())
             step.files = [*step.files, *algorithm.files]
             return step
         if isinstance(algorithm, Tuned):  # whose filters run within it, with their tuned values
             preset, flag, given = algorithm.tuning.algorithm, "--parameters", self.tune
+            uses = {*SEARCHES, *FILTERS}
         else:
             assert isinstance(algorithm, Preset)
             preset, flag, given = (
@@ -146,9 +147,10 @@ class Steps:
                 "--configurations",
                 self.filter(case, algorithm.ranking),
             )
+            uses = {preset.parameters.search, *(stage.name for stage in preset.stages)}
         command = ["clrp", "solve", *case.arguments, *preset.arguments, "--seed", str(seed)]
         command += [flag, given.output, "--finished-only"]
-        step = self._step(case, "solve", "solve", output, command, [given])
+        step = self._step(case, "solve", "solve", output, command, [given], uses)
         step.after = [self.compile]
         return step
 
@@ -157,12 +159,19 @@ class Steps:
         output = self.study.check_file(case, algorithm, seeds)
         path, *options = case.arguments
         command = ["clrp", "check", path, *(run.output for run in runs), *options]
-        return self._step(case, "validate", "validate", output, command, runs)
+        return self._step(case, "validate", "validate", output, command, runs, set())
 
     def _step(
-        self, case: Case, rule: str, stage: str, output: str, command: list[str], reads: list[Step]
+        self,
+        case: Case,
+        rule: str,
+        stage: str,
+        output: str,
+        command: list[str],
+        reads: list[Step],
+        uses: set[str],
     ) -> Step:
         made = self.instance(case)
         files = () if made else case.files
         words = [*command, "--out", output]
-        return Step(rule, stage, output, words, [*made, *reads], files, tables=bool(case.tables))
+        return Step(rule, stage, output, words, [*made, *reads], files, uses=case.readers | uses)

@@ -189,7 +189,7 @@ def _distribution(values: Any, default: Any) -> BaseDistribution:
 
 def _circumstances(tuning: Tuning) -> str:
     """Trials count only for the code, libraries and files that they were run with."""
-    versions = list(map(installed_version, libraries_of("tune", tables=True)))
+    versions = list(map(installed_version, libraries_of("tune")))
     files = [file_hash(file) for case in tuning.training for file in case.files]
     return digest(json.dumps([code_hash("tune"), versions, files]))
 

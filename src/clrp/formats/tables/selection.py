@@ -7,7 +7,8 @@ from clrp.formats.tables.distance_table import looks_like_distances
 from clrp.formats.tables.fields import OF_PAIRS, TITLES
 from clrp.formats.tables.headers import key_of, split_words
 from clrp.formats.tables.reading import Reading, column_flag, ignore_flag, same_name
-from clrp.formats.tables.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
+from clrp.formats.tables.sources import TEXT_SUFFIXES
+from clrp.formats.text import WORKBOOK_SUFFIXES
 from clrp.model.errors import listed
 
 _ROADS = {"distance", "distances", "dist", "km", "miles", "mileage", "road", "roads", "matrix"}

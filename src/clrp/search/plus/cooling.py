@@ -5,6 +5,7 @@ import math
 from clrp.core.compiled.arrays import Flags
 from clrp.core.routing.annealing import anneal
 from clrp.core.state.genome import load_genome
+from clrp.fingerprint import only_for
 from clrp.search.plus.finishing import finish
 from clrp.search.plus.worker import Individual, Worker
 
@@ -14,14 +15,19 @@ _SLICE = 500
 
 def mutate(worker: Worker, individual: Individual, iterations: float) -> Individual | None:
     load_genome(worker.problem, worker.plan, individual.genome)
-    hot = worker.parameters.mutation_hot_factor * worker.settings.hot
+    hot = worker.parameters.mutation_hot_factor * _hot(worker)
     return cool(worker, worker.plan.depots.routes > 0, iterations, hot)
 
 
 def first_heat(worker: Worker, effort: float) -> float:
     """In arcs. A longer annealing can afford a hotter start."""
     parameters = worker.parameters
-    return worker.settings.hot * min(parameters.most_hot_factor, effort**parameters.hot_growth)
+    return _hot(worker) * min(parameters.most_hot_factor, effort**parameters.hot_growth)
+
+
+def _hot(worker: Worker) -> float:
+    with only_for("race"):  # the paper's first solution cools from a fixed temperature
+        return worker.parameters.hot * worker.settings.heat
 
 
 def cool(

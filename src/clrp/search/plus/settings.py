@@ -32,9 +32,8 @@ class Settings:
     def __init__(self, problem: Problem, parameters: Parameters) -> None:
         self.arc = typical_arc(problem, parameters.short_route)
         long = 0.0 if problem.rich else longness(_stops(problem), parameters)
-        heat = parameters.rich_heat if problem.rich else parameters.long_heat**long
-        self.hot = parameters.hot * heat
-        """In arcs."""
+        self.heat = parameters.rich_heat if problem.rich else parameters.long_heat**long
+        """The factor on `hot`."""
         nearest = _mean_arc(problem, _arcs_to_neighbours(problem, 3)) or math.inf
         self.cold = min(parameters.cold * self.arc, parameters.fine_cold * nearest)
         self.unit_penalty = self.arc * problem.n / max(1, problem.total_demand)
