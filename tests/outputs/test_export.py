@@ -7,7 +7,7 @@ import pytest
 from matplotlib import font_manager
 
 from clrp import InputError, InputWarning, Instance, Route, Solution, VehicleType, export, solve
-from clrp.formats.tables.sources import open_sources
+from clrp.formats.tables.sources.files import open_sources
 
 HOSTILE = "=SUM(A1)", "<b>bold</b>", "</script><script>alert(1)</script>", r"$\frac$"
 

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from clrp.cli.options import add_osrm, add_reading, columns_from, files_read, refuse_to_overwrite
-from clrp.formats.tables.fields import OF_PAIRS, TITLES
 from clrp.formats.tables.network import read_network
 from clrp.formats.tables.reading import HIDDEN_ROWS, Reading
-from clrp.formats.tables.sources import open_sources
+from clrp.formats.tables.sources.files import open_sources
 from clrp.formats.tables.writing import copy_table, write_matrix
 from clrp.formats.text import WORKBOOK_SUFFIXES, about, check_writable
+from clrp.model.columns import OF_PAIRS, TITLES
 from clrp.model.errors import InputError, warn
 from clrp.model.instance import Instance
 from clrp.model.size import check_table_size

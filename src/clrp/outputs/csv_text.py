@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable
 from typing import Any
 
-from clrp.formats.tables.csv_file import guarded
+from clrp.formats.tables.sources.csv_file import guarded
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:

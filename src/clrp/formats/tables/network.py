@@ -4,26 +4,26 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from clrp.formats.tables.cells import Source
-from clrp.formats.tables.distance_table import Distances, lists_durations, read_distances
-from clrp.formats.tables.fields import OF_PAIRS, TITLES
-from clrp.formats.tables.fleet import Units, read_fleet, stated_length
-from clrp.formats.tables.frames import frame_source
-from clrp.formats.tables.further_loads import further_measures
-from clrp.formats.tables.matching import match_columns, warn_of_unused
-from clrp.formats.tables.matrix_checks import check_pace
-from clrp.formats.tables.measures import load_unit, money_unit
-from clrp.formats.tables.places import ON_EARTH, Places, read_places, split_pairs
-from clrp.formats.tables.plausibility import check_plane, check_points
+from clrp.formats.tables.columns.fleet import Units, read_fleet, stated_length
+from clrp.formats.tables.columns.further_loads import further_measures
+from clrp.formats.tables.columns.matching import match_columns, warn_of_unused
+from clrp.formats.tables.columns.measures import load_unit, money_unit
+from clrp.formats.tables.columns.places import ON_EARTH, Places, read_places, split_pairs
+from clrp.formats.tables.columns.plausibility import check_plane, check_points
+from clrp.formats.tables.columns.sites import customer_values, depot_values
+from clrp.formats.tables.columns.table import Table
+from clrp.formats.tables.columns.times import check_speeds, drop_times, needs_times, split_windows
+from clrp.formats.tables.matrices.checks import check_pace
+from clrp.formats.tables.matrices.pairs import Distances, lists_durations, read_distances
 from clrp.formats.tables.reading import Reading, ignore_flag
 from clrp.formats.tables.selection import choose_distances, choose_sources, is_table_name
-from clrp.formats.tables.sites import customer_values, depot_values
-from clrp.formats.tables.sources import open_sources
-from clrp.formats.tables.table import Table
-from clrp.formats.tables.times import check_speeds, drop_times, needs_times, split_windows
-from clrp.formats.tables.units import Unit
+from clrp.formats.tables.sources.cells import Source
+from clrp.formats.tables.sources.files import open_sources
+from clrp.formats.tables.sources.frames import frame_source
+from clrp.formats.tables.sources.units import Unit
 from clrp.formats.text import about
 from clrp.model.account import Account
+from clrp.model.columns import OF_PAIRS, TITLES
 from clrp.model.instance import Instance
 from clrp.model.size import MAX_CUSTOMERS, MAX_DEPOTS
 

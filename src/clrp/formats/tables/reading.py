@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
-from clrp.formats.tables.fields import FIELDS, FURTHER_PREFIXES
-from clrp.formats.tables.units import words_of
+from clrp.formats.tables.sources.units import words_of
+from clrp.model.columns import FIELDS, FURTHER_PREFIXES
 from clrp.model.errors import InputError, listed, warn
 
 HIDDEN_ROWS = "hidden rows"

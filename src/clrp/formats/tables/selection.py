@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from clrp.formats.tables.cells import Source
-from clrp.formats.tables.distance_table import looks_like_distances
-from clrp.formats.tables.fields import OF_PAIRS, TITLES
-from clrp.formats.tables.headers import key_of, split_words
+from clrp.formats.tables.columns.headers import key_of, split_words
+from clrp.formats.tables.matrices.pairs import looks_like_distances
 from clrp.formats.tables.reading import Reading, column_flag, ignore_flag, same_name
-from clrp.formats.tables.sources import TEXT_SUFFIXES
+from clrp.formats.tables.sources.cells import Source
+from clrp.formats.tables.sources.files import TEXT_SUFFIXES
 from clrp.formats.text import WORKBOOK_SUFFIXES
+from clrp.model.columns import OF_PAIRS, TITLES
 from clrp.model.errors import listed
 
 _ROADS = {"distance", "distances", "dist", "km", "miles", "mileage", "road", "roads", "matrix"}

@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from clrp.formats.tables.cells import Cell, Formatted, Source, text_of
-from clrp.formats.tables.csv_file import guarded
-from clrp.formats.tables.numerals import is_number
+from clrp.formats.tables.sources.cells import Cell, Formatted, Source, text_of
+from clrp.formats.tables.sources.csv_file import guarded
+from clrp.formats.tables.sources.numerals import is_number
 from clrp.formats.text import replacing, write_text
 from clrp.model.arguments import Numbers
 

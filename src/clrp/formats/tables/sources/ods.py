@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, fromstring
 
-from clrp.formats.tables.cells import Sheet
-from clrp.formats.tables.grids import (
+from clrp.formats.tables.sources.cells import Sheet
+from clrp.formats.tables.sources.grids import (
     MOST_COLUMNS,
     Merge,
     Worksheets,

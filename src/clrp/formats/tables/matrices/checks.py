@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from clrp.formats.tables.places import ON_EARTH, Places
-from clrp.formats.tables.plausibility import kilometres
+from clrp.formats.tables.columns.places import ON_EARTH, Places
+from clrp.formats.tables.columns.plausibility import kilometres
+from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.reading import Reading, column_flag
-from clrp.formats.tables.table import Table
-from clrp.formats.tables.units import Unit
+from clrp.formats.tables.sources.units import Unit
 from clrp.model.arguments import Numbers
 from clrp.model.errors import listed
 from clrp.model.quantities import amount

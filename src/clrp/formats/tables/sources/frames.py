@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
-from clrp.formats.tables.cells import Sheet, Source, filled_rows
-from clrp.formats.tables.fields import OF_PAIRS
+from clrp.formats.tables.sources.cells import Sheet, Source, filled_rows
+from clrp.model.columns import OF_PAIRS
 from clrp.model.errors import InputError
 
 _NO_VALUE = {"nan", "<NA>", "NaT"}

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from clrp.formats.tables.cells import Cell, Formatted, Unreadable
-from clrp.formats.tables.units import Measure, measure_of
+from clrp.formats.tables.sources.cells import Cell, Formatted, Unreadable
+from clrp.formats.tables.sources.units import Measure, measure_of
 from clrp.model.errors import InputError
 from clrp.model.quantities import plain
 

@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from clrp.formats.tables.cells import Source
-from clrp.formats.tables.headers import parse_header
-from clrp.formats.tables.matrix_cells import LARGEST_INTEGER, fill_matrix
-from clrp.formats.tables.matrix_checks import check_matrix, check_shared_ids, compare_with_points
-from clrp.formats.tables.matrix_layout import BARE, LISTED, Layout, Line, find_layout
-from clrp.formats.tables.numerals import is_number, measure_in
-from clrp.formats.tables.places import Places
+from clrp.formats.tables.columns.headers import parse_header
+from clrp.formats.tables.columns.places import Places
+from clrp.formats.tables.columns.scale import Scale
+from clrp.formats.tables.columns.table import Table
+from clrp.formats.tables.matrices.cells import LARGEST_INTEGER, fill_matrix
+from clrp.formats.tables.matrices.checks import check_matrix, check_shared_ids, compare_with_points
+from clrp.formats.tables.matrices.layout import BARE, LISTED, Layout, Line, find_layout
 from clrp.formats.tables.reading import Reading, column_flag, ignore_flag
-from clrp.formats.tables.scale import Scale
-from clrp.formats.tables.table import Table
-from clrp.formats.tables.units import MINUTE, Measure, Unit, is_money, single
+from clrp.formats.tables.sources.cells import Source
+from clrp.formats.tables.sources.numerals import is_number, measure_in
+from clrp.formats.tables.sources.units import MINUTE, Measure, Unit, is_money, single
 from clrp.model.account import ColumnAccount, TableAccount
 from clrp.model.arguments import MAX_MAGNITUDE, Numbers
 from clrp.model.errors import InputError, listed

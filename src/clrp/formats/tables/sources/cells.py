@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from clrp.formats.tables.units import Measure
+from clrp.formats.tables.sources.units import Measure
 from clrp.model.quantities import as_meant, plain
 
 

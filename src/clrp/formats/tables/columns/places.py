@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clrp.formats.tables.cells import Cell, Unreadable, text_of
-from clrp.formats.tables.headers import key_of, parse_header
-from clrp.formats.tables.measures import common_unit
-from clrp.formats.tables.numerals import is_number
+from clrp.formats.tables.columns.headers import key_of, parse_header
+from clrp.formats.tables.columns.measures import common_unit
+from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.reading import Reading, ignore_flag
-from clrp.formats.tables.table import Table
-from clrp.formats.tables.units import KILOMETRE, Unit
+from clrp.formats.tables.sources.cells import Cell, Unreadable, text_of
+from clrp.formats.tables.sources.numerals import is_number
+from clrp.formats.tables.sources.units import KILOMETRE, Unit
 from clrp.model.arguments import MAX_MAGNITUDE, Numbers
 from clrp.model.errors import listed
 

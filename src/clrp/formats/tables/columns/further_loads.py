@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from clrp.formats.tables.fields import FURTHER_LOAD
-from clrp.formats.tables.headers import Header, key_of, split_words
-from clrp.formats.tables.table import Table
+from clrp.formats.tables.columns.headers import Header, key_of, split_words
+from clrp.formats.tables.columns.table import Table
+from clrp.model.columns import FURTHER_LOAD
 
 _ROLES = {"demand", "demands", "capacity", "max", "maximum", "total", "load", "vehicle", "order"}
 _ROLES |= {"in", "weight", "mass", "volume", "quantity", "qty", "payload", "cargo"}

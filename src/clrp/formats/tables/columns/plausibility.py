@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from clrp.formats.tables.places import ON_EARTH, Places
+from clrp.formats.tables.columns.places import ON_EARTH, Places
+from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.reading import column_flag
-from clrp.formats.tables.table import Table
-from clrp.formats.tables.units import Unit
+from clrp.formats.tables.sources.units import Unit
 from clrp.model.arguments import Numbers
 from clrp.model.errors import listed
 from clrp.model.instance import EARTH_RADIUS_KM

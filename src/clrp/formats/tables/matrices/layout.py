@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from clrp.formats.tables.cells import Cell, Row, Unreadable, cell_at, text_of
-from clrp.formats.tables.headers import key_of, parse_header
-from clrp.formats.tables.numerals import is_number, readings
-from clrp.formats.tables.table import Table
+from clrp.formats.tables.columns.headers import key_of, parse_header
+from clrp.formats.tables.columns.table import Table
+from clrp.formats.tables.sources.cells import Cell, Row, Unreadable, cell_at, text_of
+from clrp.formats.tables.sources.numerals import is_number, readings
 from clrp.model.errors import InputError
 
 Entry = tuple[int, str, int, int, Cell]

@@ -1,7 +1,7 @@
 """From the units of a column's cells to the one unit that the instance counts in."""
 
-from clrp.formats.tables.cells import Cell, text_of
-from clrp.formats.tables.units import LOAD_KINDS, Measure, Unit, agree, is_money
+from clrp.formats.tables.sources.cells import Cell, text_of
+from clrp.formats.tables.sources.units import LOAD_KINDS, Measure, Unit, agree, is_money
 from clrp.model.errors import InputError
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import xlrd
 
-from clrp.formats.tables.cells import Sheet
-from clrp.formats.tables.grids import (
+from clrp.formats.tables.sources.cells import Sheet
+from clrp.formats.tables.sources.grids import (
     Merge,
     Worksheets,
     as_shown,

@@ -2,9 +2,9 @@
 
 from itertools import combinations
 
+from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.reading import Reading, column_flag
-from clrp.formats.tables.table import Table
-from clrp.formats.tables.units import Unit, agree
+from clrp.formats.tables.sources.units import Unit, agree
 
 Column = tuple[Table, str]
 

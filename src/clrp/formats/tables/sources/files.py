@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from clrp.fingerprint import only_for
-from clrp.formats.tables.cells import Sheet, Source
-from clrp.formats.tables.csv_file import open_csv
+from clrp.formats.tables.sources.cells import Sheet, Source
+from clrp.formats.tables.sources.csv_file import open_csv
 from clrp.formats.text import WORKBOOK_SUFFIXES, about
 from clrp.model.errors import InputError
 
@@ -48,11 +48,11 @@ def _worksheets(path: Path, stack: ExitStack) -> list[Source]:
     # Workbooks get renamed, so the content decides. Each reader's library is slow to import.
     with only_for("workbooks"):
         if start.startswith(b"\xd0\xcf\x11\xe0"):
-            from clrp.formats.tables.xls import open_worksheets
+            from clrp.formats.tables.sources.xls import open_worksheets
         elif b"opendocument" in start or path.suffix.lower() == ".ods":
-            from clrp.formats.tables.ods import open_worksheets
+            from clrp.formats.tables.sources.ods import open_worksheets
         else:
-            from clrp.formats.tables.xlsx import open_worksheets
+            from clrp.formats.tables.sources.xlsx import open_worksheets
     sheets = stack.enter_context(open_worksheets(path))
     return [
         Source(title, title, f"{path}, sheet {title!r}", opener, hidden)

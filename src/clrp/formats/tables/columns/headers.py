@@ -5,8 +5,15 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from clrp.formats.tables.fields import Field
-from clrp.formats.tables.units import LOAD_KINDS, Measure, Unit, is_money, measure_of, words_of
+from clrp.formats.tables.sources.units import (
+    LOAD_KINDS,
+    Measure,
+    Unit,
+    is_money,
+    measure_of,
+    words_of,
+)
+from clrp.model.columns import Field
 
 _BRACKETS = re.compile(r"[(\[（].*[)\]）]")  # noqa: RUF001
 _NOT_CARGO = {"fuel", "tank", "battery", "engine", "seat", "seats", "seating", "id"}

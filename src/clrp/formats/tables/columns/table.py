@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 
-from clrp.formats.tables.cells import Cell, Unreadable, cell_at, text_of
-from clrp.formats.tables.clock import clock_minutes
-from clrp.formats.tables.columns import Columns
-from clrp.formats.tables.headers import key_of
-from clrp.formats.tables.numerals import is_number
+from clrp.formats.tables.columns.clock import clock_minutes
+from clrp.formats.tables.columns.headers import key_of
+from clrp.formats.tables.columns.layout import Columns
+from clrp.formats.tables.columns.scale import Scale
 from clrp.formats.tables.reading import column_flag, ignore_flag
-from clrp.formats.tables.scale import Scale
-from clrp.formats.tables.units import Measure, Unit, agree, converted
+from clrp.formats.tables.sources.cells import Cell, Unreadable, cell_at, text_of
+from clrp.formats.tables.sources.numerals import is_number
+from clrp.formats.tables.sources.units import Measure, Unit, agree, converted
 from clrp.model.account import ColumnAccount, TableAccount
 from clrp.model.arguments import MAX_MAGNITUDE
 from clrp.model.errors import InputError, listed

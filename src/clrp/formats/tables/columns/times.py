@@ -3,10 +3,10 @@
 import math
 import re
 
-from clrp.formats.tables.cells import cell_at, text_of
+from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.reading import ignore_flag
-from clrp.formats.tables.table import Table
-from clrp.formats.tables.units import MINUTE
+from clrp.formats.tables.sources.cells import cell_at, text_of
+from clrp.formats.tables.sources.units import MINUTE
 from clrp.model.errors import listed
 from clrp.model.quantities import moment
 

@@ -3,7 +3,7 @@
 import re
 from datetime import date
 
-from clrp.formats.tables.cells import Cell
+from clrp.formats.tables.sources.cells import Cell
 from clrp.model.errors import InputError
 
 _CLOCK = re.compile(

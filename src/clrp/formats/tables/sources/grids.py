@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from clrp.formats.tables.cells import (
+from clrp.formats.tables.sources.cells import (
     Formatted,
     Row,
     Sheet,
@@ -14,7 +14,7 @@ from clrp.formats.tables.cells import (
     filled_rows,
     text_of,
 )
-from clrp.formats.tables.units import measure_of
+from clrp.formats.tables.sources.units import measure_of
 from clrp.model.errors import InputError
 
 MOST_COLUMNS = 32_768

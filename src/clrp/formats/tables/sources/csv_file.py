@@ -10,8 +10,8 @@ from itertools import islice
 from pathlib import Path
 
 from clrp.formats.encodings import decode
-from clrp.formats.tables.cells import Cell, CleanTexts, Sheet, filled_rows
-from clrp.formats.tables.numerals import is_number
+from clrp.formats.tables.sources.cells import Cell, CleanTexts, Sheet, filled_rows
+from clrp.formats.tables.sources.numerals import is_number
 from clrp.model.errors import InputError
 
 _DELIMITERS = "\t;,|"

@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from clrp.formats.tables.cells import text_of
-from clrp.formats.tables.table import Table
-from clrp.formats.tables.units import HOUR, MINUTE, Unit, converted, single
+from clrp.formats.tables.columns.table import Table
+from clrp.formats.tables.sources.cells import text_of
+from clrp.formats.tables.sources.units import HOUR, MINUTE, Unit, converted, single
 from clrp.model.fleet import VehicleType, alike_rows, pooled
 
 

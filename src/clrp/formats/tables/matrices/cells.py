@@ -7,12 +7,12 @@ from operator import itemgetter
 
 import numpy as np
 
-from clrp.formats.tables.clock import clock_minutes
-from clrp.formats.tables.matrix_layout import Entry, Line
-from clrp.formats.tables.numerals import Notation
-from clrp.formats.tables.scale import Scale
-from clrp.formats.tables.table import Table, in_range
-from clrp.formats.tables.units import Measure, converted
+from clrp.formats.tables.columns.clock import clock_minutes
+from clrp.formats.tables.columns.scale import Scale
+from clrp.formats.tables.columns.table import Table, in_range
+from clrp.formats.tables.matrices.layout import Entry, Line
+from clrp.formats.tables.sources.numerals import Notation
+from clrp.formats.tables.sources.units import Measure, converted
 from clrp.model.arguments import Numbers
 from clrp.model.errors import InputError
 

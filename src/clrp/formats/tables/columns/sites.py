@@ -4,11 +4,11 @@ import math
 import re
 from typing import Any
 
-from clrp.formats.tables.fleet import Units
+from clrp.formats.tables.columns.fleet import Units
+from clrp.formats.tables.columns.table import Table
+from clrp.formats.tables.columns.times import read_windows
 from clrp.formats.tables.reading import ignore_flag
-from clrp.formats.tables.table import Table
-from clrp.formats.tables.times import read_windows
-from clrp.formats.tables.units import MINUTE
+from clrp.formats.tables.sources.units import MINUTE
 
 
 def customer_values(customers: Table, units: Units, depots: list[str]) -> dict[str, Any]:

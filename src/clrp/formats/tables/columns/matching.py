@@ -2,13 +2,13 @@
 
 import re
 
-from clrp.formats.tables.cells import Cell, Unreadable, text_of
-from clrp.formats.tables.further_loads import take_named_measures, take_other_measures
-from clrp.formats.tables.headers import BY_UNIT, Header
-from clrp.formats.tables.numerals import is_number
+from clrp.formats.tables.columns.further_loads import take_named_measures, take_other_measures
+from clrp.formats.tables.columns.headers import BY_UNIT, Header
+from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.reading import column_flag, ignore_flag
-from clrp.formats.tables.table import Table
-from clrp.formats.tables.units import kinds_agree
+from clrp.formats.tables.sources.cells import Cell, Unreadable, text_of
+from clrp.formats.tables.sources.numerals import is_number
+from clrp.formats.tables.sources.units import kinds_agree
 
 _LOADS = {"customers": "demand", "fleet": "capacity", "depots": "capacity"}
 _LABELS = {"id", "no", "nr", "number", "code", "ref", "index", "year", "built", "plate", "name"}

@@ -20,8 +20,8 @@ from openpyxl.utils import range_boundaries
 from openpyxl.worksheet._reader import WorkSheetParser
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
-from clrp.formats.tables.cells import Sheet
-from clrp.formats.tables.grids import (
+from clrp.formats.tables.sources.cells import Sheet
+from clrp.formats.tables.sources.grids import (
     Merge,
     Worksheets,
     as_shown,

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from clrp.formats.tables.cells import Cell, Row, Sheet, Source, Unreadable, text_of
-from clrp.formats.tables.fields import FIELDS, FURTHER_LOAD, FURTHER_PREFIXES, OF_PAIRS
-from clrp.formats.tables.headers import BY_KEYWORD, USUAL, Header, parse_header
-from clrp.formats.tables.numerals import Notation, is_number, measure_in
+from clrp.formats.tables.columns.headers import BY_KEYWORD, USUAL, Header, parse_header
 from clrp.formats.tables.reading import HIDDEN_ROWS, Reading, column_flag, ignore_flag, same_name
-from clrp.formats.tables.units import Measure, measure_of
+from clrp.formats.tables.sources.cells import Cell, Row, Sheet, Source, Unreadable, text_of
+from clrp.formats.tables.sources.numerals import Notation, is_number, measure_in
+from clrp.formats.tables.sources.units import Measure, measure_of
+from clrp.model.columns import FIELDS, FURTHER_LOAD, FURTHER_PREFIXES, OF_PAIRS
 from clrp.model.errors import InputError, listed
 
 _HEADER_WITHIN = 30
