@@ -51,7 +51,7 @@ def road_tables(server: Server, points: Numbers, folder: Path) -> Roads:
 
 
 def forget_answers(folder: Path) -> None:
-    for file in folder.glob(".roads-*.npy"):
+    for file in folder.glob(f".roads-{'[0-9a-f]' * 16}.npy"):
         file.unlink()
 
 

@@ -130,7 +130,7 @@ def parameters_of(preset: str, changes: Mapping[str, Any]) -> Parameters:
     if preset not in PRESETS:
         raise InputError(f"there is no preset {preset!r}; there are {', '.join(PRESETS)}")
     parameters = changed(PRESETS[preset], changes)
-    warn_of_unread(changes, _names_read(parameters), preset)
+    warn_of_unread(changes, names_read(parameters), preset)
     return parameters
 
 
@@ -155,7 +155,7 @@ def warn_of_unread(changes: Iterable[str], read: set[str], reader: str) -> None:
             warnings.warn(message, InputWarning, stacklevel=1)
 
 
-def _names_read(parameters: Parameters) -> set[str]:
+def names_read(parameters: Parameters) -> set[str]:
     read = {"filters", "search", "neighbours", "pruning", "children"}
     if parameters.search == "race":
         read |= names_in(PlusOptions)

@@ -23,7 +23,7 @@ print(target.sum())
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    folder = tmp_path / "numba-this"
+    folder = tmp_path / "numba-1.0-this"
     monkeypatch.setattr(cache, "cache_folder", lambda: folder)
     cache._warn_once.cache_clear()
     return folder
@@ -107,9 +107,15 @@ def test_a_lock_that_cannot_be_had_costs_a_warning(folder):
 def test_only_kernels_that_were_long_unused_are_pruned(folder):
     cache.write("used", b"code")
     cache.write("unused", b"code")
-    old = folder.with_name("numba-old") / "core"
+    old = folder.with_name("numba-0.1-old") / "core"
     old.mkdir(parents=True)
-    for file in old / "kernel.nbc", folder / "notes.txt", *folder.iterdir():
+    (theirs := folder.with_name("numba-0.1-source") / "empty").mkdir(parents=True)
+    for file in (
+        old / "kernel.nbc",
+        theirs.with_name("lock"),
+        folder / "notes.txt",
+        *folder.iterdir(),
+    ):
         file.touch()
         os.utime(file, (time.time() - 40 * 24 * 3600,) * 2)
 
@@ -117,4 +123,4 @@ def test_only_kernels_that_were_long_unused_are_pruned(folder):
     cache.prune()
 
     left = {path.name for path in folder.parent.rglob("*")}
-    assert left == {"numba-this", "used.kernel", "notes.txt"}
+    assert left == {folder.name, "used.kernel", "notes.txt", theirs.parent.name, "empty", "lock"}

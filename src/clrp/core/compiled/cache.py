@@ -6,6 +6,7 @@ Nothing that goes wrong here may cost more than a compilation.
 
 import hashlib
 import os
+import re
 import sys
 import time
 import uuid
@@ -104,6 +105,8 @@ def prune() -> None:
     """Delete the kernels, of any version or machine, that no run has used for a month."""
     with suppress(OSError):
         for folder in cache_folder().parent.glob("numba-*"):
+            if not _is_cache(folder):  # CLRP_CACHE may name a folder with other things in it
+                continue
             for path in sorted([folder, *folder.rglob("*")], reverse=True):
                 with suppress(OSError):
                     ours = path.suffix in _SUFFIXES or path.name == "lock"
@@ -111,6 +114,12 @@ def prune() -> None:
                         path.rmdir()  # only an empty one goes
                     elif ours and path.stat().st_mtime < time.time() - _KEPT_UNUSED:
                         path.unlink()
+
+
+def _is_cache(folder: Path) -> bool:
+    """It is named by version and processor, and holds kernels."""
+    named = re.fullmatch(r"numba-\d[\w.+]*-.+", folder.name) is not None
+    return named and any(path.suffix in (".kernel", ".nbc") for path in folder.rglob("*"))
 
 
 def _digest(name: str, content: bytes) -> bytes:
