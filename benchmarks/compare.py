@@ -20,6 +20,7 @@ from statistics import fmean, stdev, variance
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
+import networks
 import yaml
 from common import WORK, catalogue, instance_file, print_header, print_row
 from scipy.stats import t as student
@@ -31,12 +32,25 @@ FOLDER = WORK / "compare"
 # For each size: every how many-th instance of the panel, and the seconds for each customer.
 SIZES = {"quick": (2, 0.01), "full": (1, 0.1)}
 SIGNIFICANCE = 0.05
-# Between them these reach each filter, both searches, threads, full depots and long routes.
+# The customers, depots, seed and terms of each network that is made here.
+GENERATED = {
+    "windows": (150, 10, 1, networks.windows, networks.short_days, networks.contracts),
+    "fleet": (150, 10, 2, networks.trucks, networks.volumes, networks.own_vans, networks.handling),
+    "villages": (300, 8, 3, networks.villages),
+    "timed-villages": (300, 8, 4, networks.villages, networks.short_days),
+    "regions": (1500, 40, 5, networks.small_depots),
+    "rich-regions": (1500, 40, 6, networks.few_stops, networks.trucks),
+    "sectors": (9000, 120, 7, networks.long_routes),
+}
+RICH_PANEL = "PR11A PR11B PR18A pr06 p08 X115-HVRP X153-FSMFD X162-FSMD X190-FSMF X200-HD X275-HVRP"
+# Between them these reach each filter, both searches, threads and every level of the search.
 PROBES = [
     ("coord100-10-1", "--iterations=20000"),
     ("coordP131112", "--iterations=12000"),
     ("100-10-2e", "--iterations=20000 --threads=2"),
     ("one-way", "--iterations=10000"),
+    *((name, "--iterations=8000") for name in GENERATED),
+    ("fleet", "--iterations=8000 --threads=2 --max-depots=6"),
     ("coord50-5-1b", "--iterations=1500 --preset=hgamp-m --set=trials=2"),
     ("100-10-2e", "--iterations=1500 --preset=hgamp-b --set=trials=1"),
     ("one-way", "--iterations=1500 --preset=hgamp-c --set=trials=1"),
@@ -104,7 +118,7 @@ def solve(side: Path, instance: Path, options: list[str]) -> Run:
         if done.returncode:
             sys.exit(f"{side} failed on {instance} {' '.join(options)}:\n{done.stderr}")
         plan = json.loads(out.read_text(encoding="utf-8"))
-    routes = [(route["depot"], route["customers"]) for route in plan["routes"]]
+    routes = [(r["depot"], r["customers"], r.get("vehicle")) for r in plan["routes"]]
     # Two searches can end at one optimum, but hardly with the same runners-up.
     outcome = {"cost": plan["cost"], "routes": routes, "runners_up": plan["alternatives"]}
     return plan["run"] | {"trace": []} | outcome
@@ -114,13 +128,19 @@ def side_by_side(sides: list[Path], name: str, options: list[list[str]]) -> list
     key = hashlib.sha256(json.dumps([name, options]).encode()).hexdigest()[:12]
     record = FOLDER / "-".join(side.name for side in sides) / f"{Path(name).name}.{key}.json"
     if not record.exists():
-        instance = one_way_network() if name == "one-way" else instance_file(name)
+        instance = network_file(name)
         with ThreadPoolExecutor(2) as pool:
             runs = list(pool.map(solve, sides, [instance] * 2, options))
         record.parent.mkdir(exist_ok=True)
         record.with_suffix(".partial").write_text(json.dumps(runs))
         record.with_suffix(".partial").replace(record)
     return json.loads(record.read_text())
+
+
+def network_file(name: str) -> Path:
+    if name in GENERATED:
+        return networks.write(networks.network(*GENERATED[name]), FOLDER / name)
+    return one_way_network() if name == "one-way" else instance_file(name)
 
 
 def one_way_network() -> Path:
@@ -160,6 +180,8 @@ def same_routes(sides: list[Path], changes: list[str]) -> bool:
 
 
 def instances_of(arguments: Namespace) -> list[str]:
+    if arguments.rich:
+        return [*RICH_PANEL.split(), "windows", "fleet", "timed-villages"]
     if not arguments.instances:
         studies = yaml.safe_load(Path("config.yaml").read_text(encoding="utf-8"))["studies"]
         return studies["panel"]["instances"][:: SIZES[arguments.size][0]]
@@ -239,6 +261,7 @@ def main() -> None:
     add("--always", action="store_true", help="run the panel even if the routes are the same")
     add("--routes-only", action="store_true", help="never run it; exit 1 if the routes differ")
     add("--instances", nargs="+", metavar="PATTERN", help="such as '200-*e', or files")
+    add("--rich", action="store_true", help="the panel of windows, fleets and other limits")
     add("--seeds", type=int, default=3, metavar="N", help="default: %(default)s")
     add("--seconds-per-customer", type=float, metavar="SECONDS")
     add("--preset", default="hgamp-plus", help="for the panel")

@@ -1,10 +1,13 @@
 import math
 from collections import Counter
+from functools import cache
 
 import numpy as np
 import pytest
+from enumeration import rich_network
 from helpers import random_instance, random_routes, symmetric_and_not
 
+from clrp import InputError, InvalidSolutionError, Route
 from clrp.core.genetic.founder import make_founder, paper_education
 from clrp.core.genetic.workspace import new_workspace
 from clrp.core.routing.descent import NO_KNOWN_COST, descend
@@ -12,9 +15,12 @@ from clrp.core.routing.moves import make_move
 from clrp.core.routing.neighbourhood import Goal, Neighbourhood, best_move
 from clrp.core.routing.repair import repair
 from clrp.core.state.encoding import Encoding
-from clrp.core.state.genome import load_genome, save_genome
+from clrp.core.state.genome import genome_of, load_genome, save_genome
 from clrp.core.state.operators import NAMES
 from clrp.model.costs import price
+from clrp.model.feasibility import check_feasible
+from clrp.model.loads import Loads
+from clrp.model.route_checks import route_fault
 from clrp.model.validation import check_routes
 from clrp.tuning import FounderTuning
 
@@ -64,6 +70,61 @@ def test_a_move_changes_cost_and_excess_by_what_it_was_priced_at(name, directed)
                 assert sorted(stop for route in after for stop in route.customers) == [*range(14)]
                 made += choice.move == MOVES[name]
     assert made > 40
+
+
+@cache
+def rich_encodings():
+    found = []
+    for seed in range(150):
+        try:
+            check_feasible(instance := rich_network(seed, 14))
+        except InputError:
+            continue
+        if instance.customer_count > 5 and np.isfinite(instance.distances).all():
+            found.append((instance, Encoding(instance)))
+    return found
+
+
+def is_valid(instance, routes):
+    try:
+        check_routes(instance, routes)
+    except InvalidSolutionError:
+        return False
+    return True
+
+
+@pytest.mark.parametrize("name", sorted(set(MOVES) - {"SWAP_STAR"}))
+def test_under_any_terms_a_move_is_priced_and_judged_as_the_validator_does(name):
+    made, rng, verdicts = 0, np.random.default_rng(1), set()
+    for instance, encoding in rich_encodings():
+        problem, work = encoding.problem, new_workspace(encoding.problem, 1)
+        plan, state = work.plan, work.plan.state
+        for _ in range(12):
+            routes = [
+                Route(int(rng.integers(problem.m)), stops, int(rng.integers(3)))
+                for _, stops in random_routes(instance, rng)
+            ]
+            load_genome(problem, plan, genome_of(problem.n, routes, problem.rich))
+            cost, excess = state.cost, state.route_excess + state.depot_excess
+            around, goal = Neighbourhood(MOVES[name], 5, 5, 3), Goal(2.0**-12, 10**18)
+            u = int(rng.integers(problem.n))
+            choice = best_move(problem, plan, around, problem.every_depot, goal, u, math.inf)
+            if not choice.move:
+                continue
+            make_move(problem, plan, choice.move, u, choice.v)
+            made += 1
+            added = state.route_excess + state.depot_excess - excess
+            assert choice.value == pytest.approx(state.cost - cost + goal.penalty * added, abs=1e-6)
+            after = routes_in(encoding, work)
+            sound = not any(route_fault(instance, Loads(instance), route) for route in after)
+            assert (state.route_excess == 0) == sound
+            assert (state.route_excess + state.depot_excess == 0) == is_valid(instance, after)
+            if sound:  # the hours of a route that is late are not defined
+                total = price(instance, after).total
+                assert state.cost + encoding.sunk_cost == pytest.approx(total)
+            verdicts.add(sound)
+    assert made > 40
+    assert verdicts == {False, True}
 
 
 @symmetric_and_not
