@@ -8,7 +8,7 @@ from pathlib import Path
 from common import catalogue, instance_file, print_header, print_row
 
 import clrp
-from clrp.core.state.encoding import Encoding
+from clrp.core.data.encoding import Encoding
 from clrp.formats.configurations import read_candidates
 from clrp.search.filters import run_stage
 from clrp.search.parameters import PRESETS

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 
 import clrp
 from clrp.catalogue.generator import generate
-from clrp.core.state.encoding import Encoding
+from clrp.core.data.encoding import Encoding
 from clrp.outputs.style import COLOURS, figure_style, save_figure
-from clrp.search.plus.areas import area_around
-from clrp.search.plus.draft import Draft
+from clrp.search.areas import area_around
+from clrp.search.incumbent import Draft
 from clrp.tuning import RegionTuning
 
 DOCS = Path(__file__).parent

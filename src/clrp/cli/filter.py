@@ -44,8 +44,8 @@ def run(arguments: Namespace) -> None:
     check_writable(arguments.out)
 
     from clrp.core.compiled.jit import load_kernels
-    from clrp.core.state.encoding import Encoding
-    from clrp.core.state.network import Network
+    from clrp.core.data.encoding import Encoding
+    from clrp.core.data.network import Network
     from clrp.search.filters import filter_of, run_stage
 
     encoding = Encoding(instance)

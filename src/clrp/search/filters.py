@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from clrp.core.state.encoding import Encoding
-from clrp.depots.coverage import Expired, preliminary_filter, secondary_filter
+from clrp.core.data.encoding import Encoding
 from clrp.fingerprint import only_for
+from clrp.location.coverage import Expired, preliminary_filter, secondary_filter
 from clrp.model.candidates import Candidates
 from clrp.model.solution import Configuration
 from clrp.search.monitor import Monitor
@@ -19,11 +19,11 @@ def filter_of(stage: str) -> Filter:
     """Each takes what earlier stages proposed. Those that propose have no use for it."""
     if stage == "progressive":
         with only_for("progressive"):
-            from clrp.depots.progressive import progressive_filter
+            from clrp.location.progressive import progressive_filter
         return progressive_filter
     if stage == "estimate":
         with only_for("estimate"):
-            from clrp.depots.estimate import estimate_filter
+            from clrp.location.estimate import estimate_filter
         return estimate_filter
     return preliminary_filter if stage == "preliminary" else secondary_filter
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clrp.core.state.genome import Genome, genome_type
+from clrp.core.data.genome import Genome, genome_type
 from clrp.model.solution import Progress, Solution
 
 _MOST_CONFIGURATIONS = 20

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from clrp.depots.options import (
+from clrp.location.options import (
     EstimateOptions,
     PreliminaryOptions,
     ProgressiveOptions,

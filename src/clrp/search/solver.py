@@ -12,9 +12,9 @@ import numpy as np
 
 from clrp.core.compiled.arrays import Flags
 from clrp.core.compiled.jit import CHECKED, load_kernels
-from clrp.core.state.encoding import Encoding
-from clrp.core.state.network import Network
-from clrp.core.state.operators import report_counts
+from clrp.core.data.encoding import Encoding
+from clrp.core.data.network import Network
+from clrp.core.solution.operators import report_counts
 from clrp.fingerprint import only_for
 from clrp.model.candidates import Candidates
 from clrp.model.costs import paid_depots, price
@@ -26,6 +26,7 @@ from clrp.model.processor import processor_name
 from clrp.model.solution import Alternative, Progress, Route, Run, Solution
 from clrp.model.validation import check_routes
 from clrp.search.filters import filter_of, ranked_configurations
+from clrp.search.first_solution import first_solution
 from clrp.search.monitor import Monitor, Status
 from clrp.search.parameters import (
     DEFAULT_PRESET,
@@ -35,7 +36,6 @@ from clrp.search.parameters import (
     default_budget,
     parameters_of,
 )
-from clrp.search.plus.first_solution import first_solution
 
 _ALTERNATIVES = 5
 _PRICED_STOPS = 50_000
@@ -155,7 +155,7 @@ def _search(
 def _search_of(parameters: Parameters) -> type:
     if parameters.search == "race":
         with only_for("race"):
-            from clrp.search.plus.levels import HgampPlus
+            from clrp.search.plus import HgampPlus
         return HgampPlus
     with only_for("subpopulations"):
         from clrp.search.paper.hgamp import Hgamp

@@ -12,7 +12,7 @@ from clrp.core.compiled import cache
 ONE_KERNEL = """
 import numpy as np
 from clrp.core.compiled.jit import load_kernels
-from clrp.core.state.genome import copy_genome
+from clrp.core.solution.storage import copy_genome
 
 load_kernels(copy_genome)
 target = np.zeros((2, 1), np.uint16)

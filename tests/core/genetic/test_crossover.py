@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from helpers import random_instance, random_routes, symmetric_and_not
 
+from clrp.core.data.encoding import Encoding
 from clrp.core.genetic.crossover import build_child
 from clrp.core.genetic.cycles import find_cycles, group_cycles, separate_cycles
 from clrp.core.genetic.workspace import new_workspace
-from clrp.core.state.encoding import Encoding
-from clrp.core.state.genome import save_genome
+from clrp.core.solution.storage import save_genome
 from clrp.model.costs import price
 
 

@@ -2,8 +2,8 @@ import numpy as np
 from helpers import random_instance, random_routes
 
 from clrp.core.compiled.rng import new_rng
+from clrp.core.data.encoding import Encoding
 from clrp.core.genetic.population import admit, new_population, select_parent
-from clrp.core.state.encoding import Encoding
 
 INSTANCE = random_instance(1)
 

@@ -8,15 +8,16 @@ from enumeration import rich_network
 from helpers import random_instance, random_routes, symmetric_and_not
 
 from clrp import InputError, InvalidSolutionError, Route
-from clrp.core.genetic.founder import make_founder, paper_education
+from clrp.core.data.encoding import Encoding
+from clrp.core.data.genome import genome_of
+from clrp.core.genetic.education import make_founder, paper_education
 from clrp.core.genetic.workspace import new_workspace
 from clrp.core.routing.descent import NO_KNOWN_COST, descend
 from clrp.core.routing.moves import make_move
 from clrp.core.routing.neighbourhood import Goal, Neighbourhood, best_move
 from clrp.core.routing.repair import repair
-from clrp.core.state.encoding import Encoding
-from clrp.core.state.genome import genome_of, load_genome, save_genome
-from clrp.core.state.operators import NAMES
+from clrp.core.solution.operators import NAMES
+from clrp.core.solution.storage import load_genome, save_genome
 from clrp.model.costs import price
 from clrp.model.feasibility import check_feasible
 from clrp.model.loads import Loads

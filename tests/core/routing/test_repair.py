@@ -1,13 +1,14 @@
 import math
 
 from clrp import Instance, Route
+from clrp.core.data.encoding import Encoding
+from clrp.core.data.genome import blank_genomes
 from clrp.core.routing.repair import repair
-from clrp.core.state.encoding import Encoding
-from clrp.core.state.genome import blank_genomes, load_genome, save_genome
-from clrp.core.state.plan import new_plan
+from clrp.core.solution.plan import new_plan
+from clrp.core.solution.storage import load_genome, save_genome
 from clrp.model.validation import check_routes
 from clrp.search.parameters import PRESETS, changed
-from clrp.search.plus.settings import Settings
+from clrp.search.settings import Settings
 
 # The first depot has one unit too many, and only the last has room for one. No exchange between
 # those two shifts exactly one unit, so it must pass through the full one between them.

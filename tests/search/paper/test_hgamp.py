@@ -3,7 +3,7 @@ import math
 import pytest
 from helpers import random_instance
 
-from clrp.core.state.encoding import Encoding
+from clrp.core.data.encoding import Encoding
 from clrp.search.monitor import Monitor
 from clrp.search.paper.hgamp import Hgamp
 from clrp.search.parameters import Parameters

@@ -9,14 +9,15 @@ import numpy as np
 from clrp.core.compiled.arrays import Indices, record, records
 from clrp.core.compiled.jit import CHECKED, RICH, inline, kernel
 from clrp.core.compiled.struct import Struct
+from clrp.core.data.genome import NOWHERE, Genome, blank_genomes
+from clrp.core.data.problem import Problem
 from clrp.core.genetic.cycles import Cycles
 from clrp.core.routing.insertion import best_depot
 from clrp.core.routing.vehicles import refit_changed
-from clrp.core.state.checks import check_whole
-from clrp.core.state.editing import inherit_vehicle, link, open_route, refresh_all, set_depot
-from clrp.core.state.genome import NOWHERE, Genome, blank_genomes, copy_genome, start_from
-from clrp.core.state.limits import depot_room, is_unlimited, update_totals
-from clrp.core.state.plan import (
+from clrp.core.solution.checks import check_whole
+from clrp.core.solution.editing import inherit_vehicle, link, open_route, refresh_all, set_depot
+from clrp.core.solution.limits import depot_room, is_unlimited, update_totals
+from clrp.core.solution.plan import (
     NO_ROUTE,
     Plan,
     arc_after,
@@ -26,7 +27,7 @@ from clrp.core.state.plan import (
     start_of,
     travel,
 )
-from clrp.core.state.problem import Problem
+from clrp.core.solution.storage import copy_genome, start_from
 
 _MEGA_TOUR = record(route=np.int64, last_depot=np.int64, load=np.int64, size=np.int64)
 

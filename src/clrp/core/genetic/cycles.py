@@ -13,8 +13,8 @@ from clrp.core.compiled.arrays import Integers, IntegerTable, record, records
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import Rng, below
 from clrp.core.compiled.struct import Struct
-from clrp.core.state.genome import Genome
-from clrp.core.state.problem import Problem
+from clrp.core.data.genome import Genome
+from clrp.core.data.problem import Problem
 
 _COUNTS = record(edges=np.int64, cycles=np.int64)
 _UNUSED, _ON_PATH = -1, -2

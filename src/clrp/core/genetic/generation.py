@@ -10,16 +10,17 @@ from clrp.core.compiled.arrays import Flags, record, records
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import uniform
 from clrp.core.compiled.struct import Struct
+from clrp.core.data.genome import Genome, blank_genomes
+from clrp.core.data.problem import Problem
 from clrp.core.genetic.crossover import build_child
 from clrp.core.genetic.cycles import find_cycles, group_cycles
-from clrp.core.genetic.founder import Education, restore_feasibility
+from clrp.core.genetic.education import Education, restore_feasibility
 from clrp.core.genetic.mutation import remove_least_used_depot, remove_related
 from clrp.core.genetic.population import Population, admit, select_parent, subpopulation_of
 from clrp.core.genetic.workspace import Workspace
 from clrp.core.routing.descent import NO_KNOWN_COST, descend
 from clrp.core.routing.insertion import insert_missing
-from clrp.core.state.genome import Genome, blank_genomes, copy_genome, load_genome, save_genome
-from clrp.core.state.problem import Problem
+from clrp.core.solution.storage import copy_genome, load_genome, save_genome
 
 BY_CONFIGURATION = -1
 """In place of a subpopulation: that of the plan's own depots."""

@@ -4,11 +4,11 @@ import math
 
 from clrp.core.compiled.jit import kernel
 from clrp.core.compiled.rng import below, biased_below
+from clrp.core.data.problem import Problem
 from clrp.core.routing.insertion import Reinsertion
-from clrp.core.state.editing import remove
-from clrp.core.state.limits import share_used
-from clrp.core.state.plan import NO_ROUTE, Plan
-from clrp.core.state.problem import Problem
+from clrp.core.solution.editing import remove
+from clrp.core.solution.limits import share_used
+from clrp.core.solution.plan import NO_ROUTE, Plan
 
 
 @kernel

@@ -11,9 +11,10 @@ from clrp.core.compiled.arrays import Flags, FlagTable, Floats, FloatTable, Inte
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import Rng, below
 from clrp.core.compiled.struct import Struct
-from clrp.core.state.genome import Genome, broken_pairs, copy_genome
-from clrp.core.state.plan import Plan
-from clrp.core.state.problem import Problem
+from clrp.core.data.genome import Genome
+from clrp.core.data.problem import Problem
+from clrp.core.solution.plan import Plan
+from clrp.core.solution.storage import broken_pairs, copy_genome
 
 
 class Population(Struct):

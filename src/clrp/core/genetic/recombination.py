@@ -6,14 +6,15 @@ from clrp.core.compiled.arrays import Floats, Integers, IntegerTable
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import below, scrambled, uniform
 from clrp.core.compiled.struct import Struct
+from clrp.core.data.genome import Genomes
+from clrp.core.data.problem import Problem
 from clrp.core.genetic.crossover import build_child
 from clrp.core.genetic.cycles import Cycles, find_cycles, group_cycles, separate_cycles
 from clrp.core.genetic.workspace import Workspace
 from clrp.core.routing.descent import descend
 from clrp.core.routing.neighbourhood import Neighbourhood
 from clrp.core.routing.repair import Repair, repair
-from clrp.core.state.genome import Genomes, broken_pairs, copy_genome, save_genome
-from clrp.core.state.problem import Problem
+from clrp.core.solution.storage import broken_pairs, copy_genome, save_genome
 
 _REMEMBERED = 2**17
 

@@ -1,12 +1,12 @@
 """All the memory that one thread's kernels write to."""
 
 from clrp.core.compiled.struct import Struct
+from clrp.core.data.genome import Genome, blank_genomes
+from clrp.core.data.problem import Problem
 from clrp.core.genetic.crossover import Crossover, new_crossover
 from clrp.core.genetic.cycles import Cycles, new_cycles
 from clrp.core.routing.insertion import Reinsertion, new_reinsertion
-from clrp.core.state.genome import Genome, blank_genomes
-from clrp.core.state.plan import Plan, new_plan
-from clrp.core.state.problem import Problem
+from clrp.core.solution.plan import Plan, new_plan
 
 
 class Workspace(Struct):

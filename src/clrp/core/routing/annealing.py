@@ -11,6 +11,8 @@ from clrp.core.compiled.arrays import Flags, Floats
 from clrp.core.compiled.jit import CHECKED, RICH, inline, kernel
 from clrp.core.compiled.rng import below, biased_below, uniform
 from clrp.core.compiled.struct import Struct
+from clrp.core.data.genome import Genome
+from clrp.core.data.problem import Problem
 from clrp.core.routing.insertion import (
     Reinsertion,
     add_candidate,
@@ -27,13 +29,18 @@ from clrp.core.routing.rich_steps import (
     take_in,
     trade_step,
 )
-from clrp.core.state.checks import check_linked, check_whole, is_close
-from clrp.core.state.editing import insert, open_route, refresh_all, release_if_empty, remove
-from clrp.core.state.genome import Genome, save_genome
-from clrp.core.state.limits import closes_needed_depot, depot_delta, is_feasible, is_full, shortfall
-from clrp.core.state.operators import GAINS, REROOT_STEP, STRING_STEP, TRIES, count
-from clrp.core.state.plan import NO_ROUTE, Plan, start_of
-from clrp.core.state.problem import Problem
+from clrp.core.solution.checks import check_linked, check_whole, is_close
+from clrp.core.solution.editing import insert, open_route, refresh_all, release_if_empty, remove
+from clrp.core.solution.limits import (
+    closes_needed_depot,
+    depot_delta,
+    is_feasible,
+    is_full,
+    shortfall,
+)
+from clrp.core.solution.operators import GAINS, REROOT_STEP, STRING_STEP, TRIES, count
+from clrp.core.solution.plan import NO_ROUTE, Plan, start_of
+from clrp.core.solution.storage import save_genome
 
 STEPS_PER_ITERATION = 20
 """So many steps take about as long as a child does. Then penalties and temperature adapt."""

@@ -5,11 +5,11 @@ import math
 from clrp.core.compiled.arrays import Flags
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import below
+from clrp.core.data.problem import Problem
 from clrp.core.routing.insertion import Reinsertion, insert_missing
-from clrp.core.state.editing import clear, insert, open_route
-from clrp.core.state.limits import room_in_new_route
-from clrp.core.state.plan import NO_ROUTE, Plan, start_of
-from clrp.core.state.problem import Problem
+from clrp.core.solution.editing import clear, insert, open_route
+from clrp.core.solution.limits import room_in_new_route
+from clrp.core.solution.plan import NO_ROUTE, Plan, start_of
 
 
 @inline

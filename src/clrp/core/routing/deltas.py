@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clrp.core.compiled.jit import RICH, inline
+from clrp.core.data.problem import Problem
 from clrp.core.routing.moves import (
     best_replacement,
     best_rotation,
@@ -22,8 +23,8 @@ from clrp.core.routing.moves import (
     in_route_order,
     joining_cost,
 )
-from clrp.core.state.limits import Delta, new_route_delta, shift_delta
-from clrp.core.state.operators import (
+from clrp.core.solution.limits import Delta, new_route_delta, shift_delta
+from clrp.core.solution.operators import (
     CROSS_HEADS,
     CROSS_TAILS,
     RELOCATE,
@@ -36,8 +37,7 @@ from clrp.core.state.operators import (
     SWAP_TWO_TWO_REVERSED,
     TWO_OPT,
 )
-from clrp.core.state.plan import Plan, arc_after, end_of, last_of, start_of, travel
-from clrp.core.state.problem import Problem
+from clrp.core.solution.plan import Plan, arc_after, end_of, last_of, start_of, travel
 
 
 @inline

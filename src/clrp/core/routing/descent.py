@@ -3,9 +3,9 @@
 from clrp.core.compiled.arrays import Flags
 from clrp.core.compiled.jit import kernel
 from clrp.core.compiled.rng import below
+from clrp.core.data.problem import Problem
 from clrp.core.routing.neighbourhood import NO_MOVE, Goal, Neighbourhood, best_move, make_choice
-from clrp.core.state.plan import Plan
-from clrp.core.state.problem import Problem
+from clrp.core.solution.plan import Plan
 
 NO_KNOWN_COST = -1.0
 

@@ -8,13 +8,13 @@ from clrp.core.compiled.arrays import Flags, Floats, Indices
 from clrp.core.compiled.jit import RICH, inline, kernel
 from clrp.core.compiled.rng import shuffle, uniform
 from clrp.core.compiled.struct import Struct
+from clrp.core.data.problem import Problem
 from clrp.core.routing.placing import NO_DEPOT, NO_PLACE, best_rich_depot, best_rich_place
 from clrp.core.routing.vehicles import refit
-from clrp.core.state.appraisal import appraise_if_stale
-from clrp.core.state.editing import insert, open_route, refresh_all
-from clrp.core.state.limits import added_to_route, depot_delta
-from clrp.core.state.plan import NO_ROUTE, Plan, arc_after, start_of
-from clrp.core.state.problem import Problem
+from clrp.core.solution.editing import insert, open_route, refresh_all
+from clrp.core.solution.limits import added_to_route, depot_delta
+from clrp.core.solution.pieces import appraise_if_stale
+from clrp.core.solution.plan import NO_ROUTE, Plan, arc_after, start_of
 
 
 class Reinsertion(Struct):

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from clrp.core.compiled.jit import RICH, inline, kernel
-from clrp.core.state.editing import inherit_vehicle, link, open_route, refresh, set_depot
-from clrp.core.state.limits import update_totals
-from clrp.core.state.operators import (
+from clrp.core.data.problem import Problem
+from clrp.core.solution.editing import inherit_vehicle, link, open_route, refresh, set_depot
+from clrp.core.solution.limits import update_totals
+from clrp.core.solution.operators import (
     CROSS_HEADS,
     CROSS_TAILS,
     DETACH_HEAD,
@@ -23,8 +24,7 @@ from clrp.core.state.operators import (
     SWAP_TWO_TWO_REVERSED,
     TWO_OPT,
 )
-from clrp.core.state.plan import Plan, arc_after, end_of, first_of, last_of, start_of, travel
-from clrp.core.state.problem import Problem
+from clrp.core.solution.plan import Plan, arc_after, end_of, first_of, last_of, start_of, travel
 
 
 class Exchange(NamedTuple):

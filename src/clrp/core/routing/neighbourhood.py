@@ -6,6 +6,7 @@ from typing import NamedTuple
 from clrp.core.compiled.arrays import Flags
 from clrp.core.compiled.jit import CHECKED, RICH, inline, kernel
 from clrp.core.compiled.struct import Struct
+from clrp.core.data.problem import Problem
 from clrp.core.routing.deltas import (
     cross_heads_delta,
     cross_tails_delta,
@@ -19,9 +20,9 @@ from clrp.core.routing.deltas import (
 )
 from clrp.core.routing.moves import make_move
 from clrp.core.routing.proposals import proposed_delta
-from clrp.core.state.checks import check_whole, is_close, weighted_excess
-from clrp.core.state.limits import Delta, excess_around, most_relief, useful_shifts
-from clrp.core.state.operators import (
+from clrp.core.solution.checks import check_whole, is_close, weighted_excess
+from clrp.core.solution.limits import Delta, excess_around, most_relief, useful_shifts
+from clrp.core.solution.operators import (
     CROSS_HEADS,
     CROSS_TAILS,
     DETACH_CUSTOMER,
@@ -42,8 +43,7 @@ from clrp.core.state.operators import (
     TWO_OPT,
     count,
 )
-from clrp.core.state.plan import Plan, arc_after, last_of, start_of
-from clrp.core.state.problem import Problem
+from clrp.core.solution.plan import Plan, arc_after, last_of, start_of
 
 NO_MOVE = 0
 _SCANNED_PER_DEPOT = 8

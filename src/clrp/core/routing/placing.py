@@ -7,12 +7,8 @@ import numpy as np
 from clrp.core.compiled.arrays import Flags, Indices
 from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.compiled.rng import uniform
-from clrp.core.routing.vehicles import switching_penalty
-from clrp.core.state.limits import depot_delta
-from clrp.core.state.plan import Plan, arc_after, end_of, start_of
-from clrp.core.state.problem import Problem
-from clrp.core.state.quotas import depot_quota, depots_opened, quota_penalty
-from clrp.core.state.trips import (
+from clrp.core.data.problem import Problem
+from clrp.core.evaluation.segments import (
     Trip,
     detoured,
     onward,
@@ -22,6 +18,10 @@ from clrp.core.state.trips import (
     trip_cost,
     trip_excess,
 )
+from clrp.core.routing.vehicles import switching_penalty
+from clrp.core.solution.limits import depot_delta
+from clrp.core.solution.plan import Plan, arc_after, end_of, start_of
+from clrp.core.solution.quotas import depot_quota, depots_opened, quota_penalty
 
 NO_PLACE = NO_DEPOT = NO_VEHICLE = -1
 _FARTHER_RATE = 0.3

@@ -1,8 +1,11 @@
 """What a move changes in a rich plan. It only names pieces of routes, and knows no limit."""
 
 from clrp.core.compiled.jit import inline, rich_kernel
+from clrp.core.data.problem import Problem
 from clrp.core.routing.moves import detached_segment, exchange_of, in_route_order, ring_head
-from clrp.core.state.appraisal import (
+from clrp.core.solution.limits import Delta, weighted_depot_delta
+from clrp.core.solution.operators import CROSS_HEADS, CROSS_TAILS, DETACHMENTS, REROOT, TWO_OPT
+from clrp.core.solution.pieces import (
     Appraisal,
     Proposal,
     Span,
@@ -11,11 +14,8 @@ from clrp.core.state.appraisal import (
     spliced,
     unchanged,
 )
-from clrp.core.state.limits import Delta, weighted_depot_delta
-from clrp.core.state.operators import CROSS_HEADS, CROSS_TAILS, DETACHMENTS, REROOT, TWO_OPT
-from clrp.core.state.plan import Plan, end_of, first_of, last_of, start_of
-from clrp.core.state.problem import Problem
-from clrp.core.state.quotas import added_to_quota, depot_quota, depots_opened
+from clrp.core.solution.plan import Plan, end_of, first_of, last_of, start_of
+from clrp.core.solution.quotas import added_to_quota, depot_quota, depots_opened
 
 
 @inline

@@ -11,6 +11,7 @@ from clrp.core.compiled.arrays import Flags
 from clrp.core.compiled.jit import RICH, inline, kernel
 from clrp.core.compiled.rng import below
 from clrp.core.compiled.struct import Struct
+from clrp.core.data.problem import Problem
 from clrp.core.routing.neighbourhood import (
     NO_MOVE,
     Choice,
@@ -19,8 +20,8 @@ from clrp.core.routing.neighbourhood import (
     best_move,
     make_choice,
 )
-from clrp.core.state.limits import is_feasible, is_in_breach
-from clrp.core.state.operators import (
+from clrp.core.solution.limits import is_feasible, is_in_breach
+from clrp.core.solution.operators import (
     CROSS_HEADS,
     CROSS_TAILS,
     DETACHMENTS,
@@ -30,8 +31,7 @@ from clrp.core.state.operators import (
     SWAP_TWO_ONE,
     SWAP_TWO_TWO,
 )
-from clrp.core.state.plan import Plan, first_of
-from clrp.core.state.problem import Problem
+from clrp.core.solution.plan import Plan, first_of
 
 _ALL_MOVES = (
     RELOCATE + SWAP + SWAP_TWO_ONE + SWAP_TWO_TWO + CROSS_TAILS + CROSS_HEADS + DETACHMENTS + REROOT

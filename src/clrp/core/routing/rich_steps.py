@@ -3,6 +3,7 @@
 from clrp.core.compiled.arrays import Indices
 from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.compiled.rng import below, uniform
+from clrp.core.data.problem import Problem
 from clrp.core.routing.moves import reroot, ring_head
 from clrp.core.routing.vehicles import (
     may_trade,
@@ -10,10 +11,9 @@ from clrp.core.routing.vehicles import (
     refit,
     trade_vehicles,
 )
-from clrp.core.state.appraisal import appraise, appraise_if_stale
-from clrp.core.state.editing import inherit_vehicle, set_vehicle
-from clrp.core.state.plan import Plan, first_of
-from clrp.core.state.problem import Problem
+from clrp.core.solution.editing import inherit_vehicle, set_vehicle
+from clrp.core.solution.pieces import appraise, appraise_if_stale
+from clrp.core.solution.plan import Plan, first_of
 
 
 @rich_kernel

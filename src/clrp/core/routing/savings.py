@@ -7,10 +7,10 @@ import numpy as np
 from clrp.core.compiled.arrays import Flags, Floats, Integers, IntegerTable
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.struct import Struct
-from clrp.core.state.editing import clear, insert, open_route, refresh_all
-from clrp.core.state.limits import depot_room, route_excess
-from clrp.core.state.plan import NO_ROUTE, Plan, start_of
-from clrp.core.state.problem import Problem
+from clrp.core.data.problem import Problem
+from clrp.core.solution.editing import clear, insert, open_route, refresh_all
+from clrp.core.solution.limits import depot_room, route_excess
+from clrp.core.solution.plan import NO_ROUTE, Plan, start_of
 from clrp.tuning import SavingsTuning
 
 

@@ -2,12 +2,12 @@
 
 from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.compiled.rng import below
-from clrp.core.state.appraisal import appraise_if_stale, appraise_with
-from clrp.core.state.editing import release_if_empty, remove, set_vehicle
-from clrp.core.state.plan import Plan, end_of, first_of
-from clrp.core.state.problem import Problem
-from clrp.core.state.quotas import quota_penalty
-from clrp.core.state.trips import onward, stop_at, trip_excess
+from clrp.core.data.problem import Problem
+from clrp.core.evaluation.segments import onward, stop_at, trip_excess
+from clrp.core.solution.editing import release_if_empty, remove, set_vehicle
+from clrp.core.solution.pieces import appraise_if_stale, appraise_with
+from clrp.core.solution.plan import Plan, end_of, first_of
+from clrp.core.solution.quotas import quota_penalty
 
 
 @inline

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from clrp.core.compiled.arrays import Flags
-from clrp.core.genetic.founder import make_founder, paper_education
+from clrp.core.data.genome import Genome
+from clrp.core.data.problem import Problem
+from clrp.core.genetic.education import make_founder, paper_education
 from clrp.core.genetic.generation import (
     BY_CONFIGURATION,
     Breeding,
@@ -16,9 +18,8 @@ from clrp.core.genetic.generation import (
 )
 from clrp.core.genetic.population import mean_cost, new_population
 from clrp.core.genetic.workspace import new_workspace
-from clrp.core.state.genome import Genome, load_genome
-from clrp.core.state.problem import Problem
-from clrp.depots.coverage import coverage_trees, draw_by_rough_cost
+from clrp.core.solution.storage import load_genome
+from clrp.location.coverage import coverage_trees, draw_by_rough_cost
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import VARIATIONS, Parameters
 

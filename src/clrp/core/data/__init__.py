@@ -1,0 +1,1 @@
+"""An instance in the core's own numbers."""

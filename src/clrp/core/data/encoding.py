@@ -1,0 +1,167 @@
+"""Between the user's `Instance` and the core's `Network`.
+
+The core renumbers customers so that near ones share cache lines, leaves out depots that cannot be
+used, and counts loads in whole units.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from itertools import chain, groupby, repeat, zip_longest
+
+import numpy as np
+
+from clrp.core.compiled.arrays import Flags, Integers
+from clrp.core.data.big_m import deterrent_threshold, lower_deterrents
+from clrp.core.data.genome import Genome, genome_of, routes_of
+from clrp.core.data.network import Network
+from clrp.core.data.orders import order_parts
+from clrp.core.data.problem import Problem
+from clrp.core.data.scaling import enriched
+from clrp.core.data.travel import Travel
+from clrp.model.arguments import Numbers
+from clrp.model.feasibility import usable_depots
+from clrp.model.fleet import alike_rows, pooled
+from clrp.model.instance import Instance
+from clrp.model.loads import Loads
+from clrp.model.solution import Configuration, Route
+from clrp.model.terms import terms_of
+
+_SAMPLED_LEGS = 10**6
+
+
+class Encoding:
+    def __init__(self, instance: Instance) -> None:
+        status, loads = np.array(instance.depot_status), Loads(instance)
+        self.depots = np.array(usable_depots(instance))
+        """The instance's position of each of the core's depots; `customers` likewise."""
+        self.customers, self._demand = order_parts(instance, loads)
+        self.points: Numbers | None = None
+        """The point of each site."""
+        if instance.points is not None:
+            points = instance.points[instance.depot_count + self.customers]
+            order = _spatial_order(points, np.arange(len(points)))
+            self.customers, self._demand = self.customers[order], self._demand[order]
+        places = np.concatenate([instance.depot_count + self.customers, self.depots])
+        if instance.points is not None:
+            self.points = instance.points[places]
+        self.forced_open = set(self.depots[status[self.depots] == "open"].tolist())
+        self.sunk_cost = float(instance.opening_costs[status == "open"].sum())
+        """What the depots that are forced open cost. To the core they are free."""
+        self._fleet, self._digits = instance.fleet, loads.digits
+        self._split = set(np.flatnonzero(np.bincount(self.customers) > 1).tolist())
+        homes = {None, *(instance.depot_ids[depot] for depot in self.depots)}
+        pools = pooled(instance.fleet)
+        self._rows = [
+            rows
+            for rows in alike_rows(instance.fleet)
+            if pools[rows[0]].count and pools[rows[0]].depot in homes
+        ]
+        """For each of the core's vehicles, the rows of the fleet that it stands for."""
+        types = [pools[rows[0]] for rows in self._rows]
+        most = min(len(self.customers), sum(vehicle.count for vehicle in types))
+        network = Network(
+            travel=Travel(instance),
+            places=places,
+            demand=self._demand,
+            load_scale=10.0**loads.digits,
+            vehicle_capacity=max(loads.capacity(vehicle.capacity) for vehicle in types),
+            vehicle_cost=types[0].fixed_cost,
+            depot_capacity=np.array(loads.depots, np.int64)[self.depots],
+            max_routes=np.minimum(instance.max_vehicles[self.depots], most).astype(np.int64),
+            opening_cost=np.where(status == "open", 0.0, instance.opening_costs)[self.depots],
+        )
+        self.network = network.limited_to(network.depot_capacity, network.max_routes)
+        if terms_of(instance):
+            self.network = enriched(self.network, instance, loads, types)
+        _lower_deterrents(self.network)
+
+    @property
+    def problem(self) -> Problem:
+        return self.network.problem
+
+    def mask(self, configuration: Iterable[int]) -> Flags:
+        return np.isin(self.depots, list(configuration))
+
+    def configuration(self, mask: Flags) -> Configuration:
+        return tuple(self.depots[mask].tolist())
+
+    def routes(self, genome: Genome) -> tuple[Route, ...]:
+        depots, customers = self.depots.tolist(), self.customers.tolist()
+        # A type's vehicles are handed out row by row. A plan that has too many gets the first.
+        vehicles = [
+            chain(
+                *(repeat(row, int(min(self._fleet[row].count, len(customers)))) for row in rows),
+                repeat(rows[0]),
+            )
+            for rows in self._rows
+        ]
+        routes = []
+        for route in routes_of(genome):
+            stops, quantities = (
+                tuple(customers[site] for site in route.customers),
+                tuple[float, ...](),
+            )
+            if self._split.intersection(stops):
+                stops, quantities = self._deliveries(route.customers)
+            routes.append(
+                Route(depots[route.depot], stops, next(vehicles[route.vehicle]), quantities)
+            )
+        return tuple(sorted(routes))
+
+    def _deliveries(self, sites: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[float, ...]]:
+        """Parts of one order in a row are one stop."""
+        runs = [list(run) for _, run in groupby(sites, self.customers.__getitem__)]
+        loads = (Decimal(int(self._demand[run].sum())).scaleb(-self._digits) for run in runs)
+        return tuple(int(self.customers[run[0]]) for run in runs), tuple(map(float, loads))
+
+    def genome(self, routes: Sequence[Route]) -> Genome:
+        """The routes, less what the instance no longer allows. It may leave customers out."""
+        waiting = defaultdict[int, list[int]](list)
+        for site in np.argsort(-self._demand, kind="stable").tolist():
+            waiting[int(self.customers[site])].append(site)
+        depots = {depot: index for index, depot in enumerate(self.depots.tolist())}
+        vehicles = {row: vehicle for vehicle, rows in enumerate(self._rows) for row in rows}
+        kept = []
+        for route in (route for route in routes if route.depot in depots):
+            sites = []
+            for stop, quantity in zip_longest(route.customers, route.quantities):
+                wanted = (
+                    quantity * 10.0**self._digits if quantity and stop in self._split else math.inf
+                )
+                for site in list(waiting[stop]):
+                    if self._demand[site] <= wanted + 0.5:
+                        wanted -= self._demand[site]
+                        waiting[stop].remove(site)
+                        sites.append(site)
+            if sites:
+                kept.append(
+                    Route(depots[route.depot], tuple(sites), vehicles.get(route.vehicle, 0))
+                )
+        return genome_of(self.network.n, kept, self.network.rich)
+
+
+def _lower_deterrents(network: Network) -> None:
+    n, travel = network.n, network.travel
+    sample = network.places[: n : 1 + n * network.m // _SAMPLED_LEGS]
+    travel.deterrent = deterrent_threshold(
+        travel.table(sample, network.places[n:]),
+        network.vehicle_cost,
+        network.opening_cost,
+        network.depot_capacity,
+        network.demand,
+    )
+    if network.rich:  # handling is an ordinary cost too
+        travel.deterrent += 30 * float(network.terms.handling_cost.max()) * network.total_demand
+    lower_deterrents(network.opening_cost, travel.deterrent)
+
+
+def _spatial_order(points: Numbers, members: Integers) -> Integers:
+    """The leaves of a k-d tree, in order. Those of a large tree are larger, to save time."""
+    if len(members) <= 2 + len(points) // 10_000:
+        return members
+    coordinates = points[members]
+    widest = np.ptp(coordinates, axis=0).argmax()
+    halves = np.array_split(members[np.argsort(coordinates[:, widest], kind="stable")], 2)
+    return np.concatenate([_spatial_order(points, half) for half in halves])

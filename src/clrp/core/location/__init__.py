@@ -1,1 +1,0 @@
-"""Kernels that judge a choice of depots without routing it."""

@@ -1,0 +1,1 @@
+"""The plan that kernels work on, and the elementary changes to it."""

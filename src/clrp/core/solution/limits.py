@@ -1,0 +1,273 @@
+"""The limits that a plan must keep. No other kernel does arithmetic on a capacity.
+
+There are three: a vehicle's load, a depot's load, and a depot's number of vehicles. What a route or
+a depot is over its limits by is its *excess*, in units of load. `route_excess` and `depot_excess`
+define it, and all else here follows from them or bounds them.
+
+In a rich problem `trips.py` defines a route's cost and excess, and `quotas.py` adds the limits of
+the whole network.
+"""
+
+from typing import NamedTuple
+
+from clrp.core.compiled.jit import RICH, inline
+from clrp.core.data.problem import Problem
+from clrp.core.solution.plan import Plan
+from clrp.core.solution.quotas import count_route, quota_excess_around
+
+
+class Delta(NamedTuple):
+    """What a change to a plan adds."""
+
+    cost: float
+    excess: int
+
+
+@inline
+def route_excess(problem: Problem, load: int) -> int:
+    return max(0, load - problem.vehicle_capacity)
+
+
+@inline
+def depot_excess(problem: Problem, depot: int, load: int, routes: int) -> int:
+    """A vehicle too many counts as a full load."""
+    overload = max(0, load - problem.depot_capacity[depot])
+    return overload + problem.vehicle_capacity * _extra_vehicles(problem, depot, routes)
+
+
+@inline
+def _extra_vehicles(problem: Problem, depot: int, routes: int) -> int:
+    return max(0, routes - problem.max_routes[depot])
+
+
+@inline
+def is_feasible(plan: Plan) -> bool:
+    return plan.state.route_excess + plan.state.depot_excess == 0
+
+
+@inline
+def shortfall(problem: Problem, plan: Plan) -> int:
+    """The demand that the open depots cannot hold, however it is shared out."""
+    return max(0, problem.total_demand - plan.state.open_capacity)
+
+
+# What a change would do.
+
+
+@inline
+def depot_delta(problem: Problem, plan: Plan, depot: int, load: int, routes: int) -> Delta:
+    """The fixed costs and the excess when a depot gains this load and these routes."""
+    now = plan.depots[depot]
+    excess = depot_excess(problem, depot, now.load + load, now.routes + routes) - now.excess
+    if RICH:
+        opened = (now.routes + routes > 0) - (now.routes > 0)
+        handling = load * problem.terms.handling_cost[depot]
+        return Delta(handling + opened * problem.opening_cost[depot], excess)
+    if routes == 0:
+        return Delta(0.0, excess)
+    opened = (now.routes + routes > 0) - (now.routes > 0)
+    return Delta(routes * problem.vehicle_cost + opened * problem.opening_cost[depot], excess)
+
+
+@inline
+def added_to_route(problem: Problem, plan: Plan, route: int, load: int) -> int:
+    """The excess that this much more load adds to a route."""
+    return route_excess(problem, plan.routes[route].load + load) - plan.routes[route].excess
+
+
+@inline
+def weighted_depot_delta(problem: Problem, plan: Plan, depot: int, load: int, routes: int) -> Delta:
+    cost, excess = depot_delta(problem, plan, depot, load, routes)
+    return Delta(cost, plan.depots[depot].weight * excess)
+
+
+@inline
+def shift_delta(
+    problem: Problem, plan: Plan, source: int, target: int, load: int, emptied: bool
+) -> Delta:
+    """Load goes from one route to another, which may leave the first empty. Excess is weighted."""
+    a, b = plan.routes[source], plan.routes[target]
+    excess = a.weight * added_to_route(problem, plan, source, -load)
+    excess += b.weight * added_to_route(problem, plan, target, load)
+    if a.depot == b.depot:
+        load = 0
+    else:
+        excess += weighted_depot_delta(problem, plan, b.depot, load, 0).excess
+    at_home = weighted_depot_delta(problem, plan, a.depot, -load, 0 - emptied)
+    return Delta(at_home.cost, excess + at_home.excess)
+
+
+@inline
+def new_route_delta(
+    problem: Problem, plan: Plan, source: int, depot: int, load: int, emptied: bool
+) -> Delta:
+    """Load goes from a route to a new one at this depot, which has the same weight."""
+    old = plan.routes[source]
+    excess = old.weight * (
+        added_to_route(problem, plan, source, -load) + route_excess(problem, load)
+    )
+    if depot == old.depot:
+        at_home = weighted_depot_delta(problem, plan, depot, 0, 1 - emptied)
+        return Delta(at_home.cost, excess + at_home.excess)
+    at_home = weighted_depot_delta(problem, plan, old.depot, -load, 0 - emptied)
+    there = weighted_depot_delta(problem, plan, depot, load, 1)
+    return Delta(at_home.cost + there.cost, excess + at_home.excess + there.excess)
+
+
+@inline
+def closes_needed_depot(problem: Problem, plan: Plan, route: int, depot: int) -> bool:
+    """Whether the open depots would fall short if the route moved to this other depot."""
+    home = plan.routes[route].depot
+    left = plan.state.open_capacity - problem.depot_capacity[home]
+    left += problem.depot_capacity[depot] * (plan.depots[depot].routes == 0)
+    return plan.depots[home].routes == 1 and left < problem.total_demand
+
+
+@inline
+def update_totals(problem: Problem, plan: Plan, route: int, load: int, size: int) -> float:
+    """Add load and customers to a route and its depot. Returns the change in penalties."""
+    totals, state = plan.routes[route], plan.state
+    routes = (totals.size + size > 0) - (totals.size > 0)
+    at_depot = depot_delta(problem, plan, totals.depot, load, routes)
+    at_route = 0 if RICH else added_to_route(problem, plan, route, load)
+    depot = plan.depots[totals.depot]
+    if RICH:
+        at_quotas = count_route(problem, plan, route, routes) if routes else 0.0
+    totals.load += load
+    totals.size += size
+    totals.excess += at_route
+    depot.load += load
+    if routes:
+        opened = (depot.routes + routes > 0) - (depot.routes > 0)
+        state.open_capacity += opened * problem.depot_capacity[totals.depot]
+        depot.routes += routes
+    depot.excess += at_depot.excess
+    state.cost += at_depot.cost
+    state.depot_excess += at_depot.excess
+    state.route_excess += at_route
+    if RICH:
+        return depot.penalty * at_depot.excess + at_quotas
+    return depot.penalty * at_depot.excess + state.route_penalty * at_route
+
+
+# Bounds that rule moves out before they are evaluated.
+
+
+@inline
+def route_room(problem: Problem, load: int) -> int:
+    """Negative for a route that is overloaded, as `depot_room` is for a depot."""
+    return problem.vehicle_capacity - load
+
+
+@inline
+def depot_room(problem: Problem, depot: int, load: int) -> int:
+    return problem.depot_capacity[depot] - load
+
+
+@inline
+def is_full(problem: Problem, plan: Plan, route: int) -> bool:
+    """Whether no customer at all would fit."""
+    if RICH:
+        return plan.routes[route].load + problem.smallest_demand > problem.terms.largest_load
+    return route_room(problem, plan.routes[route].load) < problem.smallest_demand
+
+
+@inline
+def excess_around(plan: Plan, route: int) -> int:
+    """The weighted excess of a route and its depot: the most that the route can shed."""
+    totals = plan.routes[route]
+    depot = plan.depots[totals.depot]
+    excess = totals.weight * totals.excess + depot.weight * depot.excess
+    return excess + quota_excess_around(plan, route) if RICH else excess
+
+
+@inline
+def is_in_breach(plan: Plan, route: int) -> bool:
+    """Whether the route is over a limit of its own, or has a part in a broken quota."""
+    if RICH and quota_excess_around(plan, route) > 0:
+        return plan.routes[route].size > 0
+    return plan.routes[route].excess > 0
+
+
+@inline
+def _most_passed(excess: int, weight: int, room: int, other_weight: int) -> int:
+    """What goes into the room counts no more, and the rest counts with the other's weight."""
+    fitting = min(excess, max(0, room))
+    return weight * fitting + max(0, weight - other_weight) * (excess - fitting)
+
+
+@inline
+def most_relief(problem: Problem, plan: Plan, source: int, target: int) -> int:
+    """The most that the weighted excess can fall by if one route sheds load to another."""
+    a, b = plan.routes[source], plan.routes[target]
+    home, there = plan.depots[a.depot], plan.depots[b.depot]
+    relief = 0
+    if a.excess > 0:
+        relief += _most_passed(a.excess, a.weight, route_room(problem, b.load), b.weight)
+    if home.excess > 0 and _extra_vehicles(problem, a.depot, home.routes):
+        relief += home.weight * home.excess
+    elif home.excess > 0 and a.depot != b.depot:
+        room = depot_room(problem, b.depot, there.load)
+        relief += _most_passed(home.excess, home.weight, room, there.weight)
+    return relief
+
+
+@inline
+def useful_shifts(
+    problem: Problem, plan: Plan, source: int, target: int, repairing: bool
+) -> tuple[int, int]:
+    """The least and the most load that it can pay to shift from one route to another."""
+    a, b = plan.routes[source], plan.routes[target]
+    if RICH:
+        return _useful_rich_shifts(problem, plan, source, target, repairing)
+    least = min(0, -route_room(problem, a.load))
+    if repairing and not _extra_vehicles(problem, a.depot, plan.depots[a.depot].routes):
+        least = 1
+    room = route_room(problem, b.load)
+    if a.depot != b.depot:
+        room = min(room, depot_room(problem, b.depot, plan.depots[b.depot].load))
+    return least, max(0, room) + excess_around(plan, source)
+
+
+@inline
+def _useful_rich_shifts(
+    problem: Problem, plan: Plan, source: int, target: int, repairing: bool
+) -> tuple[int, int]:
+    """Any shift may mend another limit, but not at the price of a greater overload."""
+    a, b, vehicles = plan.routes[source], plan.routes[target], problem.terms.vehicles
+    slack = excess_around(plan, source) if repairing else 0
+    least = min(0, a.load - vehicles[a.vehicle].capacity)
+    return least - slack, max(0, vehicles[b.vehicle].capacity - b.load) + slack
+
+
+# For the heuristics that fill depots before there are routes.
+
+
+@inline
+def is_unlimited(problem: Problem, depot: int) -> bool:
+    return problem.depot_capacity[depot] >= problem.total_demand
+
+
+@inline
+def share_used(problem: Problem, plan: Plan, depot: int) -> float:
+    return plan.depots[depot].load / max(1, problem.depot_capacity[depot])
+
+
+@inline
+def fewest_vehicles(problem: Problem, load: int) -> int:
+    return -(-load // problem.vehicle_capacity)
+
+
+@inline
+def room_in_new_route(problem: Problem, plan: Plan, depot: int, sharers: int) -> int:
+    """Negative if the depot has no vehicle left.
+
+    An unlimited depot would take everything, so it gets its share among so many.
+    """
+    now = plan.depots[depot]
+    if _extra_vehicles(problem, depot, now.routes + 1):
+        return -1
+    room = depot_room(problem, depot, now.load)
+    if is_unlimited(problem, depot):
+        room = problem.total_demand // sharers + 1 - now.load
+    return min(route_room(problem, 0), room)

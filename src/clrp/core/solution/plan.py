@@ -1,0 +1,154 @@
+"""The solution being worked on: doubly linked routes with running totals.
+
+Nodes 0 to n - 1 are the customers. Route r runs from node n + 2r to node n + 2r + 1, which both
+stand on its depot's site, so that no move treats the ends of a route specially.
+
+A plan is *linked* when its links, each node's `route`, the cost and the totals of routes and depots
+are right. Customers may be missing. It is *whole* when none is, and each node's `position`, `load`
+and `reversal_cost` are right too. Removal and insertion keep a plan linked, and `refresh_all` then
+makes it whole. Moves need a whole plan, and leave one. `checks.py` states both in code.
+
+In a rich problem, a route's cost and excess are right only once it has been appraised.
+"""
+
+from typing import Annotated, Any
+
+import numba
+import numpy as np
+
+from clrp.core.compiled.arrays import Indices, Integers, IntegerTable, record, records
+from clrp.core.compiled.jit import inline
+from clrp.core.compiled.rng import Rng, new_rng
+from clrp.core.compiled.struct import Struct
+from clrp.core.data.problem import Problem
+from clrp.core.evaluation.segments import TRIP, Trips
+from clrp.core.solution.operators import new_counts
+
+NO_ROUTE = 2**32 - 1
+"""The route of a customer that is missing from the plan."""
+
+_NODE = record(
+    succ=np.uint32,
+    pred=np.uint32,
+    site=np.uint32,
+    route=np.uint32,
+    arc=np.float32,  # the cost of going on to `succ`
+    position=np.uint32,
+    load=np.int64,  # of the route up to and including this node
+    reversal_cost=np.float64,  # what the route up to here would cost more if driven backwards
+    adjacent_sites=np.uint32,  # when last refreshed: a customer wakes when they change
+    awake=np.bool_,
+)
+# A `weight` is how many times its excess counts in a move's delta. It is 1 except in a repair.
+_ROUTE = record(
+    load=np.int64,
+    size=np.int64,
+    excess=np.int64,
+    weight=np.int64,
+    stamp=np.int64,
+    depot=np.uint32,
+    vehicle=np.uint32,
+)
+_APPRAISAL = record(
+    cost=np.float64,
+    former_vehicle=np.uint32,  # before the annealing's present step
+    staleness=np.uint32,
+)
+_QUOTA = record(used=np.int64, excess=np.int64, weight=np.int64, penalty=np.float64)
+_DEPOT = record(
+    load=np.int64, routes=np.int64, excess=np.int64, weight=np.int64, penalty=np.float64
+)
+_STATE = record(
+    cost=np.float64,
+    route_excess=np.int64,
+    depot_excess=np.int64,  # with that of the quotas
+    open_capacity=np.int64,  # of the depots that have a route
+    route_penalty=np.float64,
+    slots=np.int64,  # routes below this number are in use, or empty and listed in `spare`
+    spare_count=np.int64,
+    awake_count=np.int64,
+    stamp=np.int64,  # a route with this stamp is already among an insertion's candidates
+)
+
+
+class Plan(Struct):
+    nodes: Annotated[Any, numba.from_dtype(_NODE)[::1]]
+    routes: Annotated[Any, numba.from_dtype(_ROUTE)[::1]]
+    depots: Annotated[Any, numba.from_dtype(_DEPOT)[::1]]
+    state: Annotated[Any, numba.from_dtype(_STATE)]
+    spare: Indices
+    awake: Indices
+    """The customers that the descent still has to look at."""
+    rng: Rng
+    operator_counts: IntegerTable
+    # The rest is empty unless the problem is rich.
+    appraisals: Annotated[Any, numba.from_dtype(_APPRAISAL)[::1]]
+    quotas: Annotated[Any, numba.from_dtype(_QUOTA)[::1]]
+    heads: Trips
+    tails: Trips
+    """For each node, its route from the depot up to it, and from it back to the depot."""
+    measures: IntegerTable
+    """For each node, the further measures of its head."""
+    tally: Integers
+    """Working space for the further measures of one route."""
+
+
+def new_plan(problem: Problem, *seeds: int) -> Plan:
+    n, slots = problem.n, 2 * problem.n + 2
+    rich_nodes, measures = (n + 2 * slots) * problem.rich, problem.terms.measures.shape[1]
+    plan = Plan(
+        nodes=records(n + 2 * slots, _NODE),
+        routes=records(slots, _ROUTE),
+        depots=records(problem.m, _DEPOT),
+        state=records(2, _STATE)[0],  # the second keeps other threads off its cache line
+        spare=np.zeros(slots, np.uint32),
+        awake=np.zeros(n, np.uint32),
+        rng=new_rng(*seeds),
+        operator_counts=new_counts(),
+        appraisals=records(slots * problem.rich, _APPRAISAL),
+        quotas=records(len(problem.terms.most), _QUOTA),
+        heads=records(rich_nodes, TRIP),
+        tails=records(rich_nodes, TRIP),
+        measures=np.zeros((rich_nodes, measures), np.int64),
+        tally=np.zeros(measures, np.int64),
+    )
+    plan.routes.weight[:] = plan.depots.weight[:] = plan.quotas.weight[:] = 1
+    plan.nodes.site[:n] = np.arange(n)
+    plan.nodes.route[n:] = np.arange(2 * slots) // 2
+    return plan
+
+
+def wake_all(problem: Problem, plan: Plan) -> None:
+    plan.nodes.awake[: problem.n] = True
+    plan.awake[:] = np.arange(problem.n)
+    plan.state.awake_count = problem.n
+
+
+@inline
+def start_of(problem: Problem, route: int) -> int:
+    return problem.n + 2 * route
+
+
+@inline
+def end_of(problem: Problem, route: int) -> int:
+    return problem.n + 2 * route + 1
+
+
+@inline
+def first_of(problem: Problem, plan: Plan, route: int) -> int:
+    return plan.nodes[start_of(problem, route)].succ
+
+
+@inline
+def last_of(problem: Problem, plan: Plan, route: int) -> int:
+    return plan.nodes[end_of(problem, route)].pred
+
+
+@inline
+def travel(problem: Problem, plan: Plan, a: int, b: int) -> float:
+    return problem.cost[plan.nodes[a].site, plan.nodes[b].site]
+
+
+@inline
+def arc_after(plan: Plan, node: int) -> float:
+    return plan.nodes[node].arc

@@ -1,1 +1,0 @@
-"""The problem and its solutions as arrays, and the limits that a solution must keep."""

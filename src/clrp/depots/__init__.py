@@ -1,1 +1,0 @@
-"""Which depots to open: the filters that propose and rank configurations."""

@@ -1,0 +1,1 @@
+"""Which depots to open: the filters, the estimate and the master problem."""

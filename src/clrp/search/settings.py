@@ -1,0 +1,143 @@
+"""The parameters and tuned numbers of `hgamp-plus`, scaled to one problem."""
+
+import math
+
+import numpy as np
+
+from clrp.core.compiled.arrays import Floats, Integers, SingleTable
+from clrp.core.data.problem import Problem
+from clrp.core.genetic.recombination import Mating
+from clrp.core.routing.annealing import Annealing
+from clrp.core.routing.neighbourhood import Neighbourhood
+from clrp.core.routing.repair import Repair, widest_neighbourhood
+from clrp.core.solution.operators import (
+    CROSS_HEADS,
+    CROSS_TAILS,
+    DETACHMENTS,
+    RELOCATE,
+    RELOCATE_TWO,
+    REROOT,
+    SWAP,
+    SWAP_STAR,
+    SWAP_TWO_ONE,
+    TEN_MOVES,
+    TWO_OPT,
+)
+from clrp.search.parameters import Parameters
+
+_REPAIR_MOVES = RELOCATE + SWAP + SWAP_TWO_ONE + CROSS_TAILS + CROSS_HEADS
+
+
+class Settings:
+    def __init__(self, problem: Problem, parameters: Parameters) -> None:
+        self.arc = typical_arc(problem, parameters.short_route)
+        long = 0.0 if problem.rich else longness(_stops(problem), parameters)
+        self.heat = parameters.rich_heat if problem.rich else parameters.long_heat**long
+        """The factor on `hot`."""
+        nearest = _mean_arc(problem, _arcs_to_neighbours(problem, 3)) or math.inf
+        self.cold = min(parameters.cold * self.arc, parameters.fine_cold * nearest)
+        self.unit_penalty = self.arc * problem.n / max(1, problem.total_demand)
+        cheap = problem.vehicle_cost + parameters.cheap_depot_arcs * self.arc
+        self.cheap_depots = (problem.opening_cost <= cheap) & (not problem.terms.bounds_depots)
+        """Those that the annealing may open as it likes, since one route can pay for them."""
+
+        reroot, near = REROOT * parameters.route_moves, parameters.neighbours
+        sure = parameters.sure_neighbours if parameters.pruning else near
+        depots = parameters.near_depots
+        self.descent = Neighbourhood(TEN_MOVES + DETACHMENTS + reroot, near, sure, depots)
+        moves = _REPAIR_MOVES + reroot + SWAP_STAR * parameters.swap_star
+        if problem.rich:  # whose limits a change of order can mend
+            moves += RELOCATE_TWO + TWO_OPT + REROOT - reroot
+        penalty = parameters.repair_penalty * self.unit_penalty
+        patience = parameters.patience + int(parameters.patience_effort * problem.n)
+        self.repair = Repair(
+            near=Neighbourhood(moves + DETACHMENTS, near, sure, depots),
+            wide=widest_neighbourhood(problem),
+            penalty=penalty,
+            growth=parameters.repair_growth,
+            passing_penalty=parameters.passing_penalty * self.unit_penalty,
+            patience=int(patience * (parameters.rich_patience if problem.rich else 1)),
+        )
+        child_moves = Neighbourhood(moves, near, near, depots)
+        self.mating = Mating(
+            descent=self.descent,
+            # A child is cheap to give up, so it takes the best moves at once and passes nothing on.
+            repair=Repair(child_moves, child_moves, penalty, math.inf, 0.0, 0),
+            children=parameters.children,
+            block_rate=parameters.block_rate,
+            most_overload=int(parameters.most_overload * problem.vehicle_capacity),
+            most_detour=parameters.most_detour * self.arc,
+        )
+        pace = (parameters.customers_at_full_pace / problem.n) ** 2
+        pace = min(1.0, max(parameters.slowest_pace, pace))
+        reach = round(between(parameters.reach, parameters.long_reach, long))
+        self.annealing = Annealing(
+            mean_removed=parameters.mean_removed,
+            longest_string=parameters.longest_string,
+            reach=parameters.rich_reach if problem.rich else reach,
+            near_places=parameters.near_places * (long >= 0.5),
+            warmth=_warmth(problem, parameters.local_heat * long),
+            blink_rate=parameters.blink_rate,
+            split_rate=between(parameters.split_rate, parameters.long_split_rate, long),
+            reroot_rate=parameters.reroot_rate * parameters.route_moves,
+            new_route_rate=parameters.new_route_rate,
+            tighten=parameters.tighten**pace,
+            relax=(parameters.rich_relax if problem.rich else parameters.relax) ** pace,
+            least_penalty=parameters.least_penalty,
+            least_quota_penalty=parameters.quota_penalty * self.unit_penalty,
+            refit_rate=parameters.refit_rate,
+            switch_rate=parameters.switch_rate,
+            trade_rate=parameters.vehicle_trade_rate * problem.terms.mixed,
+        )
+
+
+def longness(stops: float, parameters: Parameters) -> float:
+    """From 0 for short routes to 1 for long ones."""
+    ends = np.log([parameters.short_route, max(parameters.short_route, parameters.long_route)])
+    return float(np.interp(math.log(stops), ends, [0, 1]))
+
+
+def between(short: float, long: float, longness: float) -> float:
+    return short + (long - short) * longness
+
+
+def typical_arc(problem: Problem, short_route: float) -> float:
+    """About the mean cost of an arc in a good solution."""
+    n = problem.n
+    homes = n + problem.depots_by_distance[:, :1].astype(np.int64)
+    to_depots = problem.cost[np.arange(n)[:, None], homes]
+    to_depots[to_depots < problem.deterrent] *= min(1.0, short_route / _stops(problem))
+    arcs = np.hstack([_arcs_to_neighbours(problem, 8), to_depots])
+    return _mean_arc(problem, arcs) or problem.prohibitive / 100
+
+
+def _stops(problem: Problem) -> float:
+    return stops_per_route(problem.demand, problem.vehicle_capacity)
+
+
+def stops_per_route(demand: Integers, capacity: int) -> float:
+    """If vehicles are full."""
+    return len(demand) * max(1, capacity) / max(1, int(demand.sum()), capacity)
+
+
+def _warmth(problem: Problem, power: float) -> Floats:
+    """One temperature would melt a town's routes, and leave those of the country frozen."""
+    near = problem.neighbours[:, :8]
+    if not power or not near.size:
+        return np.ones(problem.n)
+    arcs = _arcs_to_neighbours(problem, 8)
+    mean = _mean_arc(problem, arcs) or 1.0
+    spacing = np.where(arcs < problem.deterrent, arcs, mean).mean(axis=1, dtype=np.float64)
+    return np.clip(spacing[near].mean(axis=1) / mean, 0.1, 10) ** power
+
+
+def _arcs_to_neighbours(problem: Problem, count: int) -> SingleTable:
+    return problem.cost[np.arange(problem.n)[:, None], problem.neighbours[:, :count]]
+
+
+def _mean_arc(problem: Problem, costs: SingleTable) -> float:
+    arcs = costs[costs < problem.deterrent].astype(np.float64)
+    if not arcs.any():
+        return 0.0
+    # A few far customers must not set the scale.
+    return float(np.minimum(arcs, 3 * np.quantile(arcs, 0.95)).mean() or arcs.mean())
