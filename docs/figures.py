@@ -13,7 +13,7 @@ from clrp.catalogue.generator import generate
 from clrp.core.data.encoding import Encoding
 from clrp.outputs.style import COLOURS, figure_style, save_figure
 from clrp.search.areas import area_around
-from clrp.search.incumbent import Draft
+from clrp.search.incumbent import Incumbent
 from clrp.tuning import RegionTuning
 
 DOCS = Path(__file__).parent
@@ -91,10 +91,10 @@ def regions() -> Figure:
     instance = generate(1500, 40, seed=2, vehicle_capacity=200)
     encoding, solution = Encoding(instance), clrp.solve(instance, iterations=200_000)
     network = encoding.network
-    draft, points = Draft(network, encoding.genome(solution.routes)), network.coordinates
+    incumbent, points = Incumbent(network, encoding.genome(solution.routes)), network.coordinates
     middle = int(np.hypot(*(points[: network.n] - points.mean(axis=0)).T).argmin())
     tuning = RegionTuning(region_customers=150)
-    area = area_around(draft, middle, np.zeros(network.n, np.bool_), tuning.small_depot, tuning)
+    area = area_around(incumbent, middle, np.zeros(network.n, np.bool_), tuning.small_depot, tuning)
     titles = ["The routes nearest to one customer", "The region, with the depots that it may use"]
     whole, part = panels(titles, 2, (9, 4.6))
 
@@ -105,7 +105,7 @@ def regions() -> Figure:
         ax.scatter(*points[homes].T, marker="s", c=colour, edgecolors="black", zorder=3)
         ax.set_aspect("equal")
 
-    draw(whole, list(draft.routes.values()), GREY)
+    draw(whole, list(incumbent.routes.values()), GREY)
     part.scatter(*points[network.n + area.near_depots].T, marker="s", c="white", edgecolors="black")
     part.scatter(*points[area.free].T, s=6, c="#333333", zorder=2)
     for ax in whole, part:

@@ -25,8 +25,8 @@ class DescentTuning:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FounderTuning(DescentTuning):
-    """The paper's founders and children, which the secondary filter makes too."""
+class EducationTuning(DescentTuning):
+    """The paper's initial solutions and children, which the secondary filter makes too."""
 
     # A new route is tried at so many near depots that are open, and so many that are closed.
     paper_depots: int = bounded(4, 0, 1000)
@@ -35,7 +35,7 @@ class FounderTuning(DescentTuning):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PaperTuning(FounderTuning):
+class PaperTuning(EducationTuning):
     """Where the paper's search is silent."""
 
     # Biased fitness spares so many members, and measures diversity to so many.
@@ -45,7 +45,7 @@ class PaperTuning(FounderTuning):
     fewest_mutated: int = bounded(5, 1)
     # How strongly a mutation favours the nearest customers.
     nearness_bias: float = bounded(6.0, 1)
-    # Of a time limit, the most that the filters and the first founders may take together.
+    # Of a time limit, the most that the filters and the first initial solutions may take together.
     founding_share: float = bounded(0.75, 0, 1)
 
 
@@ -222,9 +222,11 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     last_survivors: int = bounded(8, 1, 10_000)
     elite_plans: int = bounded(4, 0, 1000)
 
-    # From a coarse network's plan, or in a region, this share of the founders are mutations.
+    # From a coarse network's plan, or in a region, this share of the initial solutions are
+    # mutations.
     inherited_share: float = bounded(0.5, 0, 1)
-    # Founders by savings: pairs for each customer, noise in arcs, and the range of an arc's weight.
+    # Initial solutions by savings: pairs for each customer, noise in arcs, and the range of an
+    # arc's weight.
     savings_neighbours: int = bounded(20, 1, 100)
     savings_noise: float = bounded(0.3, 0)
     least_arc_weight: float = bounded(0.7, 0, 100)
@@ -233,8 +235,8 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     overfill_rate: float = bounded(0.5, 0, 1)
     most_overfill: float = bounded(0.1, 0, 1)
 
-    # Temperatures of the annealing, in arcs. A founder's first is scaled by this power of its
-    # effort, up to a limit, and a mutation's by a fixed factor.
+    # Temperatures of the annealing, in arcs. An initial solution's first is scaled by this power of
+    # its effort, up to a limit, and a mutation's by a fixed factor.
     hot: float = bounded(0.14, 1e-9, 1000)
     cold: float = bounded(0.03, 1e-9, 1000)
     hot_growth: float = bounded(0.3, 0, 10)
@@ -281,11 +283,12 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     rich_reach: int = bounded(25, 1, 100)
     rich_relax: float = bounded(0.998, 0.1, 1)
     rich_heat: float = bounded(2.5, 1e-9, 1000)
-    # Its children gain less, so a founder needs this effort for each customer, up to a limit.
+    # Its children gain less, so an initial solution needs this effort for each customer, up to a
+    # limit.
     rich_founding_effort: float = bounded(0.6, 0)
     most_rich_founding_effort: float = bounded(120.0, 0)
-    # With fewer customers than this, some of its founders start far hotter. A change of vehicle or
-    # depot is then a large share of the cost.
+    # With fewer customers than this, some of its initial solutions start far hotter. A change of
+    # vehicle or depot is then a large share of the cost.
     few_customers: float = bounded(30.0, 0)
     # The first and least penalty of its quotas, in unit penalties.
     quota_penalty: float = bounded(10.0, 1e-9)
@@ -294,7 +297,8 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     refit_rate: float = bounded(0.3, 0, 1)
     switch_rate: float = bounded(0.25, 0, 1)
     vehicle_trade_rate: float = bounded(0.15, 0, 1)
-    # This share of the founders' savings fill some one type of vehicle, and not the typical one.
+    # This share of the initial solutions' savings fill some one type of vehicle, and not the
+    # typical one.
     other_size_rate: float = bounded(0.5, 0, 1)
 
     # Children. This share of the E-sets are blocks of AB-cycles that touch, not single cycles.

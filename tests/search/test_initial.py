@@ -6,7 +6,7 @@ from helpers import random_instance, symmetric_and_not
 
 from clrp.core.data.encoding import Encoding
 from clrp.search import cooling
-from clrp.search.initial import _join_by_savings, new_founder
+from clrp.search.initial import _join_by_savings, initial_solution
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import PRESETS
 from clrp.search.settings import Settings
@@ -35,7 +35,7 @@ def test_a_depot_that_the_demand_needs_stays_open(seed, directed, monkeypatch):
         cooling, "finish", lambda *_: unrepaired.append(worker.plan.depots.routes > 0)
     )
 
-    new_founder(worker, np.ones(4, np.bool_), 50)
+    initial_solution(worker, np.ones(4, np.bool_), 50)
 
     assert unrepaired[0].all()
     assert worker.plan.state.open_capacity == 150
@@ -55,7 +55,7 @@ def test_depots_that_the_demand_just_fills_need_no_further_one():
         )
         encoding = Encoding(instance)
         worker = Worker(encoding.problem, PRESETS["hgamp-plus"], unlimited(), seed)
-        founder = new_founder(worker, encoding.mask(range(10)), 20)
+        founder = initial_solution(worker, encoding.mask(range(10)), 20)
         assert {route.depot for route in encoding.routes(founder.genome)} == set(range(10))
 
 

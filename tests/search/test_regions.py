@@ -15,7 +15,7 @@ from clrp.model.costs import price
 from clrp.model.validation import check_routes
 from clrp.search.areas import Area, area_around
 from clrp.search.construction import sketch
-from clrp.search.incumbent import Draft
+from clrp.search.incumbent import Incumbent
 from clrp.search.region import regions_of
 from clrp.search.sectors import _sectors
 from clrp.tuning import RegionTuning, SavingsTuning
@@ -52,9 +52,9 @@ def tiles(count):
     )
 
 
-def first_draft(instance):
+def first_incumbent(instance):
     whole = Encoding(instance).network
-    return Draft(whole, sketch(whole, np.ones(whole.m, np.bool_), [], SavingsTuning()))
+    return Incumbent(whole, sketch(whole, np.ones(whole.m, np.bool_), [], SavingsTuning()))
 
 
 def far_town(customers, stops):
@@ -123,8 +123,8 @@ def test_sectors_alone_improve_a_plan_within_its_limits_and_repeat(kind):
 
 
 def test_sectors_hold_each_customer_once_and_differ_between_passes():
-    draft, rng = first_draft(far_town(1000, 10)), np.random.default_rng(1)
-    passes = [_sectors(draft, list(draft.routes.values()), 200, rng) for _ in "ab"]
+    incumbent, rng = first_incumbent(far_town(1000, 10)), np.random.default_rng(1)
+    passes = [_sectors(incumbent, list(incumbent.routes.values()), 200, rng) for _ in "ab"]
     for sectors in passes:
         assert sorted(np.concatenate([area.free for area in sectors])) == list(range(1000))
         assert [abs(len(area.free) - 200) < 30 for area in sectors] == [True] * 5
@@ -138,9 +138,9 @@ def test_far_tiles_are_each_solved_as_if_alone():
 
 
 def test_a_region_ends_at_a_gap_in_the_map():
-    draft = first_draft(tiles(5)[1])
-    area = area_around(draft, 0, np.zeros(200, np.bool_), 15, RegionTuning(**SMALL))
-    assert (len(area.free), np.ptp(draft.network.coordinates[area.free]) < 100) == (40, True)
+    incumbent = first_incumbent(tiles(5)[1])
+    area = area_around(incumbent, 0, np.zeros(200, np.bool_), 15, RegionTuning(**SMALL))
+    assert (len(area.free), np.ptp(incumbent.network.coordinates[area.free]) < 100) == (40, True)
 
 
 def test_no_table_of_all_costs_is_made(monkeypatch):
@@ -169,7 +169,7 @@ def test_a_run_that_may_not_move_comes_back_whole_or_the_plan_is_refused(directe
     whole, route = Encoding(instance).network, Route(0, tuple(range(10)))
     whole = replace(whole, depot_capacity=np.array([100]))
     area = Area([route], np.array([0, 1, 7, 8, 9]), np.array([0]))
-    (region,) = regions_of(Draft(whole, genome_of(10, [route])), [area])
+    (region,) = regions_of(Incumbent(whole, genome_of(10, [route])), [area])
     assert (region.network.n, region.network.ties) == (7, [(2, 3)])
     assert region.network.total_demand == whole.total_demand
 
@@ -183,11 +183,11 @@ def test_a_run_that_may_not_move_comes_back_whole_or_the_plan_is_refused(directe
 
 
 def test_regions_divide_what_a_common_depot_has_to_spare():
-    draft = first_draft(network(1, m=2, depot_capacities=[900, 900], max_vehicles=[60, 60]))
-    routes = [route for route in routes_of(draft.genome) if route.depot == 0]
-    spare = 900 - draft.network.demand[draft.depot == 0].sum()
+    incumbent = first_incumbent(network(1, m=2, depot_capacities=[900, 900], max_vehicles=[60, 60]))
+    routes = [route for route in routes_of(incumbent.genome) if route.depot == 0]
+    spare = 900 - incumbent.network.demand[incumbent.depot == 0].sum()
     areas = [Area([route], np.array(route.customers), np.array([0])) for route in routes[:2]]
-    for route, region in zip(routes, regions_of(draft, areas), strict=False):
+    for route, region in zip(routes, regions_of(incumbent, areas), strict=False):
         part = region.network
         assert part.max_routes[0] == 1 + (60 - len(routes)) // 2
         assert part.depot_capacity[0] == part.total_demand + spare // 2

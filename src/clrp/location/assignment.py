@@ -24,22 +24,22 @@ def assign_customers(network: Network, configuration: Flags) -> Integers:
     n, sites, members = network.n, network.coordinates, np.flatnonzero(configuration)
     near = members[nearest(sites[:n], sites[n + members], _NEAR_DEPOTS)]
     trips = network.haul(np.arange(n)[:, None], near)
-    tolls = _tolls(network, near, trips)
-    offers = trips + tolls[near]
+    multipliers = _multipliers(network, near, trips)
+    offers = trips + multipliers[near]
     choices = near[np.arange(n), offers.argmin(axis=1)].tolist()
-    barred = (network.rich & (trips.min(axis=1) >= network.travel.deterrent)).tolist()
+    forbidden = (network.rich & (trips.min(axis=1) >= network.travel.big_m)).tolist()
     regrets = np.ptp(np.sort(offers)[:, :2], axis=1)
 
     homes, room, depots = np.full(n, NO_DEPOT), network.depot_capacity.copy(), np.arange(network.m)
-    surcharge = tolls + network.opening_cost * ~configuration
+    surcharge = multipliers + network.opening_cost * ~configuration
     for customer in np.argsort(-regrets, kind="stable").tolist():
         depot, demand = choices[customer], network.demand[customer]
-        if room[depot] < demand or barred[customer]:
+        if room[depot] < demand or forbidden[customer]:
             roomy = depots[room >= demand]
             if not len(roomy):
                 continue
             depot = roomy[(network.haul(customer, roomy) + surcharge[roomy]).argmin()]
-            surcharge[depot] = tolls[depot]
+            surcharge[depot] = multipliers[depot]
         homes[customer] = depot
         room[depot] -= demand
     return homes
@@ -54,20 +54,20 @@ def assigned_cost(network: Network, configuration: Flags) -> float:
     return float(radial + network.opening_cost[np.unique(homes[served])].sum())
 
 
-def _tolls(network: Network, near: IntegerTable, trips: SingleTable) -> Floats:
+def _multipliers(network: Network, near: IntegerTable, trips: SingleTable) -> Floats:
     """For each depot, what a trip must cost more to keep its load near its capacity.
 
     It is the ascent of the estimate, over each customer's near depots alone.
     """
-    tolls, customers = np.zeros(network.m), np.arange(network.n)
+    multipliers, customers = np.zeros(network.m), np.arange(network.n)
     steps = np.full(network.m, 0.05 * float(np.median(trips[:, :2])))
     for _ in range(_ROUNDS):
-        choices = near[customers, (trips + tolls[near]).argmin(axis=1)]
+        choices = near[customers, (trips + multipliers[near]).argmin(axis=1)]
         surplus = np.bincount(choices, network.demand, network.m) - network.depot_capacity
-        moving = (surplus > 0) | ((surplus < 0) & (tolls > 0))
+        moving = (surplus > 0) | ((surplus < 0) & (multipliers > 0))
         if not moving.any():
             break
         steps[moving] *= np.where(surplus * steps > 0, 1.2, -0.6)[moving]
-        # The toll of depots that cannot hold their area's demand would grow without bound.
-        tolls[moving] = np.clip(tolls + steps, 0, trips.max())[moving]
-    return tolls
+        # The multiplier of depots that cannot hold their area's demand would grow without bound.
+        multipliers[moving] = np.clip(multipliers + steps, 0, trips.max())[moving]
+    return multipliers

@@ -9,7 +9,7 @@ from clrp.core.compiled.arrays import Flags, FlagTable, Floats
 from clrp.core.compiled.rng import new_rng
 from clrp.core.data.encoding import Encoding
 from clrp.core.data.problem import Problem
-from clrp.core.genetic.education import make_founder, paper_education
+from clrp.core.genetic.education import make_initial, paper_education
 from clrp.core.genetic.workspace import new_workspace
 from clrp.location.options import PreliminaryOptions, SecondaryOptions
 from clrp.location.trees import Coverage, draw_configuration, grow_tree
@@ -116,7 +116,7 @@ def secondary_filter(
     def mean_cost(configuration: Configuration) -> float:
         mask, costs = encoding.mask(configuration), []
         for _ in range(options.trials):
-            if expired() or not make_founder(problem, work, education, mask):
+            if expired() or not make_initial(problem, work, education, mask):
                 break
             costs.append(work.plan.state.cost + encoding.sunk_cost)
         return float(np.mean(costs)) if costs else math.inf

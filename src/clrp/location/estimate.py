@@ -16,7 +16,7 @@ from clrp.location.assignment import assigned_cost
 from clrp.location.cells import halves
 from clrp.location.coverage import FILTER_SEED, Expired
 from clrp.location.options import EstimateOptions
-from clrp.location.territories import first_price_step
+from clrp.location.territories import first_step
 from clrp.location.transport import Transport, estimate, new_ascent, search_configurations
 from clrp.model.candidates import Candidates
 from clrp.model.solution import Configuration
@@ -37,8 +37,9 @@ def estimate_filter(
 ) -> Candidates:
     network, masks, costs = encoding.network, [], []
     large = options.is_large(network.n, network.m) and network.has_coordinates
-    # Cells know nothing of each other, so they cannot keep to a number of depots, or to bars.
-    apart = not network.terms.bounds_depots and not network.terms.barred.any()
+    # Cells know nothing of each other, so they cannot keep to a number of depots, or to
+    # forbidden_row.
+    apart = not network.terms.bounds_depots and not network.terms.forbidden.any()
     if large and apart and _cells(network, options):
         steps = options.estimate_steps * min(1.0, options.depots_at_full_steps / network.m)
         masks = [_choose_by_cells(network, steps, options, expired)]
@@ -208,7 +209,7 @@ def _transport(network: Network, options: EstimateOptions) -> Transport:
         capacity=network.depot_capacity + 2 * (demand.sum() - network.total_demand),
         opening_cost=network.opening_cost,
         similar=np.argsort(between, kind="stable").astype(np.uint16),
-        price_step=first_price_step(unit_cost),
+        first_step=first_step(unit_cost),
         keys=np.random.default_rng(FILTER_SEED).integers(1, 2**62, m),
     )
     if not network.rich:

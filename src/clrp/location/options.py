@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from clrp.tuning import CoverageTuning, EstimateTuning, FounderTuning, bounded
+from clrp.tuning import CoverageTuning, EducationTuning, EstimateTuning, bounded
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +16,7 @@ class PreliminaryOptions(CoverageTuning):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SecondaryOptions(FounderTuning):
+class SecondaryOptions(EducationTuning):
     trials: int = bounded(10, 1)
     filter_neighbours: int = bounded(20, 1, 100)
     keep: int = bounded(100, 1)

@@ -18,7 +18,7 @@ class Territories(NamedTuple):
     depots: Flags
     home: Integers
     """Each customer's depot. The loads are close to the capacities, but may pass them."""
-    price: Floats
+    multiplier: Floats
     """For each depot, what a unit more of its capacity would save."""
 
 
@@ -35,15 +35,17 @@ def divide_customers(problem: Problem, depots: Flags) -> Territories:
         capacity=problem.depot_capacity[members].astype(np.float64),
         opening_cost=problem.opening_cost[members],
         similar=np.zeros((0, 0), np.uint16),
-        price_step=first_price_step(unit_cost),
+        first_step=first_step(unit_cost),
         keys=members,
     )
-    ascent, price = new_ascent(transport), np.zeros(problem.m)
+    ascent, multiplier = new_ascent(transport), np.zeros(problem.m)
     estimate(transport, ascent, depots[members], _ROUNDS, math.inf)
-    # The prices of depots that cannot hold the demand grow without bound.
-    price[members] = np.minimum(ascent.price, unit_cost.max())
-    return Territories(depots, members[(unit_cost + price[members, None]).argmin(axis=0)], price)
+    # The multipliers of depots that cannot hold the demand grow without bound.
+    multiplier[members] = np.minimum(ascent.multiplier, unit_cost.max())
+    return Territories(
+        depots, members[(unit_cost + multiplier[members, None]).argmin(axis=0)], multiplier
+    )
 
 
-def first_price_step(unit_cost: SingleTable) -> float:
+def first_step(unit_cost: SingleTable) -> float:
     return 0.2 * float(np.median(unit_cost)) / math.sqrt(len(unit_cost))

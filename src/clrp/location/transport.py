@@ -1,7 +1,7 @@
 """The transportation estimate of a configuration's cost, and a search for the cheapest ones.
 
 Customers, merged into clusters, are served from the open depots at a radial cost per unit of
-demand. Depot capacities are priced out, and ascent on those prices gives a lower bound.
+demand. Depot capacities are priced out, and ascent on those multipliers gives a lower bound.
 """
 
 import math
@@ -36,7 +36,7 @@ class Transport(Struct):
     opening_cost: Floats
     similar: SiteTable
     """For each depot, all depots by distance."""
-    price_step: float
+    first_step: float
     keys: Integers
     """A random number for each depot. A configuration's key is their exclusive or."""
     rich: bool = False
@@ -51,11 +51,11 @@ class Transport(Struct):
 
 
 class Ascent(Struct):
-    """Working space, and the depot prices that one estimate hands on to the next."""
+    """Working space, and the depot multipliers that one estimate hands on to the next."""
 
     members: Indices
-    price: Floats
-    kept_price: Floats
+    multiplier: Floats
+    kept_multiplier: Floats
     step: Floats
     surplus: Floats
     cheapest: Singles
@@ -70,8 +70,8 @@ def new_ascent(transport: Transport) -> Ascent:
     m, clusters = transport.unit_cost.shape
     return Ascent(
         members=np.zeros(m, np.uint32),
-        price=np.zeros(m),
-        kept_price=np.zeros(m),
+        multiplier=np.zeros(m),
+        kept_multiplier=np.zeros(m),
         step=np.zeros(m),
         surplus=np.zeros(m),
         cheapest=np.zeros(clusters, np.float32),
@@ -100,13 +100,16 @@ def _faults(transport: Transport, members: Indices) -> int:
 def estimate(transport: Transport, ascent: Ascent, mask: Flags, rounds: int, bound: float) -> float:
     """The estimate, or any value above `bound` as soon as it is known to lie there."""
     count, opening = 0, 0.0
-    cheapest, server, price = ascent.cheapest, ascent.server, ascent.price
+    cheapest, server, multiplier = ascent.cheapest, ascent.server, ascent.multiplier
     for depot in range(len(mask)):
         if mask[depot]:
             ascent.members[count] = depot
             count += 1
             opening += transport.opening_cost[depot]
-            price[depot], ascent.step[depot] = ascent.kept_price[depot], transport.price_step
+            multiplier[depot], ascent.step[depot] = (
+                ascent.kept_multiplier[depot],
+                transport.first_step,
+            )
     if RICH:
         opening += transport.fine * _faults(transport, ascent.members[:count])
     members, best = ascent.members[:count], -math.inf
@@ -115,32 +118,32 @@ def estimate(transport: Transport, ascent: Ascent, mask: Flags, rounds: int, bou
         cheapest[:] = math.inf
         value = opening
         for depot in members:
-            row, toll = transport.unit_cost[depot], np.float32(price[depot])
+            row, charge = transport.unit_cost[depot], np.float32(multiplier[depot])
             for cluster in range(len(row)):
-                offer = row[cluster] + toll
+                offer = row[cluster] + charge
                 server[cluster] = depot if offer < cheapest[cluster] else server[cluster]
                 cheapest[cluster] = min(offer, cheapest[cluster])
             ascent.surplus[depot] = -transport.capacity[depot]
-            value -= toll * transport.capacity[depot]
+            value -= charge * transport.capacity[depot]
         for cluster in range(len(cheapest)):
             value += cheapest[cluster] * transport.demand[cluster]
             ascent.surplus[server[cluster]] += transport.demand[cluster]
         best = max(best, value)
         if best > bound:
             break
-        # Each price moves by its own step, which grows until the surplus changes sign.
+        # Each multiplier moves by its own step, which grows until the surplus changes sign.
         settled, lowest = True, math.inf
         for depot in members:
             surplus, step = ascent.surplus[depot], ascent.step[depot]
-            if surplus > 0 or (surplus < 0 and price[depot] > 0):
+            if surplus > 0 or (surplus < 0 and multiplier[depot] > 0):
                 settled = False
                 ascent.step[depot] = step * (1.2 if surplus * step > 0 else -0.6)
-                price[depot] = max(0.0, price[depot] + ascent.step[depot])
-            lowest = min(lowest, price[depot])
+                multiplier[depot] = max(0.0, multiplier[depot] + ascent.step[depot])
+            lowest = min(lowest, multiplier[depot])
         if settled:
             break
         for depot in members:
-            price[depot] -= lowest
+            multiplier[depot] -= lowest
     return best
 
 
@@ -273,4 +276,4 @@ def search_configurations(
             for depot in range(len(trial)):
                 current[depot] = trial[depot]
                 if fresh and trial[depot]:
-                    ascent.kept_price[depot] = ascent.price[depot]
+                    ascent.kept_multiplier[depot] = ascent.multiplier[depot]

@@ -53,7 +53,7 @@ def find_clusters(network: Network, tuning: ClusterTuning) -> Clusters | None:
 def _among_the_like(network: Network, edges: list[tuple[int, int]]) -> list[tuple[int, int]]:
     """Those whose ends have the same window and the same depots."""
     sites = network.terms.sites[: network.n]
-    kinds = sites[["earliest", "latest", "bars"]].tolist()
+    kinds = sites[["earliest", "latest", "forbidden_row"]].tolist()
     return [(a, b) for a, b in edges if kinds[a] == kinds[b]]
 
 

@@ -46,7 +46,7 @@ def _merged(network: Network, of_centres: Terms, paths: Sequence[tuple[int, ...]
         stops, places = terms.sites[path], network.places[path]
         visits = np.append(True, places[1:] != places[:-1])
         legs = network.travel.times(places[:-1], places[1:])[visits[1:]]
-        service = stops.service[visits].sum() + int(legs.sum() * terms.vehicles.pace.max())
+        service = stops.service[visits].sum() + int(legs.sum() * terms.vehicles.time_factor.max())
         earliest, latest = stops.earliest.max(), stops.latest.min() - service + stops.service[-1]
         sites.service[piece], sites.stops[piece] = service, stops.stops[visits].sum()
         sites.earliest[piece], sites.latest[piece] = earliest, max(earliest, latest)

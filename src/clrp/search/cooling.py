@@ -44,7 +44,7 @@ def cool(
     problem, plan, monitor = worker.problem, worker.plan, worker.monitor
     parameters, settings = worker.parameters, worker.settings
     allowed = depots | settings.cheap_depots
-    prices = worker.territories(depots).price if parameters.territories else 0.0
+    prices = worker.territories(depots).multiplier if parameters.territories else 0.0
     plan.state.route_penalty = parameters.route_penalty * settings.unit_penalty
     plan.depots.penalty[:] = parameters.depot_penalty * settings.unit_penalty + prices
     plan.quotas.penalty[:] = settings.annealing.least_quota_penalty

@@ -12,7 +12,7 @@ from clrp.core.solution.storage import load_genome
 from clrp.location.estimate import cheapest_depots
 from clrp.search.cooling import cool
 from clrp.search.finishing import finish
-from clrp.search.initial import fit_to_terms, new_founder
+from clrp.search.initial import fit_to_terms, initial_solution
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import DEFAULT_PRESET, PRESETS
 from clrp.search.worker import Individual, Worker
@@ -55,6 +55,6 @@ def first_solution(
                 load_genome(problem, plan, monitor.closest[1])
             first = cool(worker, problem.every_depot, iterations, hot=1.0)
         else:
-            first = new_founder(worker, fresh, iterations)
+            first = initial_solution(worker, fresh, iterations)
         length *= _GROWTH_IN_TURNS if ranked else 2
     return first

@@ -10,7 +10,7 @@ from clrp.core.data.network import Network
 from clrp.model.solution import Route
 
 
-class Draft:
+class Incumbent:
     """A route is named by its first customer."""
 
     def __init__(self, network: Network, genome: Genome) -> None:

@@ -1,4 +1,4 @@
-"""Make an island's founders: quick routes on a configuration, and then an annealing."""
+"""Make an island's initial solutions: quick routes on a configuration, and then an annealing."""
 
 import math
 from dataclasses import replace
@@ -15,7 +15,7 @@ from clrp.search.cooling import cool, first_heat
 from clrp.search.worker import Individual, Worker
 
 
-def new_founder(
+def initial_solution(
     worker: Worker, depots: Flags, iterations: float, alone: bool = True
 ) -> Individual | None:
     """A new solution on these depots, or None if it could not be made feasible.
@@ -45,7 +45,7 @@ def fit_to_terms(worker: Worker, depots: Flags) -> None:
 
 
 def _join_by_savings(worker: Worker, depots: Flags, may_overfill: bool) -> None:
-    """Clarke and Wright within each territory, at random enough for founders to differ."""
+    """Clarke and Wright within each territory, at random enough for initial solutions to differ."""
     problem, parameters, savings = worker.problem, worker.parameters, worker.savings
     savings.depot[:] = worker.territories(depots).home
     weights = sorted([parameters.least_arc_weight, parameters.most_arc_weight])

@@ -1,4 +1,5 @@
-"""An island: annealed founders on one configuration, recombined by mdEAX until they converge."""
+"""An island: annealed initial solutions on one configuration, recombined by mdEAX until they
+converge."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +9,7 @@ import numpy as np
 from clrp.core.compiled.arrays import Flags
 from clrp.core.genetic.recombination import recombine
 from clrp.search.cooling import mutate
-from clrp.search.initial import new_founder
+from clrp.search.initial import initial_solution
 from clrp.search.threads import share_out
 from clrp.search.worker import Individual, Worker
 
@@ -26,7 +27,7 @@ def run_island(
     """The best solution that about so many iterations give. The `last` island ends with the run.
 
     The `elite` join once the island has converged by itself, so that they cannot take it over.
-    The `inherited` share of the founders are mutations of their best. Where the iterations are too
+    The `inherited` share of the members are mutations of their best. Where the iterations are too
     few for a population, only that one is annealed.
     """
     by_clock = last and math.isinf(workers[0].monitor.iteration_limit)
@@ -42,12 +43,12 @@ def run_island(
             return None
         if elite and (size == 1 or index < inherited * size):
             return mutate(worker, elite[0], lengths[index])
-        return new_founder(worker, depots, lengths[index], alone=size == 1)
+        return initial_solution(worker, depots, lengths[index], alone=size == 1)
 
-    founders = list(filter(None, share_out(workers, make, range(len(lengths)))))
-    if size == 1 or len(founders) < 2:
-        return min(founders, key=lambda founder: founder.cost, default=None)
-    island = _Island(workers, founders, iterations - size * each, by_clock)
+    members = list(filter(None, share_out(workers, make, range(len(lengths)))))
+    if size == 1 or len(members) < 2:
+        return min(members, key=lambda member: member.cost, default=None)
+    island = _Island(workers, members, iterations - size * each, by_clock)
     island.converge()
     if elite:
         island.add_elite(elite)
@@ -56,7 +57,7 @@ def run_island(
 
 
 def _shape(worker: Worker, iterations: int) -> tuple[int, int]:
-    """How many founders these iterations allow, and how long each is annealed."""
+    """How many initial solutions these iterations allow, and how long each is annealed."""
     n, parameters = worker.problem.n, worker.parameters
     # A child takes time in proportion to n, and an annealing step does not.
     slowness = max(1.0, n / parameters.customers_at_even_pace)
@@ -77,12 +78,12 @@ def _shape(worker: Worker, iterations: int) -> tuple[int, int]:
 
 class _Island:
     def __init__(
-        self, workers: Sequence[Worker], founders: list[Individual], quota: int, by_clock: bool
+        self, workers: Sequence[Worker], members: list[Individual], quota: int, by_clock: bool
     ) -> None:
         self.workers, self.monitor = workers, workers[0].monitor
         self.parameters = workers[0].parameters
-        self.genomes = np.array([founder.genome for founder in founders])
-        self.costs = np.array([founder.cost for founder in founders])
+        self.genomes = np.array([member.genome for member in members])
+        self.costs = np.array([member.cost for member in members])
         self.quota, self.spent = quota, 0
         self.by_clock, self.began = by_clock, self.monitor.seconds
 

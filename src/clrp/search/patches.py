@@ -11,7 +11,7 @@ from clrp.core.data.network import Network
 from clrp.model.solution import Route
 from clrp.search.areas import Area, near_depots
 from clrp.search.first_solution import first_solution
-from clrp.search.incumbent import Draft
+from clrp.search.incumbent import Incumbent
 from clrp.search.monitor import Monitor, Share
 from clrp.search.region import regions_of
 from clrp.tuning import RegionTuning
@@ -28,7 +28,7 @@ def patch_up(
 
     If all are too few, it takes in the patch before it, which may have had some to spare.
     """
-    draft, terms = Draft(network, sketch), network.terms
+    incumbent, terms = Incumbent(network, sketch), network.terms
     # Near customers have near numbers.
     waiting = sorted(routes_of(sketch), key=lambda route: (route.depot, np.median(route.customers)))
     done: list[list[Route]] = []
@@ -42,15 +42,15 @@ def patch_up(
             used = [route.vehicle for patch in done for route in patch]
             left = (terms.most - np.bincount(np.array(used, int), minlength=len(terms.most)))[:-1]
             share = _needs(network, routes) / np.maximum(1, _needs(network, routes + waiting))
-            mended = _mended(draft, routes, _offers(left, share), tuning, monitor, seed)
+            mended = _mended(incumbent, routes, _offers(left, share), tuning, monitor, seed)
             if mended or not done:
                 break
             routes = done.pop() + routes
         if not mended:
             return None
-        draft.exchange(routes, mended)
+        incumbent.exchange(routes, mended)
         done.append(mended)
-    return draft.genome
+    return incumbent.genome
 
 
 def _offers(left: Integers, share: Floats) -> Iterable[tuple[int, ...]]:
@@ -66,11 +66,11 @@ def _needs(network: Network, routes: list[Route]) -> Floats:
         [network.terms.unit * len(route.customers) for route in routes],
         network.m,
     )
-    return loads @ network.terms.stationed
+    return loads @ network.terms.available
 
 
 def _mended(
-    draft: Draft,
+    incumbent: Incumbent,
     routes: list[Route],
     offers: Iterable[tuple[int, ...]],
     tuning: RegionTuning,
@@ -79,8 +79,8 @@ def _mended(
 ) -> list[Route] | None:
     """With the first of these numbers of vehicles that will do."""
     free = np.sort(np.concatenate([route.customers for route in routes]))
-    area = Area(routes, free, near_depots(draft, free[0], free, tuning))
-    terms = (region := regions_of(draft, [area])[0]).network.terms
+    area = Area(routes, free, near_depots(incumbent, free[0], free, tuning))
+    terms = (region := regions_of(incumbent, [area])[0]).network.terms
     for vehicles in offers:
         if monitor.out_of_time() and monitor.interrupted:  # a late plan is better than none
             break

@@ -29,7 +29,8 @@ class Race:
     def run(
         self, configurations: Sequence[Flags], starts: Sequence[Genome], inherited: float = 0.0
     ) -> None:
-        """`starts` are feasible plans. So large a share of the founders start from the best."""
+        """`starts` are feasible plans. So large a share of the initial solutions start from the
+        best."""
         monitor, first = self.monitor, self.workers[0]
         monitor.start_search(len(self.workers))
         for genome in starts:
@@ -57,7 +58,7 @@ class Race:
         left = monitor.remaining_iterations()
         best = run_island(self.workers, depots, left, True, elite, inherited)
         self.results += filter(None, [best])
-        if monitor.iterations == spent:  # founders that are all alike have no children
+        if monitor.iterations == spent:  # initial solutions that are all alike have no children
             monitor.count(1)
         return (monitor.iterations - spent) / left
 

@@ -13,7 +13,7 @@ from clrp.core.data.terms import Terms
 from clrp.core.evaluation.pricing import cost_of
 from clrp.model.solution import Route
 from clrp.search.areas import Area
-from clrp.search.incumbent import Draft
+from clrp.search.incumbent import Incumbent
 from clrp.search.monitor import Monitor, Share
 from clrp.search.threads import share_out
 
@@ -76,7 +76,7 @@ class _Task:
 
 
 def improve_areas(
-    draft: Draft,
+    incumbent: Incumbent,
     areas: list[Area],
     solve: Callable[[Region, Monitor, int], Genome],
     monitor: Monitor,
@@ -84,7 +84,7 @@ def improve_areas(
     rng: np.random.Generator,
 ) -> None:
     """Solve each on a thread of its own, all in this share of the budget, and offer the result."""
-    regions, seeds = regions_of(draft, areas), rng.integers(2**62, size=len(areas))
+    regions, seeds = regions_of(incumbent, areas), rng.integers(2**62, size=len(areas))
     tasks = [
         _Task(region, Share(monitor, share, len(areas)), seed, monitor)
         for region, seed in zip(regions, seeds, strict=True)
@@ -92,20 +92,20 @@ def improve_areas(
     genomes = share_out(tasks, lambda _, task: solve(task.region, task.share, task.seed), tasks)
     for region, genome in zip(regions, genomes, strict=True):
         if (routes := region.routes(genome)) is not None:
-            draft.exchange(region.area.routes, routes)
-            if not draft.has_enough_depots():
-                draft.exchange(routes, region.area.routes)
-    monitor.offer(draft.genome, cost_of(draft.network, draft.genome))
+            incumbent.exchange(region.area.routes, routes)
+            if not incumbent.has_enough_depots():
+                incumbent.exchange(routes, region.area.routes)
+    monitor.offer(incumbent.genome, cost_of(incumbent.network, incumbent.genome))
 
 
-def regions_of(draft: Draft, areas: list[Area]) -> list[Region]:
+def regions_of(incumbent: Incumbent, areas: list[Area]) -> list[Region]:
     """Whatever each then does, the limits hold for all together.
 
     A depot's spare capacity and vehicles are divided among the regions that use it. One that none
     uses goes to the first that is near it. A depot is free where routes outside keep it open.
     Two regions can both leave such a depot, which may leave fewer open than there must be.
     """
-    network, (loads, vehicles) = draft.network, draft.usage()
+    network, (loads, vehicles) = incumbent.network, incumbent.usage()
     usages = [network.usage(area.routes) for area in areas]
     users = np.sum([own_vehicles > 0 for _, own_vehicles in usages], axis=0)
     unclaimed, sharers = (users == 0) & (vehicles < network.max_routes), np.maximum(users, 1)
@@ -119,18 +119,18 @@ def regions_of(draft: Draft, areas: list[Area]) -> list[Region]:
         )
         whole = replace(whole, opening_cost=network.opening_cost * (vehicles == own_vehicles))
         if network.rich:
-            whole = replace(whole, terms=_shared_quotas(draft, area, own_vehicles, len(areas)))
+            whole = replace(whole, terms=_shared_quotas(incumbent, area, own_vehicles, len(areas)))
         regions.append(Region(whole, area, np.union1d(np.flatnonzero(own_vehicles), claimed)))
     return regions
 
 
-def _shared_quotas(draft: Draft, area: Area, own_vehicles: Integers, sharers: int) -> Terms:
+def _shared_quotas(incumbent: Incumbent, area: Area, own_vehicles: Integers, sharers: int) -> Terms:
     """What the area uses, and its share of what is spare."""
-    terms, vehicles = draft.network.terms, draft.usage()[1]
+    terms, vehicles = incumbent.network.terms, incumbent.usage()[1]
     counted = terms.counted & (vehicles == own_vehicles)
     used, own = (
         np.bincount([route.vehicle for route in routes], minlength=len(terms.most))
-        for routes in (draft.routes.values(), area.routes)
+        for routes in (incumbent.routes.values(), area.routes)
     )
     used[-1], own[-1] = (terms.counted & (vehicles > 0)).sum(), (counted & (vehicles > 0)).sum()
     least = np.maximum(0, own - (used - terms.least) // sharers)

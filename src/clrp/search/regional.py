@@ -11,7 +11,7 @@ from clrp.core.data.network import Network
 from clrp.location.estimate import rank_by_estimate
 from clrp.search.areas import Area, area_around
 from clrp.search.clusters import find_clusters, reaching_out
-from clrp.search.incumbent import Draft
+from clrp.search.incumbent import Incumbent
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import Parameters
 from clrp.search.race import Race
@@ -46,7 +46,7 @@ class RegionalSearch:
         threads: int,
         seed: int,
     ) -> None:
-        self.draft, self.monitor, self.threads = Draft(network, start), monitor, threads
+        self.incumbent, self.monitor, self.threads = Incumbent(network, start), monitor, threads
         self.visits, self.rng = np.zeros(network.n), np.random.default_rng(seed)
         monitor.start_search(threads)
         effort = monitor.remaining_iterations() / network.n
@@ -65,7 +65,7 @@ class RegionalSearch:
             visits = sum(len(area.free) for area in areas)
             share = visits / self.visits_left if self.visits_left > 1.5 * visits else 1.0
             self.visits_left -= visits
-            improve_areas(self.draft, areas, self.solve, self.monitor, share, self.rng)
+            improve_areas(self.incumbent, areas, self.solve, self.monitor, share, self.rng)
 
     def next_areas(self) -> list[Area]:
         """One for each thread, with no route in common."""
@@ -74,7 +74,7 @@ class RegionalSearch:
         most = min(self.threads, self.monitor.iteration_limit - self.monitor.iterations)
         while len(areas) < most and not taken.all():
             depots = self.rng.choice([parameters.small_depot, parameters.medium_depot])
-            area = area_around(self.draft, self.least_visited(taken), taken, depots, parameters)
+            area = area_around(self.incumbent, self.least_visited(taken), taken, depots, parameters)
             self.visits[area.free] += 1
             taken[[stop for route in area.routes for stop in route.customers]] = True
             areas.append(area)
@@ -104,7 +104,7 @@ class RegionalSearch:
             configurations = rank_by_estimate(network, [present], parameters, expired)
         if clusters := find_clusters(network, parameters):
             problem = reaching_out(problem, clusters.cluster, parameters)
-        # Savings make poor founders of tied runs.
+        # Savings make poor initial solutions of tied runs.
         inherited = 1.0 if network.ties else parameters.inherited_share
         Race(problem, parameters, monitor, 1, seed).run(configurations, [region.start], inherited)
         return monitor.leaders(1)[0]

@@ -106,7 +106,7 @@ def typical_arc(problem: Problem, short_route: float) -> float:
     n = problem.n
     homes = n + problem.depots_by_distance[:, :1].astype(np.int64)
     to_depots = problem.cost[np.arange(n)[:, None], homes]
-    to_depots[to_depots < problem.deterrent] *= min(1.0, short_route / _stops(problem))
+    to_depots[to_depots < problem.big_m] *= min(1.0, short_route / _stops(problem))
     arcs = np.hstack([_arcs_to_neighbours(problem, 8), to_depots])
     return _mean_arc(problem, arcs) or problem.prohibitive / 100
 
@@ -127,7 +127,7 @@ def _warmth(problem: Problem, power: float) -> Floats:
         return np.ones(problem.n)
     arcs = _arcs_to_neighbours(problem, 8)
     mean = _mean_arc(problem, arcs) or 1.0
-    spacing = np.where(arcs < problem.deterrent, arcs, mean).mean(axis=1, dtype=np.float64)
+    spacing = np.where(arcs < problem.big_m, arcs, mean).mean(axis=1, dtype=np.float64)
     return np.clip(spacing[near].mean(axis=1) / mean, 0.1, 10) ** power
 
 
@@ -136,7 +136,7 @@ def _arcs_to_neighbours(problem: Problem, count: int) -> SingleTable:
 
 
 def _mean_arc(problem: Problem, costs: SingleTable) -> float:
-    arcs = costs[costs < problem.deterrent].astype(np.float64)
+    arcs = costs[costs < problem.big_m].astype(np.float64)
     if not arcs.any():
         return 0.0
     # A few far customers must not set the scale.

@@ -33,7 +33,7 @@ class Worker:
         self._territories: Territories | None = None
 
     def territories(self, depots: Flags) -> Territories:
-        """An island's founders all ask for the same, so the last are kept."""
+        """An island's initial solutions all ask for the same, so the last are kept."""
         if self._territories is None or not np.array_equal(self._territories.depots, depots):
             self._territories = divide_customers(self.problem, depots)
         return self._territories

@@ -2,11 +2,11 @@
 
 import pytest
 
-from clrp.core.evaluation.segments import Trip, joined
+from clrp.core.evaluation.segments import Segment, joined
 
 
 def stop(service, earliest, latest):
-    return Trip(1, 1, 0, 0, service, 0, earliest, latest)
+    return Segment(1, 1, 0, 0, service, 0, earliest, latest)
 
 
 def times(trip):
@@ -45,4 +45,4 @@ def test_the_order_of_joining_does_not_matter():
     a, b, c = stop(10, 20, 40), stop(3, 60, 70), stop(2, 0, 61)
     whole = join(join(a, b, 5), c, 4)
     assert whole == join(a, join(b, c, 4), 5)
-    assert whole == Trip(3, 3, 14, 0, 10 + 5 + 5 + 3 + 4 + 2, 67 - 61, 40, 40)
+    assert whole == Segment(3, 3, 14, 0, 10 + 5 + 5 + 3 + 4 + 2, 67 - 61, 40, 40)

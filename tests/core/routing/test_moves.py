@@ -10,7 +10,7 @@ from helpers import random_instance, random_routes, symmetric_and_not
 from clrp import InputError, InvalidSolutionError, Route
 from clrp.core.data.encoding import Encoding
 from clrp.core.data.genome import genome_of
-from clrp.core.genetic.education import make_founder, paper_education
+from clrp.core.genetic.education import make_initial, paper_education
 from clrp.core.genetic.workspace import new_workspace
 from clrp.core.routing.descent import NO_KNOWN_COST, descend
 from clrp.core.routing.moves import make_move
@@ -23,7 +23,7 @@ from clrp.model.feasibility import check_feasible
 from clrp.model.loads import Loads
 from clrp.model.route_checks import route_fault
 from clrp.model.validation import check_routes
-from clrp.tuning import FounderTuning
+from clrp.tuning import EducationTuning
 
 MOVES = {name.upper(): bit for bit, name in NAMES.items() if not name.endswith("step")}
 
@@ -138,7 +138,7 @@ def test_a_repaired_solution_is_feasible_and_descent_keeps_it_so(seed, directed)
     load_genome(problem, work.plan, encoding.genome([route._replace(depot=0) for route in routes]))
     assert work.plan.state.depot_excess > 0
 
-    education = paper_education(problem, 20, False, FounderTuning())
+    education = paper_education(problem, 20, False, EducationTuning())
     assert repair(problem, work.plan, education.repair, problem.every_depot, math.inf)
     repaired = routes_in(encoding, work)
     check_routes(instance, repaired)
@@ -153,10 +153,10 @@ def test_a_founder_keeps_to_its_configuration():
     encoding = Encoding(instance)
     work = new_workspace(encoding.problem, 1)
     for _ in range(10):
-        assert make_founder(
+        assert make_initial(
             encoding.problem,
             work,
-            paper_education(encoding.problem, 20, False, FounderTuning()),
+            paper_education(encoding.problem, 20, False, EducationTuning()),
             encoding.mask((1, 3)),
         )
         assert {route.depot for route in routes_in(encoding, work)} == {1, 3}

@@ -21,7 +21,7 @@ def search(configurations, iterations, **changes):
 
 def test_the_best_solutions_configuration_replaces_the_worst_one():
     encoding, engine = search([(3, 4), (2, 3)], 1)
-    engine.add_founders([0, 1, 2])
+    engine.add_initial([0, 1, 2])
     assert engine.evolution.tally.new_configuration
     engine.replace_worst_configuration()
     assert [encoding.configuration(mask) for mask in engine.population.configurations[:2]] == [

@@ -13,7 +13,7 @@ _NO_ROAD = 8
 """Times the threshold. The logarithm keeps every finite cost below that."""
 
 
-def deterrent_threshold(
+def big_m_threshold(
     legs: SingleTable,
     vehicle_cost: float,
     opening_cost: Floats,
@@ -31,7 +31,7 @@ def deterrent_threshold(
     return _ABOVE_ORDINARY * (n * trip + float(opening_cost[enough].sum()) or 1.0)
 
 
-def lower_deterrents(costs: Floats | SingleTable, threshold: float) -> None:
+def lower_big_m(costs: Floats | SingleTable, threshold: float) -> None:
     """In place."""
     if costs.max() > threshold:
         high = costs > threshold

@@ -13,7 +13,7 @@ from itertools import chain, groupby, repeat, zip_longest
 import numpy as np
 
 from clrp.core.compiled.arrays import Flags, Integers
-from clrp.core.data.big_m import deterrent_threshold, lower_deterrents
+from clrp.core.data.big_m import big_m_threshold, lower_big_m
 from clrp.core.data.genome import Genome, genome_of, routes_of
 from clrp.core.data.network import Network
 from clrp.core.data.orders import order_parts
@@ -75,7 +75,7 @@ class Encoding:
         self.network = network.limited_to(network.depot_capacity, network.max_routes)
         if terms_of(instance):
             self.network = enriched(self.network, instance, loads, types)
-        _lower_deterrents(self.network)
+        _lower_big_m(self.network)
 
     @property
     def problem(self) -> Problem:
@@ -142,10 +142,10 @@ class Encoding:
         return genome_of(self.network.n, kept, self.network.rich)
 
 
-def _lower_deterrents(network: Network) -> None:
+def _lower_big_m(network: Network) -> None:
     n, travel = network.n, network.travel
     sample = network.places[: n : 1 + n * network.m // _SAMPLED_LEGS]
-    travel.deterrent = deterrent_threshold(
+    travel.big_m = big_m_threshold(
         travel.table(sample, network.places[n:]),
         network.vehicle_cost,
         network.opening_cost,
@@ -153,8 +153,8 @@ def _lower_deterrents(network: Network) -> None:
         network.demand,
     )
     if network.rich:  # handling is an ordinary cost too
-        travel.deterrent += 30 * float(network.terms.handling_cost.max()) * network.total_demand
-    lower_deterrents(network.opening_cost, travel.deterrent)
+        travel.big_m += 30 * float(network.terms.handling_cost.max()) * network.total_demand
+    lower_big_m(network.opening_cost, travel.big_m)
 
 
 def _spatial_order(points: Numbers, members: Integers) -> Integers:

@@ -24,8 +24,8 @@ def route_loads(
         min(fitting, limits.max_stops / stops), 1 + (limits.max_length - length) / terms.typical_leg
     )
     if terms.timed:
-        leg = terms.typical_leg * time_per_length * limits.pace
-        left = np.minimum(limits.max_duration, span) - time * limits.pace + leg
+        leg = terms.typical_leg * time_per_length * limits.time_factor
+        left = np.minimum(limits.max_duration, span) - time * limits.time_factor + leg
         customers = np.minimum(customers, left / max(1.0, leg + terms.sites.service[:n].mean()))
     return np.minimum(max(1, limits.capacity), np.maximum(1, customers) * terms.unit)
 
@@ -41,20 +41,20 @@ def unit_costs(network: Network, customers: Integers) -> tuple[FloatTable, FlagT
     costs, shares = np.zeros((2, *length.shape))
     served = np.zeros(length.shape, np.bool_)
     for vehicle, rates in enumerate(terms.vehicles):
-        able = terms.stationed[:, vehicle] & (length < min(NO_ROAD, rates.max_length + 1))
+        able = terms.available[:, vehicle] & (length < min(NO_ROAD, rates.max_length + 1))
         able &= network.demand[customers, None] <= rates.capacity
         able &= (terms.measures[customers] <= terms.measure_capacity[vehicle]).all(axis=1)[:, None]
-        time = (there + back) * rates.pace
+        time = (there + back) * rates.time_factor
         if terms.timed:
-            start = np.maximum(depots.earliest + there * rates.pace, sites.earliest)
+            start = np.maximum(depots.earliest + there * rates.time_factor, sites.earliest)
             able &= (start <= sites.latest) & (time + sites.service <= rates.max_duration)
-            able &= start + sites.service + back * rates.pace <= depots.latest
+            able &= start + sites.service + back * rates.time_factor <= depots.latest
         span = depots.latest - depots.earliest
         load = route_loads(network, vehicle, length, there + back, span, pace)
         route = rates.fixed_cost + rates.length_cost * length + rates.time_cost * time
-        weight = rates.share * terms.stationed[:, vehicle] * np.where(able, 1, 1e-9)
+        weight = rates.share * terms.available[:, vehicle] * np.where(able, 1, 1e-9)
         costs, shares, served = costs + weight * route / load, shares + weight, served | able
-    served &= ~terms.barred[sites.bars[:, 0]]
+    served &= ~terms.forbidden[sites.forbidden_row[:, 0]]
     costs = costs / shares + terms.handling_cost
     # Some other depot has to take such a customer, so this one saves nothing by lying near it.
     fallback = np.where(served, costs, 0).max(axis=1, keepdims=True)

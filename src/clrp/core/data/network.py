@@ -79,11 +79,11 @@ class Network:
         return there + (self.cost(others, sites) if self.travel.directed else there)
 
     def haul(self, customers: Integers | int, depots: Integers) -> SingleTable:
-        """A full vehicle's round trip with its handling, and a deterrent for a barred depot."""
+        """A full vehicle's round trip with its handling, and a big-M for a forbidden depot."""
         trips = self.round_trips(customers, self.n + depots)
         if not self.rich:
             return trips
-        bar = self.travel.deterrent / self.vehicle_capacity
+        bar = self.travel.big_m / self.vehicle_capacity
         surcharges = self.vehicle_capacity * self.terms.surcharges(customers, depots, bar)
         return (trips + surcharges).astype(np.float32)
 
@@ -117,9 +117,9 @@ class Network:
     def problem(self) -> Problem:
         n, travel = self.n, self.travel
         check_table_size(n, self.m, bytes_per_cost=4 + 4 * travel.directed + 16 * self.rich)
-        cost, deterrent = travel.table(self.places, self.places), travel.deterrent
+        cost, big_m = travel.table(self.places, self.places), travel.big_m
         if self.ties:
-            deterrent = min(deterrent, self._tie(cost))
+            big_m = min(big_m, self._tie(cost))
         directed = travel.directed and not np.array_equal(cost, cost.T)
         cost_to = np.ascontiguousarray(cost.T) if directed else cost
         neighbours = np.zeros((n, min(NEIGHBOURS, n - 1)), np.uint16)
@@ -138,7 +138,7 @@ class Network:
             directed=directed,
             neighbours=neighbours,
             depots_by_distance=np.argsort(round_trips(cost, n), kind="stable").astype(np.uint16),
-            deterrent=deterrent,
+            big_m=big_m,
             epsilon=1e-12 * dearest or 1e-12,
             prohibitive=2 * dearest or 1.0,
         )
@@ -165,7 +165,7 @@ class Network:
             max_routes=self.max_routes,
             opening_cost=self.opening_cost,
             every_depot=np.ones(self.m, np.bool_),
-            deterrent=0.0,
+            big_m=0.0,
             epsilon=0.0,
             prohibitive=0.0,
             rich=self.rich,
@@ -182,14 +182,18 @@ class Network:
     def _dearest_terms(self, terms: Terms) -> float:
         """About the most that one move can save by the dearest vehicle and by handling."""
         vehicles, sites = terms.vehicles, terms.sites
-        time = 4.0 * terms.times.max() * vehicles.pace + sites.earliest.max() + sites.service.max()
+        time = (
+            4.0 * terms.times.max() * vehicles.time_factor
+            + sites.earliest.max()
+            + sites.service.max()
+        )
         driving = 4.0 * terms.lengths.max() * vehicles.length_cost + time * vehicles.time_cost
         handling = terms.handling_cost.max() * terms.largest_load
         return float((vehicles.fixed_cost + driving).max() + handling)
 
     def _tie(self, cost: SingleTable) -> float:
         """Put a toll on every arc of a tied customer but the tie, and return it."""
-        dearest = float(cost.max(where=cost < self.travel.deterrent, initial=0))
+        dearest = float(cost.max(where=cost < self.travel.big_m, initial=0))
         toll = 2 * dearest + self.vehicle_cost or 1.0
         heads, tails = np.array(self.ties).T
         for ends in heads, tails:

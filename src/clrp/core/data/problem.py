@@ -33,8 +33,8 @@ class Problem(Struct):
     opening_cost: Floats
     every_depot: Flags
     """All true: for kernels that are told where new routes may start."""
-    deterrent: float
-    """No ordinary plan costs this much. `deterrents.py` has lowered the costs above it."""
+    big_m: float
+    """No ordinary plan costs this much. `big_m.py` has lowered the costs above it."""
     epsilon: float
     """A gain below this is rounding noise."""
     prohibitive: float

@@ -34,15 +34,15 @@ def enriched(
     fine = 10 ** max(0, math.ceil(math.log10(_FINE_DEMAND / mean))) if mean else 1
     unit, depots = max(1.0, mean * fine), plain.places[n:]
     names, status = (np.array(ids)[depots] for ids in (instance.depot_ids, instance.depot_status))
-    sites, barred = _sites(plain, instance, names)
+    sites, forbidden = _sites(plain, instance, names)
     vehicles = _vehicles(travel, types, [fine * loads.capacity(v.capacity) for v in types])
     measures, measure_capacity = _measures(plain, instance, loads, types)
     leg, trip = _typical_lengths(plain)
-    timed, pace = bool(time_terms(instance)), _time_per_length(travel) * vehicles.pace.mean()
+    timed, pace = bool(time_terms(instance)), _time_per_length(travel) * vehicles.time_factor.mean()
     forced = instance.depot_status.count("open")
     has_windows = bool((instance.windows[instance.depot_count :] != (0, np.inf)).any())
     has_parts = len(np.unique(plain.places)) < len(plain.places)
-    stationed = np.array([[vehicle.depot in (None, name) for vehicle in types] for name in names])
+    available = np.array([[vehicle.depot in (None, name) for vehicle in types] for name in names])
     terms = replace(
         NO_TERMS,
         sites=sites,
@@ -53,9 +53,9 @@ def enriched(
         additive=not (has_windows or has_parts or (timed and travel.durations is not None)),
         measures=measures,
         measure_capacity=measure_capacity,
-        barred=barred,
-        stationed=stationed,
-        mixed=bool(stationed.sum(axis=1).max() > 1),
+        forbidden=forbidden,
+        available=available,
+        mixed=bool(available.sum(axis=1).max() > 1),
         handling_cost=instance.handling_costs[depots] / (plain.load_scale * fine),
         least=np.array([0] * len(types) + [max(0, instance.min_depots - forced)]),
         most=_whole([*(vehicle.count for vehicle in types), instance.max_depots - forced], 2**30),
@@ -97,7 +97,7 @@ def _sites(network: Network, instance: Instance, depots: Any) -> tuple[Any, Any]
     sites.earliest, sites.latest = _whole(earliest), _whole(latest) + _SLACK
     distinct = dict.fromkeys([frozenset(), *instance.allowed_depots])
     kinds = {only: row for row, only in enumerate(distinct)}
-    sites.bars[:n] = [kinds[instance.allowed_depots[customer]] for customer in customers]
+    sites.forbidden_row[:n] = [kinds[instance.allowed_depots[customer]] for customer in customers]
     return sites, np.array([~np.isin(depots, list(only)) & bool(only) for only in kinds])
 
 
@@ -114,9 +114,9 @@ def _vehicles(travel: Travel, types: Sequence[VehicleType], capacities: list[int
     vehicles.length_cost = column("cost_per_distance") / ticks
     vehicles.time_cost = column("cost_per_hour") / 60 / TICKS_PER_MINUTE
     if travel.durations is not None:
-        vehicles.pace = 1.0
+        vehicles.time_factor = 1.0
     elif column("speed").all():
-        vehicles.pace = 60 * TICKS_PER_MINUTE / column("speed") / ticks
+        vehicles.time_factor = 60 * TICKS_PER_MINUTE / column("speed") / ticks
     return vehicles
 
 
@@ -156,7 +156,7 @@ def _typical_lengths(network: Network) -> tuple[int, float]:
 def _within_fleets(network: Network) -> Network:
     """No depot supplies more than all the vehicles that it can send."""
     terms = network.terms
-    fleets = terms.stationed @ (terms.most[:-1] * terms.vehicles.capacity.astype(np.float64))
+    fleets = terms.available @ (terms.most[:-1] * terms.vehicles.capacity.astype(np.float64))
     capacity = np.where(fleets < network.depot_capacity, fleets, network.depot_capacity)
     return network.limited_to(capacity.astype(np.int64), network.max_routes)
 
@@ -169,7 +169,7 @@ def _with_typical_vehicle(network: Network, trip: float) -> Network:
     loads = np.array(
         [route_loads(network, at, trip, trip * pace, span, pace) for at in range(len(vehicles))]
     )
-    rates = vehicles.length_cost + vehicles.time_cost * vehicles.pace * pace
+    rates = vehicles.length_cost + vehicles.time_cost * vehicles.time_factor * pace
     length = trip + terms.typical_leg * loads / terms.unit
     left = total = max(1, network.total_demand)
     for at in np.argsort((vehicles.fixed_cost + rates * length) / loads, kind="stable"):

@@ -33,14 +33,14 @@ SITE = record(
     latest=np.int64,
     stops=np.int64,  # 0 for a depot, and more than 1 for merged customers
     place=np.int64,  # the parts of a split order share theirs
-    bars=np.int64,  # its row of `barred`
+    forbidden_row=np.int64,  # its row of `forbidden`
 )
 VEHICLE = record(
     capacity=np.int64,
     max_length=np.int64,
     max_duration=np.int64,
     max_stops=np.int64,
-    pace=np.float64,  # ticks of time for each in the table of times
+    time_factor=np.float64,  # ticks of time for each in the table of times
     fixed_cost=np.float64,
     length_cost=np.float64,
     time_cost=np.float64,
@@ -66,9 +66,9 @@ class Terms(Struct):
     measures: IntegerTable
     """For each site, its demand in each further measure."""
     measure_capacity: IntegerTable
-    barred: FlagTable
+    forbidden: FlagTable
     """For each kind of customer, the depots that may not serve it."""
-    stationed: FlagTable
+    available: FlagTable
     """For each depot, the vehicles that it can send."""
     mixed: bool
     """Whether any depot can send more than one."""
@@ -93,15 +93,18 @@ class Terms(Struct):
             self,
             sites=self.sites[sites],
             measures=self.measures[sites],
-            barred=np.ascontiguousarray(self.barred[:, depots]),
-            stationed=self.stationed[depots],
+            forbidden=np.ascontiguousarray(self.forbidden[:, depots]),
+            available=self.available[depots],
             handling_cost=self.handling_cost[depots],
             counted=self.counted[depots],
         )
 
     def surcharges(self, customers: Integers | int, depots: Integers, bar: float) -> FloatTable:
         """What a unit of load costs beyond its trip. The two are broadcast against each other."""
-        return self.handling_cost[depots] + bar * self.barred[self.sites.bars[customers], depots]
+        return (
+            self.handling_cost[depots]
+            + bar * self.forbidden[self.sites.forbidden_row[customers], depots]
+        )
 
     @property
     def bounds_depots(self) -> bool:
@@ -120,8 +123,8 @@ NO_TERMS = Terms(
     additive=False,
     measures=_NO_TABLE,
     measure_capacity=_NO_TABLE,
-    barred=_NO_FLAGS,
-    stationed=_NO_FLAGS,
+    forbidden=_NO_FLAGS,
+    available=_NO_FLAGS,
     mixed=False,
     handling_cost=np.zeros(0),
     least=np.zeros(0, np.int64),

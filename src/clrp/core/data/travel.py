@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clrp.core.compiled.arrays import Integers, IntegerTable, SingleTable
-from clrp.core.data.big_m import lower_deterrents
+from clrp.core.data.big_m import lower_big_m
 from clrp.core.data.terms import NO_ROAD, TICKS_PER_MINUTE
 from clrp.model.distances import Distances
 from clrp.model.instance import Instance
@@ -26,7 +26,7 @@ class Travel(Distances):
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self.rate = instance.cost_per_distance
-        self.deterrent = math.inf
+        self.big_m = math.inf
         """Costs above this are lowered."""
         self._places = instance.depot_count + instance.customer_count
 
@@ -37,7 +37,7 @@ class Travel(Distances):
         np.multiply(distances, self.rate, distances, where=distances < np.inf)
         cost = distances.astype(np.float32)
         cost[origins == destinations] = 0
-        lower_deterrents(cost, self.deterrent)
+        lower_big_m(cost, self.big_m)
         return cost
 
     def table(self, origins: Integers, destinations: Integers) -> SingleTable:

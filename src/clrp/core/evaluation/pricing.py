@@ -9,7 +9,7 @@ from clrp.core.compiled.jit import rich_kernel
 from clrp.core.data.genome import Genome
 from clrp.core.data.network import Network
 from clrp.core.data.problem import Problem
-from clrp.core.evaluation.segments import joined_by, leg_of, stop_at, trip_cost, trip_excess
+from clrp.core.evaluation.segments import joined_by, leg_of, route_cost, segment_excess, stop_at
 
 
 @rich_kernel
@@ -37,9 +37,9 @@ def route_costs(
             last, site = site, genome[1, site]
         leg = leg_of(problem, legs[2, last], legs[3, last], vehicle)
         trip = joined_by(problem, trip, base, last, home, leg)
-        if trip_excess(problem, trip, vehicle, tally) > 0 or not terms.stationed[depot, vehicle]:
+        if segment_excess(problem, trip, vehicle, tally) > 0 or not terms.available[depot, vehicle]:
             return math.inf
-        cost += trip_cost(problem, trip, vehicle) + trip.load * terms.handling_cost[depot]
+        cost += route_cost(problem, trip, vehicle) + trip.load * terms.handling_cost[depot]
     return cost
 
 

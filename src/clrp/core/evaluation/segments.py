@@ -18,7 +18,7 @@ from clrp.core.data.terms import NO_ROAD
 _MOST_EXCESS = 1e15
 
 
-class Trip(NamedTuple):
+class Segment(NamedTuple):
     load: int
     stops: int
     length: int
@@ -37,29 +37,29 @@ class Leg(NamedTuple):
     time: int
 
 
-TRIP = record(**dict.fromkeys(Trip._fields, np.int64))
-Trips = Annotated[Any, numba.from_dtype(TRIP)[::1]]
+SEGMENT = record(**dict.fromkeys(Segment._fields, np.int64))
+Segments = Annotated[Any, numba.from_dtype(SEGMENT)[::1]]
 
 
 @inline
-def stored(trips: Trips, at: int) -> Trip:
+def stored(trips: Segments, at: int) -> Segment:
     t = trips[at]
-    return Trip(t.load, t.stops, t.length, t.breaches, t.duration, t.warp, t.earliest, t.latest)
+    return Segment(t.load, t.stops, t.length, t.breaches, t.duration, t.warp, t.earliest, t.latest)
 
 
 @inline
-def store(trips: Trips, at: int, trip: Trip) -> None:
+def store(trips: Segments, at: int, trip: Segment) -> None:
     t = trips[at]
     t.load, t.stops, t.length, t.breaches, t.duration, t.warp, t.earliest, t.latest = trip
 
 
 @inline
-def joined(a: Trip, b: Trip, length: int, time: int, stops: int) -> Trip:
+def joined(a: Segment, b: Segment, length: int, time: int, stops: int) -> Segment:
     """One after the other, with a leg between that adds this length, time and number of stops."""
     reached = a.duration - a.warp + time
     wait = max(0, b.earliest - reached - a.latest)
     warp = max(0, a.earliest + reached - b.latest)
-    return Trip(
+    return Segment(
         a.load + b.load,
         a.stops + b.stops + stops,
         a.length + b.length + length,
@@ -72,16 +72,16 @@ def joined(a: Trip, b: Trip, length: int, time: int, stops: int) -> Trip:
 
 
 @inline
-def stop_at(problem: Problem, site: int, depot: int) -> Trip:
+def stop_at(problem: Problem, site: int, depot: int) -> Segment:
     """A customer that is served from this depot, or the depot itself."""
     terms = problem.terms
     at, load = terms.sites[site], problem.demand[site] if site < problem.n else 0
-    barred = int(terms.barred[at.bars, depot])
-    return Trip(load, at.stops, 0, barred, at.service, 0, at.earliest, at.latest)
+    forbidden = int(terms.forbidden[at.forbidden_row, depot])
+    return Segment(load, at.stops, 0, forbidden, at.service, 0, at.earliest, at.latest)
 
 
 @inline
-def joined_by(problem: Problem, a: Trip, b: Trip, end: int, start: int, leg: Leg) -> Trip:
+def joined_by(problem: Problem, a: Segment, b: Segment, end: int, start: int, leg: Leg) -> Segment:
     """`a` ends at one site and `b` starts at the other. Parts of an order in a row are one stop."""
     sites = problem.terms.sites
     if sites[end].place == sites[start].place:
@@ -94,11 +94,11 @@ def leg_of(problem: Problem, length: int, time: int, vehicle: int) -> Leg:
     """From its entries in the tables."""
     if not problem.terms.timed:
         return Leg(length, 0)
-    return Leg(length, int(min(time * problem.terms.vehicles[vehicle].pace + 0.5, NO_ROAD)))
+    return Leg(length, int(min(time * problem.terms.vehicles[vehicle].time_factor + 0.5, NO_ROAD)))
 
 
 @inline
-def onward(problem: Problem, a: Trip, b: Trip, end: int, start: int, vehicle: int) -> Trip:
+def onward(problem: Problem, a: Segment, b: Segment, end: int, start: int, vehicle: int) -> Segment:
     """`joined_by` the leg in the problem's tables."""
     terms = problem.terms
     leg = leg_of(problem, terms.lengths[end, start], terms.times[end, start], vehicle)
@@ -107,8 +107,13 @@ def onward(problem: Problem, a: Trip, b: Trip, end: int, start: int, vehicle: in
 
 @inline
 def detoured(
-    problem: Problem, trip: Trip, sites: tuple[int, int, int], depot: int, vehicle: int, sign: int
-) -> Trip:
+    problem: Problem,
+    trip: Segment,
+    sites: tuple[int, int, int],
+    depot: int,
+    vehicle: int,
+    sign: int,
+) -> Segment:
     """An additive route with (1) or without (-1) the middle site, between the other two."""
     terms, (before, customer, after) = problem.terms, sites
     stop, home = stop_at(problem, customer, depot), terms.sites[problem.n + depot]
@@ -118,7 +123,7 @@ def detoured(
         length, time = length + count * leg.length, time + count * leg.time
         breaches += count * (leg.length >= NO_ROAD)
     duration = trip.duration + sign * time
-    return Trip(
+    return Segment(
         trip.load + sign * stop.load,
         trip.stops + sign * stop.stops,
         trip.length + sign * length,
@@ -131,7 +136,7 @@ def detoured(
 
 
 @inline
-def trip_cost(problem: Problem, trip: Trip, vehicle: int) -> float:
+def route_cost(problem: Problem, trip: Segment, vehicle: int) -> float:
     rates = problem.terms.vehicles[vehicle]
     driving = rates.length_cost * trip.length + rates.time_cost * trip.duration
     return rates.fixed_cost + driving if trip.stops else 0.0
@@ -148,7 +153,7 @@ def overload(problem: Problem, load: int, vehicle: int, measures: Integers) -> f
 
 
 @inline
-def trip_excess(problem: Problem, trip: Trip, vehicle: int, measures: Integers) -> int:
+def segment_excess(problem: Problem, trip: Segment, vehicle: int, measures: Integers) -> int:
     """What a whole route is over its limits by, in units of load. A breach is a full load."""
     terms = problem.terms
     limits = terms.vehicles[vehicle]

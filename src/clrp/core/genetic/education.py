@@ -23,7 +23,7 @@ from clrp.core.solution.operators import (
     TEN_MOVES,
 )
 from clrp.core.solution.plan import Plan
-from clrp.tuning import FounderTuning
+from clrp.tuning import EducationTuning
 
 _REPAIR_MOVES = RELOCATE + SWAP + CROSS_TAILS + CROSS_HEADS + DETACHMENTS
 
@@ -34,7 +34,7 @@ class Education(Struct):
 
 
 def paper_education(
-    problem: Problem, neighbours: int, pruning: bool, tuning: FounderTuning
+    problem: Problem, neighbours: int, pruning: bool, tuning: EducationTuning
 ) -> Education:
     """The repair's penalty starts at 1 for each unit of demand and rises tenfold, as published."""
     sure, depots = tuning.sure_neighbours, tuning.paper_depots
@@ -79,7 +79,7 @@ def _open_enough(problem: Problem, plan: Plan, allowed: Flags) -> None:
 
 
 @kernel
-def make_founder(problem: Problem, work: Workspace, education: Education, depots: Flags) -> bool:
+def make_initial(problem: Problem, work: Workspace, education: Education, depots: Flags) -> bool:
     """Construct and improve a solution on these depots, and on others only if it must."""
     construct(problem, work.plan, work.reinsertion, depots, education.descent.neighbours)
     for allowed in depots, problem.every_depot:

@@ -23,8 +23,8 @@ from clrp.core.routing.insertion import (
 from clrp.core.routing.moves import best_rotation, reroot
 from clrp.core.routing.placing import NO_DEPOT, NO_PLACE
 from clrp.core.routing.rich_steps import (
-    reappraise_ruined,
-    rebase_step,
+    reevaluate_ruined,
+    reroot_with_vehicle,
     restore_vehicles,
     take_in,
     trade_step,
@@ -169,7 +169,7 @@ def _string_step(
     removed, candidates, penalties = _ruin(problem, plan, work, options, seed)
     if RICH:
         routes = work.candidates[:candidates]
-        penalties += reappraise_ruined(
+        penalties += reevaluate_ruined(
             problem, plan, routes, options.refit_rate, options.switch_rate
         )
     _order(problem, plan, work, removed)
@@ -236,7 +236,7 @@ def _reroot_step(problem: Problem, plan: Plan, allowed: Flags, seed: int, slack:
         return
     cost_before, penalties = plan.state.cost, 0.0
     if RICH:
-        rebase_step(problem, plan, route, target, slack)
+        reroot_with_vehicle(problem, plan, route, target, slack)
         if CHECKED:
             _check_step(problem, plan, REROOT_STEP, cost_before)
         return

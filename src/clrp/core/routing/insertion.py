@@ -13,7 +13,7 @@ from clrp.core.routing.placing import NO_DEPOT, NO_PLACE, best_rich_depot, best_
 from clrp.core.routing.vehicles import refit
 from clrp.core.solution.editing import insert, open_route, refresh_all
 from clrp.core.solution.limits import added_to_route, depot_delta
-from clrp.core.solution.pieces import appraise_if_stale
+from clrp.core.solution.pieces import evaluate_if_stale
 from clrp.core.solution.plan import NO_ROUTE, Plan, arc_after, start_of
 
 
@@ -164,7 +164,7 @@ def add_candidate(plan: Plan, work: Reinsertion, candidates: int, route: int) ->
     plan.routes[route].stamp = plan.state.stamp
     work.candidates[candidates] = route
     if RICH:
-        plan.appraisals[route].former_vehicle = plan.routes[route].vehicle
+        plan.evaluations[route].former_vehicle = plan.routes[route].vehicle
     return candidates + 1
 
 
@@ -183,7 +183,7 @@ def insert_missing(
             missing += 1
     if RICH:
         for route in range(plan.state.slots):
-            appraise_if_stale(problem, plan, route)
+            evaluate_if_stale(problem, plan, route)
     shuffle(plan.rng, work.queue, missing)
     for customer in work.queue[:missing]:
         plan.state.stamp += 1

@@ -219,7 +219,7 @@ def _at_depot(
     """Weigh a new route at the depot v, with each vehicle that it can send."""
     if RICH:
         for vehicle in range(len(problem.terms.vehicles) * (delta.cost < math.inf)):
-            if problem.terms.stationed[v, vehicle]:
+            if problem.terms.available[v, vehicle]:
                 best = _better(problem, plan, goal, best, delta, move, u, v + problem.m * vehicle)
         return best
     return _better(problem, plan, goal, best, delta, move, u, v)

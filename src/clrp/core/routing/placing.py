@@ -1,4 +1,4 @@
-"""Where a missing customer costs least in a rich plan, whose routes must all be appraised."""
+"""Where a missing customer costs least in a rich plan, whose routes must all be evaluated."""
 
 import math
 
@@ -9,14 +9,14 @@ from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.compiled.rng import uniform
 from clrp.core.data.problem import Problem
 from clrp.core.evaluation.segments import (
-    Trip,
+    Segment,
     detoured,
     onward,
     overload,
+    route_cost,
+    segment_excess,
     stop_at,
     stored,
-    trip_cost,
-    trip_excess,
 )
 from clrp.core.routing.vehicles import switching_penalty
 from clrp.core.solution.limits import depot_delta
@@ -28,10 +28,10 @@ _FARTHER_RATE = 0.3
 
 
 @inline
-def _penalised(problem: Problem, plan: Plan, trip: Trip, vehicle: int, penalty: float) -> float:
+def _penalised(problem: Problem, plan: Plan, trip: Segment, vehicle: int, penalty: float) -> float:
     """With the measures that are in the tally."""
-    excess = trip_excess(problem, trip, vehicle, plan.tally)
-    return trip_cost(problem, trip, vehicle) + penalty * excess
+    excess = segment_excess(problem, trip, vehicle, plan.tally)
+    return route_cost(problem, trip, vehicle) + penalty * excess
 
 
 @inline
@@ -44,12 +44,12 @@ def _larger_vehicle(
     """
     terms, totals = problem.terms, plan.routes[route]
     penalty = plan.state.route_penalty + strictness
-    trip, own = stored(plan.heads, end_of(problem, route)), terms.vehicles[totals.vehicle]
-    best, fee, choice = bound + plan.appraisals[route].cost, 0.0, NO_VEHICLE
+    trip, own = stored(plan.prefixes, end_of(problem, route)), terms.vehicles[totals.vehicle]
+    best, fee, choice = bound + plan.evaluations[route].cost, 0.0, NO_VEHICLE
     for vehicle in range(len(terms.vehicles)):
         larger = len(plan.tally) > 0 or terms.vehicles[vehicle].capacity > own.capacity
-        value = trip_cost(problem, trip, vehicle)
-        if larger and value < best and terms.stationed[totals.depot, vehicle]:
+        value = route_cost(problem, trip, vehicle)
+        if larger and value < best and terms.available[totals.depot, vehicle]:
             switching = switching_penalty(problem, plan, totals.vehicle, vehicle, strictness)
             spill = overload(problem, trip.load + demand, vehicle, plan.tally)
             value += switching + penalty * spill
@@ -94,16 +94,18 @@ def _best_in_time(
     lateness = penalty * terms.time_weight * (not terms.has_parts)
     node, place = start_of(problem, route), NO_PLACE
     for _ in range(totals.size + 1):
-        following, head = nodes[node].succ, plan.heads[node]
+        following, head = nodes[node].succ, plan.prefixes[node]
         ready = head.earliest + head.duration - head.warp
         if least + lateness * max(0, ready - stop.latest) >= bound:
             break
-        late = max(ready, stop.earliest) + stop.duration - plan.tails[following].latest
+        late = max(ready, stop.earliest) + stop.duration - plan.suffixes[following].latest
         site, next_site = nodes[node].site, nodes[following].site
         detour = arriving[site] + leaving[next_site] - arc_after(plan, node)
         if least + factor * detour + lateness * max(0, late) < bound:
-            trip = onward(problem, stored(plan.heads, node), stop, site, customer, totals.vehicle)
-            tail = stored(plan.tails, following)
+            trip = onward(
+                problem, stored(plan.prefixes, node), stop, site, customer, totals.vehicle
+            )
+            tail = stored(plan.suffixes, following)
             trip = onward(problem, trip, tail, customer, next_site, totals.vehicle)
             value = _penalised(problem, plan, trip, vehicle, penalty)
             if value < bound and uniform(plan.rng) >= blink:
@@ -129,16 +131,16 @@ def best_rich_place(
         totals, end, tally = plan.routes[route], end_of(problem, route), plan.tally
         for measure in range(len(tally)):
             tally[measure] = plan.measures[end, measure] + terms.measures[customer, measure]
-        vehicle, cost, fee = int(np.int64(totals.vehicle)), plan.appraisals[route].cost, 0.0
+        vehicle, cost, fee = int(np.int64(totals.vehicle)), plan.evaluations[route].cost, 0.0
         spill = penalty * overload(problem, totals.load + demand, vehicle, tally)
         if spill > 0 and terms.mixed:
             enough = min(spill, best + penalty * totals.excess)
             fee, larger = _larger_vehicle(problem, plan, route, demand, enough, strictness)
             if larger != NO_VEHICLE:
-                vehicle, cost = larger, trip_cost(problem, stored(plan.heads, end), larger)
+                vehicle, cost = larger, route_cost(problem, stored(plan.prefixes, end), larger)
                 spill = penalty * overload(problem, totals.load + demand, vehicle, tally)
         # A route's penalised cost, plus `extra`, is what the insertion adds.
-        extra, least = fee - plan.appraisals[route].cost - penalty * totals.excess, cost + spill
+        extra, least = fee - plan.evaluations[route].cost - penalty * totals.excess, cost + spill
         if extra + least >= best or totals.size == 0:
             continue
         handling, excess = depot_delta(problem, plan, totals.depot, demand, 0)
@@ -151,7 +153,7 @@ def best_rich_place(
             if behind == NO_PLACE:
                 continue
             sites = plan.nodes[behind].site, customer, plan.nodes[plan.nodes[behind].succ].site
-            trip = stored(plan.heads, end)
+            trip = stored(plan.prefixes, end)
             trip = detoured(problem, trip, sites, totals.depot, totals.vehicle, 1)
             value = _penalised(problem, plan, trip, vehicle, penalty)
         else:
@@ -197,7 +199,7 @@ def best_rich_depot(
         extra = extra * (not prepaid) + (plan.depots[depot].penalty + strictness) * excess
         extra += quota_penalty(problem, plan, depot_quota(plan), opened, strictness)
         for vehicle in range(len(terms.vehicles)):
-            if terms.stationed[depot, vehicle]:
+            if terms.available[depot, vehicle]:
                 trip = onward(problem, base, stop, home, customer, vehicle)
                 trip = onward(problem, trip, base, customer, home, vehicle)
                 value = extra + _penalised(problem, plan, trip, vehicle, penalty)

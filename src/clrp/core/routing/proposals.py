@@ -6,10 +6,10 @@ from clrp.core.routing.moves import detached_segment, exchange_of, in_route_orde
 from clrp.core.solution.limits import Delta, weighted_depot_delta
 from clrp.core.solution.operators import CROSS_HEADS, CROSS_TAILS, DETACHMENTS, REROOT, TWO_OPT
 from clrp.core.solution.pieces import (
-    Appraisal,
+    Evaluation,
     Proposal,
     Span,
-    appraise_proposal,
+    evaluate_proposal,
     no_span,
     spliced,
     unchanged,
@@ -83,15 +83,15 @@ def _new_routes(
 
 
 @inline
-def _as_it_is(plan: Plan, route: int) -> Appraisal:
+def _as_it_is(plan: Plan, route: int) -> Evaluation:
     totals = plan.routes[route]
-    return Appraisal(plan.appraisals[route].cost, totals.excess, totals.load, 1)
+    return Evaluation(plan.evaluations[route].cost, totals.excess, totals.load, 1)
 
 
 @inline
-def _change(old: Appraisal, new: Appraisal, weight: int) -> Appraisal:
+def _change(old: Evaluation, new: Evaluation, weight: int) -> Evaluation:
     excess = weight * (new.excess - old.excess)
-    return Appraisal(new.cost - old.cost, excess, new.load - old.load, new.routes - old.routes)
+    return Evaluation(new.cost - old.cost, excess, new.load - old.load, new.routes - old.routes)
 
 
 @inline
@@ -104,18 +104,18 @@ def proposed_delta(problem: Problem, plan: Plan, move: int, u: int, v: int) -> D
     """For a move that is possible. The excess is weighted."""
     source, (own, other) = plan.nodes[u].route, _new_routes(problem, plan, move, u, v)
     home = plan.routes[source]
-    left = appraise_proposal(problem, plan, own, home.depot, home.vehicle)
+    left = evaluate_proposal(problem, plan, own, home.depot, home.vehicle)
     a = _change(_as_it_is(plan, source), left, home.weight)
     if move & (DETACHMENTS + REROOT):
         depot, vehicle = v % problem.m, v // problem.m
-        before, weight = Appraisal(0.0, 0, 0, 0), home.weight
+        before, weight = Evaluation(0.0, 0, 0, 0), home.weight
     elif plan.nodes[v].route == source:
         return Delta(a.cost, a.excess)
     else:
         there = plan.routes[plan.nodes[v].route]
         depot, vehicle = int(there.depot), int(there.vehicle)
         before, weight = _as_it_is(plan, plan.nodes[v].route), there.weight
-    b = _change(before, appraise_proposal(problem, plan, other, depot, vehicle), weight)
+    b = _change(before, evaluate_proposal(problem, plan, other, depot, vehicle), weight)
 
     cost, excess = a.cost + b.cost, a.excess + b.excess
     if vehicle == home.vehicle:

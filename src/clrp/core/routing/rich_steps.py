@@ -1,4 +1,4 @@
-"""What the annealing does besides in a rich plan: it appraises routes, and varies vehicles."""
+"""What the annealing does besides in a rich plan: it evaluates routes, and varies vehicles."""
 
 from clrp.core.compiled.arrays import Indices
 from clrp.core.compiled.jit import inline, rich_kernel
@@ -12,12 +12,12 @@ from clrp.core.routing.vehicles import (
     trade_vehicles,
 )
 from clrp.core.solution.editing import inherit_vehicle, set_vehicle
-from clrp.core.solution.pieces import appraise, appraise_if_stale
+from clrp.core.solution.pieces import evaluate, evaluate_if_stale
 from clrp.core.solution.plan import Plan, first_of
 
 
 @rich_kernel
-def reappraise_ruined(
+def reevaluate_ruined(
     problem: Problem, plan: Plan, routes: Indices, refit_rate: float, switch_rate: float
 ) -> float:
     """Returns the change in penalties.
@@ -36,9 +36,9 @@ def reappraise_ruined(
                     penalties += trade_vehicles(problem, plan, first, other)
                     break
     for route in routes:
-        if plan.appraisals[route].staleness and 1 - draw < refit_rate:
+        if plan.evaluations[route].staleness and 1 - draw < refit_rate:
             penalties += refit(problem, plan, route, 0.0)
-        penalties += appraise_if_stale(problem, plan, route)
+        penalties += evaluate_if_stale(problem, plan, route)
     return penalties
 
 
@@ -46,11 +46,11 @@ def reappraise_ruined(
 def take_in(problem: Problem, plan: Plan, route: int, switch_rate: float) -> float:
     """After a customer has joined the route. Returns the change in penalties."""
     totals, before = plan.routes[route], plan.routes[route].excess
-    penalties = appraise_if_stale(problem, plan, route)
+    penalties = evaluate_if_stale(problem, plan, route)
     if totals.size == 1 and uniform(plan.rng) < switch_rate:
         vehicle = random_vehicle(problem, plan, totals.depot)
         penalties += set_vehicle(problem, plan, route, vehicle)
-        return penalties + appraise_if_stale(problem, plan, route)
+        return penalties + evaluate_if_stale(problem, plan, route)
     if totals.size == 1 or totals.excess > before:
         penalties += refit(problem, plan, route, 0.0)
     return penalties
@@ -60,8 +60,8 @@ def take_in(problem: Problem, plan: Plan, route: int, switch_rate: float) -> flo
 def restore_vehicles(problem: Problem, plan: Plan, routes: Indices) -> None:
     """The end of undoing a step."""
     for route in routes:
-        set_vehicle(problem, plan, route, plan.appraisals[route].former_vehicle)
-        appraise_if_stale(problem, plan, route)
+        set_vehicle(problem, plan, route, plan.evaluations[route].former_vehicle)
+        evaluate_if_stale(problem, plan, route)
 
 
 @inline
@@ -76,19 +76,19 @@ def _penalised_cost(plan: Plan, own: int, other: int) -> float:
 
 
 @rich_kernel
-def rebase_step(problem: Problem, plan: Plan, route: int, depot: int, slack: float) -> None:
+def reroot_with_vehicle(problem: Problem, plan: Plan, route: int, depot: int, slack: float) -> None:
     """Serve a route from this depot, by its best vehicle, unless that adds `slack` or more."""
     own, vehicle = plan.routes[route].depot, plan.routes[route].vehicle
     first, cost = first_of(problem, plan, route), plan.state.cost
     before = _penalised_cost(plan, own, depot)
     reroot(problem, plan, route, depot, ring_head(problem, plan, route, depot))
     inherit_vehicle(problem, plan, route, vehicle)
-    appraise(problem, plan, route)
+    evaluate(problem, plan, route)
     refit(problem, plan, route, 0.0)
     if _penalised_cost(plan, own, depot) - before >= slack:
         reroot(problem, plan, route, own, first)
         set_vehicle(problem, plan, route, vehicle)
-        appraise(problem, plan, route)
+        evaluate(problem, plan, route)
         plan.state.cost = cost
 
 

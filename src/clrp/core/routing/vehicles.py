@@ -3,9 +3,9 @@
 from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.compiled.rng import below
 from clrp.core.data.problem import Problem
-from clrp.core.evaluation.segments import onward, stop_at, trip_excess
+from clrp.core.evaluation.segments import onward, segment_excess, stop_at
 from clrp.core.solution.editing import release_if_empty, remove, set_vehicle
-from clrp.core.solution.pieces import appraise_if_stale, appraise_with
+from clrp.core.solution.pieces import evaluate_if_stale, evaluate_with
 from clrp.core.solution.plan import Plan, end_of, first_of
 from clrp.core.solution.quotas import quota_penalty
 
@@ -24,19 +24,19 @@ def refit(problem: Problem, plan: Plan, route: int, strictness: float) -> float:
 
     `strictness` is added to every penalty for that choice.
     """
-    penalties, totals = appraise_if_stale(problem, plan, route), plan.routes[route]
+    penalties, totals = evaluate_if_stale(problem, plan, route), plan.routes[route]
     if totals.size == 0 or not problem.terms.mixed:
         return penalties
     penalty, choice = plan.state.route_penalty + strictness, int(totals.vehicle)
-    best = plan.appraisals[route].cost + penalty * totals.excess
+    best = plan.evaluations[route].cost + penalty * totals.excess
     for vehicle in range(len(problem.terms.vehicles)):
-        if problem.terms.stationed[totals.depot, vehicle] and vehicle != totals.vehicle:
-            cost, excess, _, _ = appraise_with(problem, plan, route, vehicle)
+        if problem.terms.available[totals.depot, vehicle] and vehicle != totals.vehicle:
+            cost, excess, _, _ = evaluate_with(problem, plan, route, vehicle)
             cost += switching_penalty(problem, plan, totals.vehicle, vehicle, strictness)
             if cost + penalty * excess < best:
                 best, choice = cost + penalty * excess, vehicle
     penalties += set_vehicle(problem, plan, route, choice)
-    return penalties + appraise_if_stale(problem, plan, route)
+    return penalties + evaluate_if_stale(problem, plan, route)
 
 
 @rich_kernel
@@ -52,7 +52,7 @@ def refit_changed(problem: Problem, plan: Plan) -> None:
 def random_vehicle(problem: Problem, plan: Plan, depot: int) -> int:
     count, choice = 0, 0
     for vehicle in range(len(problem.terms.vehicles)):
-        if problem.terms.stationed[depot, vehicle]:
+        if problem.terms.available[depot, vehicle]:
             count += 1
             if below(plan.rng, count) == 0:
                 choice = vehicle
@@ -62,8 +62,8 @@ def random_vehicle(problem: Problem, plan: Plan, depot: int) -> int:
 @inline
 def may_trade(problem: Problem, plan: Plan, route: int, other: int) -> bool:
     """Whether two routes have different vehicles, and each depot can send the other's."""
-    a, b, stationed = plan.routes[route], plan.routes[other], problem.terms.stationed
-    sendable = stationed[a.depot, b.vehicle] and stationed[b.depot, a.vehicle]
+    a, b, available = plan.routes[route], plan.routes[other], problem.terms.available
+    sendable = available[a.depot, b.vehicle] and available[b.depot, a.vehicle]
     return a.vehicle != b.vehicle and sendable
 
 
@@ -75,8 +75,8 @@ def trade_vehicles(problem: Problem, plan: Plan, route: int, other: int) -> floa
     penalties += set_vehicle(problem, plan, other, own)
     return (
         penalties
-        + appraise_if_stale(problem, plan, route)
-        + appraise_if_stale(problem, plan, other)
+        + evaluate_if_stale(problem, plan, route)
+        + evaluate_if_stale(problem, plan, other)
     )
 
 
@@ -128,7 +128,7 @@ def _keep_what_fits(problem: Problem, plan: Plan, route: int) -> None:
             tally[measure] += measures[customer, measure]
         whole = onward(problem, longer, back, customer, home, vehicle)
         following = plan.nodes[customer].succ
-        if trip_excess(problem, whole, vehicle, tally) == 0:
+        if segment_excess(problem, whole, vehicle, tally) == 0:
             trip, site = longer, customer
         else:
             remove(problem, plan, customer)

@@ -6,7 +6,7 @@ kernel.
 
 from clrp.core.compiled.jit import RICH, inline
 from clrp.core.data.problem import Problem
-from clrp.core.evaluation.segments import onward, stop_at, stored, trip_cost, trip_excess
+from clrp.core.evaluation.segments import onward, route_cost, segment_excess, stop_at, stored
 from clrp.core.solution.limits import depot_excess, route_excess
 from clrp.core.solution.plan import NO_ROUTE, Plan, end_of, first_of, start_of, travel
 from clrp.core.solution.quotas import depot_quota, quota_excess
@@ -79,31 +79,33 @@ def _checked_travel(problem: Problem, plan: Plan, route: int) -> float:
     assert node == end, "a route's size is stale"
     assert load == totals.load, "a route's load is stale"
     if RICH:
-        return _checked_appraisal(problem, plan, route)
+        return _checked_evaluation(problem, plan, route)
     assert totals.excess == route_excess(problem, load), "a route's excess is stale"
     return cost
 
 
 @inline
-def _checked_appraisal(problem: Problem, plan: Plan, route: int) -> float:
+def _checked_evaluation(problem: Problem, plan: Plan, route: int) -> float:
     totals, node, tally = plan.routes[route], start_of(problem, route), plan.tally
     depot, vehicle, site = totals.depot, totals.vehicle, plan.nodes[node].site
-    assert problem.terms.stationed[depot, vehicle] or not totals.size, "a vehicle is not at home"
+    assert problem.terms.available[depot, vehicle] or not totals.size, "a vehicle is not at home"
     trip = stop_at(problem, site, depot)
     tally[:] = 0
     for _ in range(totals.size + 1):
         node, before = plan.nodes[node].succ, site
         site = plan.nodes[node].site
         if totals.size and not problem.terms.additive:
-            whole = onward(problem, trip, stored(plan.tails, node), before, site, vehicle)
-            assert whole[:6] == stored(plan.heads, end_of(problem, route))[:6], "a tail is stale"
+            whole = onward(problem, trip, stored(plan.suffixes, node), before, site, vehicle)
+            assert whole[:6] == stored(plan.prefixes, end_of(problem, route))[:6], "a tail is stale"
         trip = onward(problem, trip, stop_at(problem, site, depot), before, site, vehicle)
         if totals.size and (site >= problem.n or not problem.terms.additive):
-            assert trip[:6] == stored(plan.heads, node)[:6], "a head is stale"
+            assert trip[:6] == stored(plan.prefixes, node)[:6], "a head is stale"
         for measure in range(len(tally)):
             tally[measure] += problem.terms.measures[site, measure]
-    assert totals.excess == trip_excess(problem, trip, vehicle, tally), "a route's excess is stale"
-    return trip_cost(problem, trip, vehicle)
+    assert totals.excess == segment_excess(problem, trip, vehicle, tally), (
+        "a route's excess is stale"
+    )
+    return route_cost(problem, trip, vehicle)
 
 
 @inline

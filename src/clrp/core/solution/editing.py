@@ -4,7 +4,7 @@ from clrp.core.compiled.jit import CHECKED, RICH, inline, kernel
 from clrp.core.data.problem import Problem
 from clrp.core.solution.checks import check_linked
 from clrp.core.solution.limits import update_totals
-from clrp.core.solution.pieces import STALE, UNPRICED, appraise, drives_alike, mark_stale, note_stop
+from clrp.core.solution.pieces import STALE, UNPRICED, drives_alike, evaluate, mark_stale, note_stop
 from clrp.core.solution.plan import NO_ROUTE, Plan, arc_after, end_of, start_of, travel
 from clrp.core.solution.quotas import clear_quotas, use_quota
 
@@ -30,7 +30,7 @@ def set_depot(problem: Problem, plan: Plan, route: int, depot: int) -> None:
 
 @inline
 def set_vehicle(problem: Problem, plan: Plan, route: int, vehicle: int) -> float:
-    """For a rich route, which must then be appraised. Returns the change in penalties."""
+    """For a rich route, which must then be evaluated. Returns the change in penalties."""
     totals, used = plan.routes[route], int(plan.routes[route].size > 0)
     if vehicle == totals.vehicle:
         return 0.0
@@ -42,17 +42,17 @@ def set_vehicle(problem: Problem, plan: Plan, route: int, vehicle: int) -> float
 
 
 @inline
-def stationed_vehicle(problem: Problem, depot: int, wanted: int) -> int:
+def available_vehicle(problem: Problem, depot: int, wanted: int) -> int:
     """The one that is wanted if the depot can send it, and else the next that it can."""
-    stationed = problem.terms.stationed[depot]
-    while not stationed[wanted % len(stationed)]:
+    available = problem.terms.available[depot]
+    while not available[wanted % len(available)]:
         wanted += 1
-    return wanted % len(stationed)
+    return wanted % len(available)
 
 
 @inline
 def inherit_vehicle(problem: Problem, plan: Plan, route: int, vehicle: int) -> None:
-    set_vehicle(problem, plan, route, stationed_vehicle(problem, plan.routes[route].depot, vehicle))
+    set_vehicle(problem, plan, route, available_vehicle(problem, plan.routes[route].depot, vehicle))
 
 
 @inline
@@ -70,9 +70,9 @@ def open_route(problem: Problem, plan: Plan, depot: int) -> int:
     set_depot(problem, plan, route, depot)
     plan.nodes[start_of(problem, route)].arc = 0
     if RICH:
-        appraisal = plan.appraisals[route]
-        totals.vehicle = appraisal.former_vehicle = stationed_vehicle(problem, depot, 0)
-        appraisal.cost, appraisal.staleness = 0.0, STALE
+        evaluation = plan.evaluations[route]
+        totals.vehicle = evaluation.former_vehicle = available_vehicle(problem, depot, 0)
+        evaluation.cost, evaluation.staleness = 0.0, STALE
     link(problem, plan, start_of(problem, route), end_of(problem, route))
     return route
 
@@ -161,7 +161,7 @@ def refresh(problem: Problem, plan: Plan, route: int) -> None:
     totals = plan.routes[route]
     update_totals(problem, plan, route, load - totals.load, size - totals.size)
     if RICH:
-        appraise(problem, plan, route)
+        evaluate(problem, plan, route)
     release_if_empty(plan, route)
 
 

@@ -4,8 +4,8 @@ There are three: a vehicle's load, a depot's load, and a depot's number of vehic
 a depot is over its limits by is its *excess*, in units of load. `route_excess` and `depot_excess`
 define it, and all else here follows from them or bounds them.
 
-In a rich problem `trips.py` defines a route's cost and excess, and `quotas.py` adds the limits of
-the whole network.
+In a rich problem `segments.py` defines a route's cost and excess, and `quotas.py` adds the limits
+of the whole network.
 """
 
 from typing import NamedTuple

@@ -5,14 +5,14 @@ from typing import NamedTuple
 from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.data.problem import Problem
 from clrp.core.evaluation.segments import (
-    Trip,
+    Segment,
     detoured,
     onward,
+    route_cost,
+    segment_excess,
     stop_at,
     store,
     stored,
-    trip_cost,
-    trip_excess,
 )
 from clrp.core.solution.plan import Plan, end_of, first_of, last_of, start_of
 
@@ -36,7 +36,7 @@ class Proposal(NamedTuple):
     tail: int
 
 
-class Appraisal(NamedTuple):
+class Evaluation(NamedTuple):
     cost: float
     excess: int
     load: int
@@ -50,7 +50,7 @@ def no_span() -> Span:
 
 
 @rich_kernel
-def appraise(problem: Problem, plan: Plan, route: int) -> float:
+def evaluate(problem: Problem, plan: Plan, route: int) -> float:
     """Bring a linked route's heads, tails, cost and excess up to date.
 
     Returns the change in penalties.
@@ -59,20 +59,20 @@ def appraise(problem: Problem, plan: Plan, route: int) -> float:
     depot, vehicle, home = totals.depot, totals.vehicle, problem.n + totals.depot
     ahead, behind = start_of(problem, route), end_of(problem, route)
     head = tail = stop_at(problem, home, depot)
-    store(plan.heads, ahead, head)
-    store(plan.tails, behind, tail)
+    store(plan.prefixes, ahead, head)
+    store(plan.suffixes, behind, tail)
     head_site = tail_site = home
     for _ in range(totals.size + 1):
         following, behind = nodes[ahead].succ, nodes[behind].pred
         site = nodes[following].site
         head = onward(problem, head, stop_at(problem, site, depot), head_site, site, vehicle)
-        store(plan.heads, following, head)
+        store(plan.prefixes, following, head)
         for measure in range(measures.shape[1]):
             carried = plan.measures[ahead, measure]
             plan.measures[following, measure] = carried + measures[site, measure]
         ahead, head_site, site = following, site, nodes[behind].site
         tail = onward(problem, stop_at(problem, site, depot), tail, site, tail_site, vehicle)
-        store(plan.tails, behind, tail)
+        store(plan.suffixes, behind, tail)
         tail_site = site
     return _reprice(problem, plan, route)
 
@@ -80,39 +80,40 @@ def appraise(problem: Problem, plan: Plan, route: int) -> float:
 @inline
 def _reprice(problem: Problem, plan: Plan, route: int) -> float:
     totals, end = plan.routes[route], end_of(problem, route)
-    trip = stored(plan.heads, end)
-    cost = trip_cost(problem, trip, totals.vehicle)
-    added = trip_excess(problem, trip, totals.vehicle, plan.measures[end]) - totals.excess
-    plan.state.cost += cost - plan.appraisals[route].cost
-    plan.appraisals[route].cost, plan.appraisals[route].staleness = cost, FRESH
+    trip = stored(plan.prefixes, end)
+    cost = route_cost(problem, trip, totals.vehicle)
+    added = segment_excess(problem, trip, totals.vehicle, plan.measures[end]) - totals.excess
+    plan.state.cost += cost - plan.evaluations[route].cost
+    plan.evaluations[route].cost, plan.evaluations[route].staleness = cost, FRESH
     totals.excess += added
     plan.state.route_excess += added
     return plan.state.route_penalty * added
 
 
 @inline
-def appraise_if_stale(problem: Problem, plan: Plan, route: int) -> float:
-    """An additive route's heads and tails may stay stale, but for the head that is all of it."""
-    if plan.appraisals[route].staleness == UNPRICED:
+def evaluate_if_stale(problem: Problem, plan: Plan, route: int) -> float:
+    """An additive route's prefixes and suffixes may stay stale, but for the head that is all of
+    it."""
+    if plan.evaluations[route].staleness == UNPRICED:
         return _reprice(problem, plan, route)
-    return appraise(problem, plan, route) if plan.appraisals[route].staleness == STALE else 0.0
+    return evaluate(problem, plan, route) if plan.evaluations[route].staleness == STALE else 0.0
 
 
 @inline
 def mark_stale(plan: Plan, route: int, staleness: int) -> None:
-    plan.appraisals[route].staleness = max(staleness, plan.appraisals[route].staleness)
+    plan.evaluations[route].staleness = max(staleness, plan.evaluations[route].staleness)
 
 
 @inline
 def note_stop(problem: Problem, plan: Plan, route: int, customer: int, sign: int) -> None:
     """The customer has joined the route (1) or left it (-1). Its own links say where."""
-    if not problem.terms.additive or plan.appraisals[route].staleness == STALE:
+    if not problem.terms.additive or plan.evaluations[route].staleness == STALE:
         mark_stale(plan, route, STALE)
         return
     node, totals, end = plan.nodes[customer], plan.routes[route], end_of(problem, route)
     sites = plan.nodes[node.pred].site, customer, plan.nodes[node.succ].site
-    trip = detoured(problem, stored(plan.heads, end), sites, totals.depot, totals.vehicle, sign)
-    store(plan.heads, end, trip)
+    trip = detoured(problem, stored(plan.prefixes, end), sites, totals.depot, totals.vehicle, sign)
+    store(plan.prefixes, end, trip)
     for measure in range(len(plan.tally)):
         plan.measures[end, measure] += sign * problem.terms.measures[customer, measure]
     mark_stale(plan, route, UNPRICED)
@@ -120,15 +121,18 @@ def note_stop(problem: Problem, plan: Plan, route: int, customer: int, sign: int
 
 @inline
 def drives_alike(problem: Problem, plan: Plan, route: int, depot: int, vehicle: int) -> bool:
-    """Whether the route's heads and tails hold for this depot and vehicle too."""
+    """Whether the route's prefixes and suffixes hold for this depot and vehicle too."""
     totals, vehicles = plan.routes[route], problem.terms.vehicles
-    return totals.depot == depot and vehicles[totals.vehicle].pace == vehicles[vehicle].pace
+    return (
+        totals.depot == depot
+        and vehicles[totals.vehicle].time_factor == vehicles[vehicle].time_factor
+    )
 
 
 @rich_kernel
 def _extended(
-    problem: Problem, plan: Plan, trip: Trip, site: int, span: Span, depot: int, vehicle: int
-) -> Trip:
+    problem: Problem, plan: Plan, trip: Segment, site: int, span: Span, depot: int, vehicle: int
+) -> Segment:
     """A trip that ends at `site`, and then the span. Its measures go into the tally."""
     customer, final = (span.last, span.first) if span.backwards else (span.first, span.last)
     while site != final:
@@ -141,14 +145,14 @@ def _extended(
 
 
 @rich_kernel
-def appraise_proposal(
+def evaluate_proposal(
     problem: Problem, plan: Plan, proposal: Proposal, depot: int, vehicle: int
-) -> Appraisal:
+) -> Evaluation:
     """A head or tail takes constant time where it keeps its depot and its pace."""
     n, nodes, (head, spans, tail) = problem.n, plan.nodes, proposal
     home, route = n + depot, nodes[head].route
     kept = drives_alike(problem, plan, route, depot, vehicle)
-    trip = stored(plan.heads, head) if kept else stop_at(problem, home, depot)
+    trip = stored(plan.prefixes, head) if kept else stop_at(problem, home, depot)
     for measure in range(len(plan.tally)):
         plan.tally[measure] = plan.measures[head, measure] * kept
     if head < n and not kept:
@@ -161,7 +165,7 @@ def appraise_proposal(
             site = span.first if span.backwards else span.last
     route, rest, entry = nodes[tail].route, stop_at(problem, home, depot), home
     if tail < n and drives_alike(problem, plan, route, depot, vehicle):
-        rest, entry = stored(plan.tails, tail), tail
+        rest, entry = stored(plan.suffixes, tail), tail
         for measure in range(len(plan.tally)):
             left = plan.measures[end_of(problem, route), measure]
             plan.tally[measure] += left - plan.measures[nodes[tail].pred, measure]
@@ -169,8 +173,8 @@ def appraise_proposal(
         whole = Span(tail, last_of(problem, plan, route), False)
         trip, site = _extended(problem, plan, trip, site, whole, depot, vehicle), whole.last
     trip = onward(problem, trip, rest, site, entry, vehicle)
-    excess = trip_excess(problem, trip, vehicle, plan.tally)
-    return Appraisal(trip_cost(problem, trip, vehicle), excess, trip.load, int(trip.stops > 0))
+    excess = segment_excess(problem, trip, vehicle, plan.tally)
+    return Evaluation(route_cost(problem, trip, vehicle), excess, trip.load, int(trip.stops > 0))
 
 
 @inline
@@ -184,11 +188,11 @@ def unchanged(problem: Problem, plan: Plan, route: int) -> Proposal:
 
 
 @inline
-def appraise_with(problem: Problem, plan: Plan, route: int, vehicle: int) -> Appraisal:
-    """A route that is linked and appraised, if it had this vehicle."""
+def evaluate_with(problem: Problem, plan: Plan, route: int, vehicle: int) -> Evaluation:
+    """A route that is linked and evaluated, if it had this vehicle."""
     depot, end = plan.routes[route].depot, end_of(problem, route)
     if not drives_alike(problem, plan, route, depot, vehicle):
-        return appraise_proposal(problem, plan, unchanged(problem, plan, route), depot, vehicle)
-    trip = stored(plan.heads, end)
-    excess = trip_excess(problem, trip, vehicle, plan.measures[end])
-    return Appraisal(trip_cost(problem, trip, vehicle), excess, trip.load, 1)
+        return evaluate_proposal(problem, plan, unchanged(problem, plan, route), depot, vehicle)
+    trip = stored(plan.prefixes, end)
+    excess = segment_excess(problem, trip, vehicle, plan.measures[end])
+    return Evaluation(route_cost(problem, trip, vehicle), excess, trip.load, 1)

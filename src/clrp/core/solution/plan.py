@@ -8,7 +8,7 @@ are right. Customers may be missing. It is *whole* when none is, and each node's
 and `reversal_cost` are right too. Removal and insertion keep a plan linked, and `refresh_all` then
 makes it whole. Moves need a whole plan, and leave one. `checks.py` states both in code.
 
-In a rich problem, a route's cost and excess are right only once it has been appraised.
+In a rich problem, a route's cost and excess are right only once it has been evaluated.
 """
 
 from typing import Annotated, Any
@@ -21,7 +21,7 @@ from clrp.core.compiled.jit import inline
 from clrp.core.compiled.rng import Rng, new_rng
 from clrp.core.compiled.struct import Struct
 from clrp.core.data.problem import Problem
-from clrp.core.evaluation.segments import TRIP, Trips
+from clrp.core.evaluation.segments import SEGMENT, Segments
 from clrp.core.solution.operators import new_counts
 
 NO_ROUTE = 2**32 - 1
@@ -49,7 +49,7 @@ _ROUTE = record(
     depot=np.uint32,
     vehicle=np.uint32,
 )
-_APPRAISAL = record(
+_EVALUATION = record(
     cost=np.float64,
     former_vehicle=np.uint32,  # before the annealing's present step
     staleness=np.uint32,
@@ -82,10 +82,10 @@ class Plan(Struct):
     rng: Rng
     operator_counts: IntegerTable
     # The rest is empty unless the problem is rich.
-    appraisals: Annotated[Any, numba.from_dtype(_APPRAISAL)[::1]]
+    evaluations: Annotated[Any, numba.from_dtype(_EVALUATION)[::1]]
     quotas: Annotated[Any, numba.from_dtype(_QUOTA)[::1]]
-    heads: Trips
-    tails: Trips
+    prefixes: Segments
+    suffixes: Segments
     """For each node, its route from the depot up to it, and from it back to the depot."""
     measures: IntegerTable
     """For each node, the further measures of its head."""
@@ -105,10 +105,10 @@ def new_plan(problem: Problem, *seeds: int) -> Plan:
         awake=np.zeros(n, np.uint32),
         rng=new_rng(*seeds),
         operator_counts=new_counts(),
-        appraisals=records(slots * problem.rich, _APPRAISAL),
+        evaluations=records(slots * problem.rich, _EVALUATION),
         quotas=records(len(problem.terms.most), _QUOTA),
-        heads=records(rich_nodes, TRIP),
-        tails=records(rich_nodes, TRIP),
+        prefixes=records(rich_nodes, SEGMENT),
+        suffixes=records(rich_nodes, SEGMENT),
         measures=np.zeros((rich_nodes, measures), np.int64),
         tally=np.zeros(measures, np.int64),
     )

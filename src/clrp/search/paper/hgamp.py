@@ -8,7 +8,7 @@ import numpy as np
 from clrp.core.compiled.arrays import Flags
 from clrp.core.data.genome import Genome
 from clrp.core.data.problem import Problem
-from clrp.core.genetic.education import make_founder, paper_education
+from clrp.core.genetic.education import make_initial, paper_education
 from clrp.core.genetic.generation import (
     BY_CONFIGURATION,
     Breeding,
@@ -68,9 +68,10 @@ class Hgamp:
         self.slice = 10
 
     def run(self, first: Genome, warm: bool) -> None:
-        """`first` joins the founders if it is the user's, or if none of them is feasible."""
+        """`first` joins the initial solutions if it is the user's, or if none of them is
+        feasible."""
         tally, monitor = self.evolution.tally, self.monitor
-        self.add_founders([*self.fixed, self.mixed], self.parameters.founding_share)
+        self.add_initial([*self.fixed, self.mixed], self.parameters.founding_share)
         if warm:
             self.adopt(first)
         halved = False
@@ -88,8 +89,8 @@ class Hgamp:
                 self.breed(monitor.iteration_limit / (1 if halved else 2))
         self.report_subpopulations()
 
-    def add_founders(self, subpopulations: list[int], share: float = 1.0) -> None:
-        """Give each its 4 mu founders, in turns, so that a time limit starves none."""
+    def add_initial(self, subpopulations: list[int], share: float = 1.0) -> None:
+        """Give each its 4 mu initial solutions, in turns, so that a time limit starves none."""
         for _ in range(4 * self.parameters.population_size):
             for subpopulation in subpopulations:
                 if self.monitor.out_of_time(share):
@@ -99,7 +100,7 @@ class Hgamp:
                     depots = draw_by_rough_cost(
                         self.problem, self.rough_costs, self.parameters.selection_bias, self.rng
                     )
-                if make_founder(self.problem, self.work, self.breeding.education, depots):
+                if make_initial(self.problem, self.work, self.breeding.education, depots):
                     add_to_population(
                         self.problem, self.work, self.population, self.evolution, subpopulation
                     )
@@ -139,13 +140,13 @@ class Hgamp:
         self.population.configurations[worst] = self.evolution.best_depots
         self.population.sizes[worst] = 0
         self.adopt(best)
-        self.add_founders([worst])
+        self.add_initial([worst])
 
     def restart(self) -> None:
         self.report_subpopulations()
         self.population.sizes[:] = 0
         self.evolution.tally.improved_at = self.evolution.tally.iterations
-        self.add_founders([*self.fixed, self.mixed])
+        self.add_initial([*self.fixed, self.mixed])
 
     def halve(self) -> None:
         """Keep the better half. The mixed subpopulation stays: other offspring need a home."""
