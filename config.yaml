@@ -2,6 +2,7 @@ format_version: 1
 
 # The study that runs by default. Pick another with `snakemake --cores 4 --config study=panel`.
 # `--config` also overrides its fields: seeds=5 iterations=20000 'instances=[coord20-*]'.
+# `--config rerun=starved` repeats the runs that the report marks as starved of CPU.
 study: demo
 
 # A study solves each instance with each algorithm and seed, and writes reports/NAME/index.html.
@@ -9,7 +10,7 @@ study: demo
 #
 #   instances   sets (barreto, prodhon, tuzun, schneider), names from instances/catalogue.csv or
 #               from `generated` below, or paths of your own files and folders. Globs work.
-#               The routing sets are in instances/routing.csv. To say how tables are read:
+#               instances/README.md lists further sets. To say how tables are read:
 #               {path: my-network, columns: {demand: Weight (kg)}, ignore: [Notes], strict: true}
 #   algorithms  presets (see `clrp solve --help`), or names from `variants` below
 #   seeds       runs of each, numbered from 1
@@ -91,7 +92,7 @@ studies:
     seeds: 1
     seconds_per_customer: 0.1
 
-  # Every experiment of the paper's sections 4 and 5. See docs/reproduction.md for what it costs.
+  # The experiments of the paper's sections 4 and 5. See docs/reproduction.md for what it costs.
   paper:
     instances: [barreto, prodhon, tuzun, schneider]
     algorithms: &paper [

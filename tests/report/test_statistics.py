@@ -1,11 +1,33 @@
+import numpy as np
 import polars as pl
 import pytest
 
-from clrp.report.statistics import compare
+from clrp.report.statistics import compare, effect_size, holm
 
 
 def test_all_ties_give_a_p_of_one():
     assert compare(pl.Series([1467.676, 5.0]), pl.Series([1467.68, 5.0])) == (0, 2, 0, 1.0)
+
+
+def test_holms_correction_steps_down_and_never_falls():
+    assert holm([0.04, 0.01, 0.03, 0.5]) == pytest.approx([0.09, 0.04, 0.09, 0.5])
+    assert holm([0.6, 0.7]) == [1, 1]
+
+
+def test_the_effect_and_its_interval_are_those_of_the_signed_rank_test():
+    # Nine differences have 45 pairwise means. By the tables, the 6th from each end bound 95 %.
+    logs = np.array([0.952, -0.147, 1.022, 0.43, 0.62, 0.59, 0.49, -0.08, 0.01])
+    effect = effect_size(pl.Series(100 * np.exp(logs)), pl.Series([100.0] * 9))
+    assert np.log1p(np.array(effect) / 100) == pytest.approx([0.46, 0.01, 0.786])
+
+
+def test_an_effect_has_no_interval_on_five_instances_and_no_bound_if_plans_are_missing():
+    assert effect_size(pl.Series([2.0] * 5), pl.Series([1.0] * 5)) == (
+        pytest.approx(100),
+        None,
+        None,
+    )
+    assert effect_size(pl.Series([None, *[1.0] * 5]), pl.Series([1.0] * 6)) == (0, 0, np.inf)
 
 
 def test_small_costs_do_not_all_tie():

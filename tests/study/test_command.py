@@ -4,6 +4,7 @@ import json
 import os
 import shlex
 import subprocess
+from pathlib import Path
 
 import pytest
 from helpers import FIXTURES
@@ -65,6 +66,23 @@ def test_a_plan_that_understates_its_cost_is_refused_and_kept(run, tmp_path):
         run("cp cheap {out}")
     assert (tmp_path / "a plan.json").exists()
     assert not (tmp_path / "run.json").exists()
+
+
+def test_the_cpu_time_of_a_command_that_had_to_be_ended_is_counted(run, monkeypatch):
+    """The child says when it has used its time, and only then is the deadline reached."""
+    burn = "import time\nwhile time.process_time() < 0.3: pass\n"
+    burn += "open('burnt', 'w').close(); time.sleep(999)"
+    wait = subprocess.Popen.wait
+
+    def until_burnt(process, timeout=None):
+        if timeout:
+            Path("burnt").read_text()
+            raise subprocess.TimeoutExpired(process.args, timeout)
+        return wait(process)
+
+    os.mkfifo("burnt")
+    monkeypatch.setattr(subprocess.Popen, "wait", until_burnt)
+    assert read_no_plan(run(f"python -c {shlex.quote(burn)} & wait"))["cpu_seconds"] >= 0.25
 
 
 def test_the_deadline_is_a_tenth_and_thirty_seconds_past_the_budget():

@@ -66,6 +66,27 @@ def test_a_failed_command_leaves_no_record():
     assert read_origin("out") is None
 
 
+def test_a_starved_filter_and_the_runs_after_it_are_due_only_when_asked():
+    def timed(stage, output, times, reads=()):
+        command = ["sh", "-c", f"echo '{json.dumps(times)}' > {output}"]
+        step = Step(stage, stage, output, command, reads, repeatable=stage == "estimate")
+        assert run_job(recipe(step)) == 0
+        return step
+
+    fair, starved = {"seconds": 3, "cpu_seconds": 2.9}, {"seconds": 3, "cpu_seconds": 0.4}
+    steps = [
+        bad := timed("estimate", "bad", starved),
+        timed("solve", "after-bad", {"run": fair}, [bad]),
+        good := timed("estimate", "good", fair),
+        timed("solve", "after-good", {"run": fair}, [good]),
+        timed("command", "theirs", {"no_plan": starved}),
+    ]
+    assert [read_origin(s.output).starved for s in steps] == ["filter", "filter", "", "", "run"]
+    assert {Ledger().state(step) for step in steps} == {State.CURRENT}
+    due = [step.output for step in steps if Ledger(fair_only=True).state(step) is State.DUE]
+    assert due == ["bad", "after-bad", "theirs"]
+
+
 def test_if_snakemakes_private_attributes_move_a_stale_result_is_still_made_again():
     main(["init", "."])
     agenda = Agenda(read_config(Path("config.yaml")), SimpleNamespace(), None)

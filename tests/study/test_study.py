@@ -49,6 +49,11 @@ def test_each_study_has_its_instances(name, count):
     assert len(study(name).cases) == count
 
 
+def test_the_large_set_is_in_the_catalogue():
+    sizes = Counter(case.customers for case in study("demo", instances="carrasco").cases)
+    assert sizes == {2500: 9, 10_000: 9}
+
+
 def test_the_papers_study_runs_each_variant_on_its_sets_with_its_budget():
     paper = study("paper")
     runs = Counter((algorithm.name, algorithm.budget.amount) for _, algorithm in paper.pairs)
@@ -147,6 +152,32 @@ def test_a_sweep_of_a_parameter_that_is_never_read_is_warned_of_once(capsys):
         study("mine", studies={"mine": mine})
     (line,) = capsys.readouterr().err.splitlines()
     assert line.startswith("clrp: warning: hgamp-plus does not read the parameter mutation_rate")
+
+
+def test_a_sweep_over_what_a_variant_sets_is_named_and_nothing_is_listed_twice(capsys):
+    variants = {"small": {"preset": "hgamp-b", "parameters": {"population_size": 10}}}
+    mine = CONFIG["studies"]["demo"] | {
+        "algorithms": ["hgamp-b", "small", "hgamp-plus"],
+        "sweep": {"population_size": [5, 20]},
+    }
+    with speaking():
+        names = [
+            a.name for a in study("mine", studies={"mine": mine}, variants=variants).algorithms
+        ]
+    assert names == ["hgamp-b population_size=5", "hgamp-b population_size=20", "hgamp-plus"]
+    assert (
+        "the variant 'small' sets population_size, which the study sweeps"
+        in capsys.readouterr().err
+    )
+
+
+def test_two_names_for_one_computation_are_listed_once():
+    variants = {
+        "mixed": {"preset": "hgamp-b", "parameters": {"filters": "mixed"}, "iterations": 300_000}
+    }
+    with pytest.warns(InputWarning, match="'mixed' is the same computation as 'hgamp-m'"):
+        classic = study("classic", variants=variants, algorithms=["hgamp-m", "mixed", "hgamp-b"])
+    assert [algorithm.name for algorithm in classic.algorithms] == ["hgamp-m", "hgamp-b"]
 
 
 def test_a_variants_parameters_reach_the_command_in_its_spelling():

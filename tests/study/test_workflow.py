@@ -19,6 +19,7 @@ from helpers import EXAMPLE, ROOT, home_of
 
 from clrp.cli.main import main
 from clrp.study.checks import read_check
+from clrp.study.cores import usable_cores
 
 OWN = "my $(network); 'one'"
 CONFIG = {
@@ -52,9 +53,9 @@ class Folder:
             "CLRP_MIRROR": str(path / "mirror"),
         }
 
-    def snakemake(self, *words, status=0):
+    def snakemake(self, *words, status=0, before=()):
         done = subprocess.run(
-            ["snakemake", "--cores=2", *words],
+            [*before, "snakemake", "--cores=2", *words],
             cwd=self.path,
             env=self.environment,
             stdout=subprocess.PIPE,
@@ -130,7 +131,8 @@ def test_a_comment_and_other_cores_run_nothing(study):
 def test_a_variants_threads_are_reserved(study):
     variants = {"two": {"preset": "hgamp-plus", "threads": 2}}
     study.configure(variants, instances=["tiny"], algorithms=["two"], seeds=1, iterations=200)
-    assert re.search(r"rule solve:(\n .*)*\n    threads: 2", study.snakemake())
+    reserved = re.search(r"rule solve:(\n .*)*\n    threads: 2", study.snakemake())
+    assert bool(reserved) == (usable_cores() > 1)
     assert 2 in {json.loads(run)["run"]["threads"] for run in study.runs().values()}
 
 
@@ -379,6 +381,33 @@ def test_the_lint_is_clean(study):
 
 
 IDLE = {"idle": {"command": "sleep 1.2; : {out}"}}
+
+
+@pytest.mark.parametrize("more", [[], ["--jobs=8"]])
+def test_jobs_never_outnumber_the_cores_that_there_are(study, more):
+    alone = {"alone": {"command": "set -e; mkdir busy; sleep 0.5; rmdir busy; : {out}"}}
+    study.configure(alone, instances=["tiny"], algorithms=["alone"], seconds=1, seeds=2)
+    one_core = "taskset", "-c", str(min(os.sched_getaffinity(0)))
+    log = study.snakemake("--cores=32", *more, "--until", "solve", before=one_core)
+    assert "clrp: using 1 of the" in log
+    assert log.count("Execute 1 jobs") == 2
+
+
+def test_a_starved_command_is_marked_and_runs_again_when_asked(study):
+    study.configure(IDLE, instances=["tiny"], algorithms=["idle"], seconds=1)
+    assert "1 of the study's 1 runs got far less CPU" in study.snakemake()
+    assert "no plan; starved" in (study.path / "reports/small/tables/runs.csv").read_text()
+    assert study.planned() == {}
+    assert study.planned("--config", "rerun=starved") == {"solve": 1} | AFTER_SOLVING
+
+
+def test_a_report_of_a_release_gives_way_and_a_users_files_stay(study):
+    report = study.path / "reports/small"
+    (report / ".written.json").unlink()
+    (report / "figures/mine.pdf").write_text("mine")
+    study.snakemake("--config", "algorithms=[mine]")
+    assert (report / "figures/mine.pdf").read_text() == "mine"
+    assert not [*report.glob("tables/algorithms.*"), *report.glob("*/*.kept-*")]
 
 
 def test_the_scheduler_sleeps_while_jobs_run(study):

@@ -62,6 +62,11 @@ onstart:
             AGENDA.begin()
 
 
+onsuccess:
+    with speaking():
+        AGENDA.end()
+
+
 def inputs_of(step_of):
     def inputs(wildcards):
         step = step_of(wildcards)

@@ -7,6 +7,8 @@ properties:
   format_version: {description: checked before this schema as in every stored file}
   study: &name {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$"}
 
+  rerun: {enum: [starved]}
+
   # Overrides of the chosen study's fields.
   instances: &instances
     type: [array, string]

@@ -5,14 +5,14 @@ import io
 from pathlib import Path
 from typing import NamedTuple
 
+from clrp.catalogue.template import template_root
 from clrp.formats.text import about, read_text
 from clrp.model.errors import InputError
 
 CATALOGUE = Path("instances/catalogue.csv")
-"""The location-routing benchmarks."""
-ROUTING = Path("instances/routing.csv")
-"""Benchmarks with no choice of depots."""
-CATALOGUES = CATALOGUE, ROUTING
+"""The paper's benchmarks."""
+_FURTHER = Path("instances/large.csv"), Path("instances/routing.csv")
+"""Far larger ones, and those with no choice of depots."""
 PUBLISHED = Path("instances/published.csv")
 
 
@@ -47,6 +47,11 @@ def read_catalogue(path: Path = CATALOGUE) -> dict[str, Entry]:
             raise InputError(f"has a missing or malformed field: {fault}") from None
 
 
-def read_routing(folder: Path = Path()) -> dict[str, Entry]:
-    """A folder that an earlier `clrp init` wrote has none."""
-    return read_catalogue(folder / ROUTING) if (folder / ROUTING).exists() else {}
+def further_lists() -> list[Path]:
+    """A folder that lacks one, as those of an earlier `clrp init` do, gets the package's own."""
+    return [file if file.exists() else template_root() / file for file in _FURTHER]
+
+
+def read_further() -> dict[str, Entry]:
+    """The benchmarks beyond the paper's."""
+    return {name: entry for file in further_lists() for name, entry in read_catalogue(file).items()}

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from clrp.catalogue.download import download
-from clrp.catalogue.entries import CATALOGUE, read_catalogue, read_routing
+from clrp.catalogue.entries import CATALOGUE, read_catalogue, read_further
 from clrp.catalogue.template import template_root
 from clrp.model.errors import InputError
 
@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     folder = Path() if CATALOGUE.exists() else template_root()
-    catalogue = read_routing(folder) | read_catalogue(folder / CATALOGUE)
+    catalogue = read_further() | read_catalogue(folder / CATALOGUE)
     if arguments.name not in catalogue:
         raise InputError(f"the catalogue has no instance {arguments.name!r}")
     entry = catalogue[arguments.name]

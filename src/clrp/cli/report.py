@@ -1,11 +1,13 @@
 """`clrp report`."""
 
+import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from clrp.formats.documents import checked, parse
 from clrp.formats.text import about
 from clrp.study.config import check_config, read_config
+from clrp.study.origins import read_origin
 from clrp.study.study import Study
 
 
@@ -26,4 +28,9 @@ def run(arguments: Namespace) -> None:
     from clrp.report.page import write_report
     from clrp.study.gather import gather
 
-    print(write_report(gather(study), Path("reports") / study.name))
+    folder = Path("reports") / study.name
+    origin = read_origin(str(folder / "index.html"))
+    earlier = {
+        os.path.relpath(file, folder): h for file, h in (origin.files if origin else {}).items()
+    }
+    print(write_report(gather(study), folder, earlier))

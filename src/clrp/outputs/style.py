@@ -11,8 +11,6 @@ from clrp.formats.text import replacing
 
 # Okabe and Ito's palette for colour-blind readers, less its yellow, which vanishes on white.
 COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
-MARKERS = "osD^vPX*<>"
-DASHES = "-", "--", ":", "-."
 
 
 @contextmanager

@@ -1,106 +1,89 @@
 """The figures of a study."""
 
-from typing import NamedTuple
-
 import numpy as np
 import polars as pl
 import seaborn as sns
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from clrp.outputs.picture import plot
-from clrp.outputs.style import MARKERS, figure_style, literal
-from clrp.report.panels import PLAIN, add_legend, gap_axis, log_time_axis, look_of, new_panels
-from clrp.report.results import PUBLISHED_NOTE, Omitted, Results, gap
+from clrp.outputs.style import literal
+from clrp.report.looks import NO_LINE, NO_MARKS, Look, looks_of, published_look
+from clrp.report.panels import (
+    PLAIN,
+    Chart,
+    add_legend,
+    compared_note,
+    gap_axis,
+    label_of,
+    log_time_axis,
+    new_panels,
+)
+from clrp.report.results import Omitted, Results, common, gap
+from clrp.report.tables import set_s_means
 
 _MOST_PANELS = 6
 _MOST_MAPS = 6
-
-
-class Chart(NamedTuple):
-    name: str
-    title: str
-    caption: str
-    figure: Figure
-
-
-def all_figures(results: Results) -> list[Chart | Omitted]:
-    if results.solved.is_empty():
-        return [Omitted("Every figure", "no run found a plan")]
-    with figure_style():
-        items = [draw(results) for draw in (performance, convergence, profile, spread, set_s, maps)]
-    if not results.no_plan_note:
-        return items
-    note = f"{results.no_plan_note} Those runs are not drawn."
-    return [
-        item._replace(caption=f"{item.caption} {note}") if isinstance(item, Chart) else item
-        for item in items
-    ]
+_THIN: Look = {"linewidth": 1.2, "markersize": 4.5}
 
 
 def performance(results: Results) -> Chart:
-    sets = results.solved.partition_by("set", maintain_order=True)
+    sets = results.summary.partition_by("set")
+    shared, looks = list(map(common, sets)), _looks(results)
     figure, panels = new_panels(len(sets))
-    labels: dict[str, Line2D] = {}
-    published = results.published["algorithm"].unique(maintain_order=True).to_list()
-    for ax, part in zip(panels, sets, strict=True):
-        means = part.group_by("algorithm", maintain_order=True).agg(
+    for ax, whole, part in zip(panels, sets, shared, strict=True):
+        ours = part.group_by("algorithm", maintain_order=True).agg(
             pl.col("seconds", "mean_gap").mean()
         )
-        for algorithm, seconds, mean_gap in means.iter_rows():
-            ax.plot(seconds, mean_gap, **look_of(results, algorithm, linestyle=""), markersize=6)
-        for algorithm, seconds, mean_gap, factor in results.published_means(part).iter_rows():
-            marker = MARKERS[published.index(algorithm) % len(MARKERS)]
-            label = f"{literal(algorithm)} (published, time ÷ {factor:g})"
-            (labels[label],) = ax.plot(
-                seconds / factor, mean_gap, marker, color="#555555", fillstyle="none"
-            )
-        ax.set(title=part["set"][0], xlabel="Mean time (s)", ylabel="Mean gap (%)")
+        published = results.published_means(part).select(ours.columns)
+        looks |= {name: published_look(name) for name in published["algorithm"]}
+        for algorithm, seconds, mean_gap in pl.concat([ours, published]).iter_rows():
+            ax.plot(seconds, mean_gap, **looks[algorithm] | NO_LINE, markersize=6)
+            no_plan, starved = whole.filter(algorithm=algorithm)["no_plan", "starved"].sum().row(0)
+            marks = "†" * bool(no_plan) + "‡" * bool(starved)
+            ax.annotate(marks, (seconds, mean_gap), (5, 0), textcoords="offset points")
+        ax.set(title=_title(results, "set", whole, part), xlabel="Mean wall time (s)")
         ax.margins(0.12)
         log_time_axis(ax)
-        if ax.get_ylim()[1] > 2:
-            gap_axis(ax)
-    add_legend(figure, results, labels, linestyle="")
+        gap_axis(ax, "Mean gap (%)")
+    _add_legend(figure, results, looks, linestyle="")
     caption = f"Lower and further left is better. {results.gap_note}"
-    if labels:
-        caption += f" Hollow marks are published results on the same instances. {PUBLISHED_NOTE}"
+    caption += compared_note(results.summary, shared) + _published_note(results, looks)
     return Chart("performance", "Gap against time", caption, figure)
 
 
 def convergence(results: Results) -> Chart:
     key = "instance" if len(results.distinct("instance")) <= _MOST_PANELS else "set"
-    parts = results.runs.drop_nulls("cost").partition_by(key, maintain_order=True)
+    parts = results.summary.partition_by(key)
+    shared, looks = list(map(common, parts)), _looks(results)
     figure, panels = new_panels(len(parts))
-    for ax, part in zip(panels, parts, strict=True):
-        for (algorithm,), runs in part.group_by("algorithm", maintain_order=True):
-            times, curves = _gap_curves(runs)
-            look = look_of(results, algorithm, marker="")
-            ax.plot(times, curves.mean(axis=0), **look, linewidth=1.3)
+    for ax, whole, part in zip(panels, parts, shared, strict=True):
+        drawn = results.runs.join(
+            part, on=["instance", "algorithm"], how="semi", maintain_order="left"
+        )
+        for at, ((algorithm,), runs) in enumerate(drawn.group_by("algorithm", maintain_order=True)):
+            look = looks[algorithm]
             if (runs["trace"].list.len() == 1).all():  # another program shows only its end
-                end = runs.select("seconds", "gap").mean().row(0)
-                ax.plot(*end, marker="o", markersize=4, color=look["color"])
-            ax.fill_between(
-                times,
-                curves.min(axis=0),
-                curves.max(axis=0),
-                color=look["color"],
-                alpha=0.18,
-                linewidth=0,
-            )
-        ax.set(title=literal(part[key][0]), xlabel="Time (s)", ylabel="Gap (%)")
+                ax.plot(*runs.select("seconds", "gap").mean().row(0), **look, **_THIN)
+                continue
+            times, curves = _gap_curves(runs)
+            # Marks are staggered, or lines that coincide would hide each other's.
+            ax.plot(times, curves.mean(axis=0), **look, **_THIN, markevery=(at * 11 % 37, 37))
+            low, high = curves.min(axis=0), curves.max(axis=0)
+            ax.fill_between(times, low, high, color=look["color"], alpha=0.15, linewidth=0)
+        ax.set(title=_title(results, key, whole, part), xlabel="Wall time (s)")
         log_time_axis(ax)
-        gap_axis(ax)
-    add_legend(figure, results, marker="")
+        gap_axis(ax, "Gap (%)")
+    _add_legend(figure, results, looks)
     caption = (
         "The line is the mean over seeds, and the band runs from the best seed to the worst. "
-        "The gap axis is linear below 0.1 % and logarithmic above. "
-        "A dot is an algorithm that reported a single plan in each run."
+        "A lone mark is an algorithm that reported a single plan in each run. "
+        f"{results.gap_note}{compared_note(results.summary, shared)}"
     )
     return Chart("convergence", "Convergence", caption, figure)
 
 
 def profile(results: Results) -> Chart:
-    alone = len(results.distinct("algorithm")) == 1
+    alone = len(results.algorithms) == 1
     lowest = (
         pl.min_horizontal("reference", "best") if alone else pl.col("mean").min().over("instance")
     )
@@ -108,47 +91,47 @@ def profile(results: Results) -> Chart:
     frame = results.summary.with_columns(mean=pl.when(pl.col("no_plan") == 0).then("mean"))
     frame = frame.with_columns(excess=gap(pl.col("mean"), lowest))
     figure, (ax,) = new_panels(1)
-    right = max(0.1, 1.3 * frame["excess"].fill_null(0).to_numpy().max())
-    for (algorithm,), part in frame.group_by("algorithm", maintain_order=True):
+    looks, right = _looks(results), max(0.1, 1.3 * frame["excess"].fill_null(0).to_numpy().max())
+    for at, ((algorithm,), part) in enumerate(frame.group_by("algorithm", maintain_order=True)):
         excess = np.sort(part["excess"].drop_nulls().to_numpy())
         shares = 100 * np.arange(len(excess) + 1) / len(part)
-        ax.step(
-            [0, *excess, right],
-            [*shares, shares[-1]],
-            where="post",
-            **look_of(results, algorithm, marker=""),
-        )
+        look = looks[algorithm] | _THIN
+        ax.step([0, *excess, right], [*shares, shares[-1]], where="post", **look | NO_MARKS)
+        marks = np.geomspace(0.005, right, 36)[at * 4 % 9 : -1 : 9]
+        ax.plot(marks, shares[np.searchsorted(excess, marks, "right")], **look | NO_LINE)
     ax.set_xscale("symlog", linthresh=0.01)
     ax.xaxis.set_major_formatter(PLAIN)
     base = "the best known value or run" if alone else "the best algorithm's mean"
     ax.set(
-        xlabel=f"Mean cost above {base} (%)",
+        xlabel=f"Mean cost above {base} (%); symlog, linear below 0.01",
         ylabel="Instances (%)",
         xlim=(-0.0005, right),
         ylim=(-2, 102),
     )
-    add_legend(figure, results, marker="")
+    _add_legend(figure, results, looks)
     caption = (
         "The share of its instances on which an algorithm comes within each margin. Higher "
         "is better."
     )
+    if results.no_plan_note:
+        caption += " An instance on which a run found no plan is within no margin."
     return Chart("profile", "Performance profile", caption, figure)
 
 
 def spread(results: Results) -> Chart | Omitted:
     if len(results.distinct("seed")) == 1:
         return Omitted("Spread over seeds", "the study has one seed")
-    frame = results.solved.select(
-        algorithm=pl.col("algorithm").map_elements(literal, pl.String),
-        spread=pl.col("worst_gap") - pl.col("best_gap"),
-    ).to_dict(as_series=False)
-    algorithms = results.distinct("algorithm")
+    shared = list(map(common, results.summary.partition_by("set")))
+    frame = pl.concat(shared).with_columns(spread=pl.col("worst_gap") - pl.col("best_gap"))
+    if frame.is_empty():
+        return Omitted("Spread over seeds", "no instance has a plan in every run")
+    algorithms, looks = results.algorithms, _looks(results)
     figure, (ax,) = new_panels(1, height=0.9 + 0.35 * len(algorithms))
-    palette = {literal(algorithm): look_of(results, algorithm)["color"] for algorithm in algorithms}
     sns.boxplot(
-        frame,
+        frame.select("spread", "algorithm").to_dict(as_series=False),
         x="spread",
         y="algorithm",
+        order=algorithms,
         fill=False,
         color="#555555",
         showfliers=False,
@@ -157,45 +140,46 @@ def spread(results: Results) -> Chart | Omitted:
         ax=ax,
     )
     size = 5 if len(results.distinct("instance")) < 40 else 2.5
-    sns.stripplot(
-        frame,
-        x="spread",
-        y="algorithm",
-        hue="algorithm",
-        palette=palette,
-        jitter=False,
-        size=size,
-        alpha=0.6,
-        ax=ax,
-    )
+    for at, algorithm in enumerate(algorithms):
+        own, look = (
+            frame.filter(algorithm=algorithm)["spread"],
+            looks[algorithm] | NO_LINE,
+        )
+        ax.plot(own, np.full(len(own), at), **look, markersize=size, alpha=0.6)
+    labels = [
+        label_of(results, name).replace(" (†", "\n(†").replace(" (‡", "\n(‡") for name in algorithms
+    ]
+    ax.set_yticks(range(len(algorithms)), labels)
     ax.set(xlabel="Worst seed's gap less the best seed's (points)", ylabel="")
+    caption = "One mark for each instance; the box holds the middle half."
     return Chart(
-        "spread",
-        "Spread over seeds",
-        "One dot for each instance; the box holds the middle half.",
-        figure,
+        "spread", "Spread over seeds", caption + compared_note(results.summary, shared), figure
     )
 
 
 def set_s(results: Results) -> Chart | Omitted:
-    title = "Set S by geography and by type"
+    title = f"{results.set_labels.get('Set S', 'Set S')} by geography and by type"
     if results.set_s.is_empty():
         return Omitted(title, "the study has no instance of set S")
     figure, panels = new_panels(2)
+    ours, looks = _looks(results), {}
     for ax, group, symbol in zip(panels, ("geography", "type"), "tz", strict=True):
         levels = sorted(results.set_s[group].unique())
-        for (algorithm,), part in results.set_s.group_by("algorithm", maintain_order=True):
-            means = part.group_by(group).agg(pl.col("mean_gap").mean()).sort(group)
+        for (algorithm,), means in set_s_means(results, group).group_by(
+            "algorithm", maintain_order=True
+        ):
+            looks[algorithm] = ours.get(algorithm) or published_look(algorithm)
             places = [levels.index(level) for level in means[group]]
-            ax.plot(
-                places, means["mean_gap"], **look_of(results, algorithm), linewidth=1, markersize=4
-            )
+            ax.plot(places, means["mean_gap"].to_numpy(), **looks[algorithm], **_THIN)
         ax.set_xticks(range(len(levels)), levels)
-        ax.set(xlabel=f"{group.capitalize()} {symbol}", ylabel="Mean gap (%)")
-        if ax.get_ylim()[1] > 2:
-            gap_axis(ax)
-    add_legend(figure, results, shown=results.set_s["algorithm"].to_list())
-    return Chart("set-s", title, "Set S's instances are named n-m-tz.", figure)
+        ax.set_xlabel(f"{group.capitalize()} {symbol}")
+        gap_axis(ax, "Mean gap (%)")
+    _add_legend(figure, results, looks)
+    caption = "Set S's instances are named n-m-tz."
+    caption += compared_note(
+        results.set_s, list(map(common, results.set_s.partition_by("geography")))
+    ) + _published_note(results, looks)
+    return Chart("set-s", title, caption, figure)
 
 
 def maps(results: Results) -> Chart | Omitted:
@@ -209,7 +193,7 @@ def maps(results: Results) -> Chart | Omitted:
     plans = [(instance, solution) for instance, solution in plans if instance.points is not None]
     if not plans:
         return Omitted("Best solutions", "the instances have no coordinates")
-    figure, panels = new_panels(len(plans), height=3.6)
+    figure, panels = new_panels(len(plans), height=3.1)
     for ax, (instance, solution) in zip(panels, plans, strict=True):
         plot(instance, solution, ax)
         ax.set_axis_off()
@@ -219,11 +203,32 @@ def maps(results: Results) -> Chart | Omitted:
         "are closed."
     )
     if len(plans) < len(winners):
-        caption += (
-            f" These are {len(plans)} of the {len(winners)} instances; `clrp export` draws "
-            "any other."
-        )
+        caption += f" These are {len(plans)} of the {len(winners)} instances."
     return Chart("maps", "Best solutions", caption, figure)
+
+
+def _looks(results: Results) -> dict[str, Look]:
+    looks = looks_of(results.algorithms)
+    return {name: looks[name] for name in results.algorithms}
+
+
+def _add_legend(figure: Figure, results: Results, looks: dict[str, Look], **changes: str) -> None:
+    add_legend(figure, {label_of(results, name): look for name, look in looks.items()}, **changes)
+
+
+def _title(results: Results, key: str, whole: pl.DataFrame, compared: pl.DataFrame) -> str:
+    title, count = whole[key][0], compared["instance"].n_unique()
+    if key == "set":
+        title = results.set_labels[title]
+    if count < whole["instance"].n_unique():
+        title += f": {count} compared"
+    return literal(title)
+
+
+def _published_note(results: Results, looks: dict[str, Look]) -> str:
+    if results.published_labels.keys().isdisjoint(looks):
+        return ""
+    return f" Hollow marks are published results on the same instances. {results.published_note}"
 
 
 def _gap_curves(runs: pl.DataFrame) -> tuple[np.ndarray, np.ndarray]:

@@ -1,7 +1,9 @@
 """Write a study's report: every table and figure as files, and one page that holds them all."""
 
 import base64
+import io
 import platform
+from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
 
@@ -10,33 +12,33 @@ import yaml
 
 from clrp.formats.text import write_text
 from clrp.outputs.html import render
-from clrp.outputs.style import save_figure
-from clrp.report.figures import Chart, all_figures
-from clrp.report.results import UNRECORDED, Omitted, Results
+from clrp.outputs.style import figure_style
+from clrp.report.contents import contents_of
+from clrp.report.folder import replace_files
+from clrp.report.latex import figure_latex, table_latex
+from clrp.report.panels import Chart
+from clrp.report.results import UNRECORDED, Omitted, Results, common
+from clrp.report.source import source_name
 from clrp.report.table import Table
-from clrp.report.tables import all_tables
-from clrp.report.tuning import tuning_tables, variant_text
+from clrp.report.tables import runs_csv
+from clrp.report.tuning import variant_text
 
 _LIBRARIES = "clrp", "numpy", "scipy", "polars", "matplotlib", "seaborn"
 
 
-def write_report(results: Results, folder: Path) -> Path:
-    items = [*tuning_tables(results), *all_tables(results), *all_figures(results)]
+def write_report(results: Results, folder: Path, earlier: Mapping[str, str] | None = None) -> Path:
+    """`earlier` has the SHA-256 of each file of a report that left no record in the folder."""
+    items = contents_of(results)
     tables = [item for item in items if isinstance(item, Table)]
     charts = [item for item in items if isinstance(item, Chart)]
-    # A table from a larger version of the study must not pass for a current one.
-    for pattern in "tables/*.csv", "tables/*.tex", "figures/*.pdf", "figures/*.png":
-        for stale in folder.glob(pattern):
-            stale.unlink()
+    files = {"tables/runs.csv": runs_csv(results).encode()}
     for table in tables:
-        write_text(folder / "tables" / f"{table.name}.csv", table.as_csv())
-        write_text(folder / "tables" / f"{table.name}.tex", table.as_latex())
-    images = {}
+        files[f"tables/{table.name}.csv"] = table.as_csv().encode()
+        files[f"tables/{table.name}.tex"] = table_latex(table).encode()
     for chart in charts:
-        picture = folder / "figures" / f"{chart.name}.png"
-        save_figure(chart.figure, picture.with_suffix(".pdf"))
-        save_figure(chart.figure, picture)
-        images[chart.name] = base64.b64encode(picture.read_bytes()).decode()
+        files[f"figures/{chart.name}.tex"] = figure_latex(chart).encode()
+        files |= {f"figures/{chart.name}.{kind}": _drawn(chart, kind) for kind in ("pdf", "png")}
+    moved = replace_files(folder, files, earlier or {})
     page = render(
         "report/page.jinja",
         name=results.name,
@@ -44,9 +46,9 @@ def write_report(results: Results, folder: Path) -> Path:
         tables=tables,
         variant=results.tuning and variant_text(results.tuning),
         charts=charts,
-        images=images,
+        images={c.name: base64.b64encode(files[f"figures/{c.name}.png"]).decode() for c in charts},
         omitted=[item for item in items if isinstance(item, Omitted)],
-        record=_record(results),
+        record=_record(results) | ({"Your files": " ".join(moved)} if moved else {}),
         config=yaml.safe_dump(
             dict(results.config), sort_keys=False, default_flow_style=None, allow_unicode=True
         ),
@@ -55,28 +57,41 @@ def write_report(results: Results, folder: Path) -> Path:
     return folder / "index.html"
 
 
+def _drawn(chart: Chart, kind: str) -> bytes:
+    with figure_style():
+        chart.figure.savefig(content := io.BytesIO(), format=kind)
+    return content.getvalue()
+
+
 def _headline(results: Results) -> str:
+    ranking = _ranking(results)
+    if results.starved_note:
+        ranking = (
+            f"No winner is named. {results.starved_note} To run those again, free the machine "
+            "and add rerun=starved to --config."
+        )
     caveat = UNRECORDED if results.versions is None else ""
-    return " ".join(filter(None, [_ranking(results), results.no_plan_note, caveat]))
+    return " ".join(filter(None, [ranking, results.no_plan_note, caveat]))
 
 
 def _ranking(results: Results) -> str:
-    """Algorithms are ranked only on the instances that they all solved, in every run."""
-    summary = results.summary
-    whole = summary.filter(pl.col("no_plan") == 0)
-    if whole.is_empty():
+    """On the instances that all solved in every run. Whoever failed more often comes later."""
+    summary = results.summary.with_columns(failures=pl.col("no_plan").sum().over("algorithm"))
+    if (shared := common(summary)).is_empty():
         return ""
-    shared = whole.filter(pl.len().over("instance") == pl.len().over("instance").max())
     means = shared.group_by("algorithm", maintain_order=True).agg(
-        pl.col("mean_gap", "seconds").mean(), count=pl.len()
+        pl.col("mean_gap", "seconds", "cpu_seconds").mean(), pl.col("failures").first()
     )
-    means = means.filter(pl.col("count") == pl.col("count").max()).sort("mean_gap", "seconds")
-    (name, gap, seconds, count), *others = means.iter_rows()
-    instances = f"{count} instance{'s' * (count > 1)}"
+    first, *others = means.sort("failures", "mean_gap", "seconds").iter_rows(named=True)
+    result = "{mean_gap:z.3f} % in {seconds:,.1f} s ({cpu_seconds:,.1f} s of CPU)".format
     standing = "the lowest mean gap," if others else "a mean gap of"
-    sentence = f"{name} has {standing} {gap:z.3f} % in {seconds:,.1f} s a run, over {instances}."
+    if any(other["mean_gap"] < first["mean_gap"] for other in others):
+        standing = "the lowest mean gap of those that failed least often,"
+    count = shared["instance"].n_unique()
+    instances = f"{count} instance{'s' * (count > 1)}"
+    sentence = f"{first['algorithm']} has {standing} {result(**first)} a run, over {instances}."
     if others:
-        sentence += " Next is {} with {:z.3f} % in {:,.1f} s.".format(*others[0])
+        sentence += f" Next is {others[0]['algorithm']} with {result(**others[0])}."
     if below := summary.filter("new_best")["instance"].n_unique():
         sentence += f" On {below} of the instances a run is below the best value known to us."
     return sentence
@@ -93,6 +108,7 @@ def _record(results: Results) -> dict[str, str]:
         "Runs": (
             f"{len(results.runs):,}, each plan validated; {hours:,.3f} core-hours with filters"
         ),
+        "Source": source_name() + (", for the report alone" if results.versions is None else ""),
         "Seeds": listed("seed"),
         "Processor": listed("processor"),
         "Solver": solver or "the commands below",

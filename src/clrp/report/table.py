@@ -1,40 +1,34 @@
-"""A table, and its forms as CSV, LaTeX and cells for a page."""
+"""A table, as CSV and as the cells that the page and LaTeX show."""
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import polars as pl
 
-from clrp.model.quantities import amount
 from clrp.outputs.csv_text import csv_text
-
-_LATEX = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-} | {char: "\\" + char for char in "&%$#_{}"}
-_LONG_TABLE_ROWS = 40
 
 
 class Column(NamedTuple):
     name: str
     header: str
     format: str = ""
-    """A format specification, "cost", or nothing for text."""
+    """A format specification, "cost", "p", or nothing for text."""
     bold_if: str = ""
+    group: str = ""
+    """A header that it shares with its neighbours."""
 
 
 class Cell(NamedTuple):
     text: str
     is_number: bool
     is_bold: bool
+
+
+Row = dict[str, Cell]
+"""By the column's name."""
 
 
 @dataclass(frozen=True)
@@ -44,74 +38,58 @@ class Table:
     caption: str
     frame: pl.DataFrame
     columns: Sequence[Column]
+    by: str = ""
+    """The column of the frame whose values head its sections."""
+    footer: bool = False
+    """Whether its last row is of averages."""
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """What a reader sees in place of a name. CSV keeps the name, for programs."""
 
-    def cells(self) -> Iterator[list[Cell]]:
-        for row in self.frame.iter_rows(named=True):
-            yield [
-                Cell(
-                    _formatted(row[c.name], c.format),
-                    bool(c.format),
-                    bool(c.bold_if and row[c.bold_if]),
-                )
-                for c in self.columns
-            ]
+    def groups(self) -> list[tuple[str, list[Column]]]:
+        return [(name, list(run)) for name, run in groupby(self.columns, lambda c: c.group)]
+
+    def sections(self) -> list[tuple[str, list[Row]]]:
+        """The rows, under headings that may be empty."""
+        body = self.frame[:-1] if self.footer else self.frame
+        formats = {c.name: self._format(c, body[c.name]) for c in self.columns}
+
+        def cell(row: Mapping[str, Any], column: Column) -> Cell:
+            text = "" if row[column.name] is None else formats[column.name](row[column.name])
+            return Cell(text, bool(column.format), bool(column.bold_if and row[column.bold_if]))
+
+        def rows(part: pl.DataFrame) -> list[Row]:
+            return [{c.name: cell(row, c) for c in self.columns} for row in part.rows(named=True)]
+
+        sections = [("", body)]
+        if self.by:
+            parts = body.group_by(self.by, maintain_order=True)
+            sections = [(self.labels.get(name, name), part) for (name,), part in parts]
+        sections += [("", self.frame[-1:])] * self.footer
+        return [(heading, rows(part)) for heading, part in sections]
 
     def as_csv(self) -> str:
-        names = list(
-            dict.fromkeys(name for c in self.columns for name in (c.name, c.bold_if) if name)
-        )
-        return csv_text([names, *self.frame.select(names).iter_rows()])
+        names = [self.by, *(name for c in self.columns for name in (c.name, c.bold_if))]
+        frame = self.frame.select(list(dict.fromkeys(filter(None, names))))
+        return csv_text([frame.columns, *frame.iter_rows()])
 
-    def as_latex(self) -> str:
-        def line(cells: Iterable[str]) -> str:
-            return " & ".join(cells) + r" \\"
-
-        def shown(cell: Cell) -> str:
-            text = (
-                re.sub(r"^-(?=\d)", "$-$", cell.text) if cell.is_number else latex_text(cell.text)
-            )
-            return rf"\textbf{{{text}}}" if cell.is_bold else text
-
-        alignment = "".join("r" if column.format else "l" for column in self.columns)
-        caption = (
-            rf"\caption{{{latex_text(f'{self.title}. {self.caption}')}}}\label{{tab:{self.name}}}"
-        )
-        head = [
-            r"\toprule",
-            line(latex_text(column.header) for column in self.columns),
-            r"\midrule",
-        ]
-        body = [line(map(shown, cells)) for cells in self.cells()]
-        style = r"\scriptsize\setlength{\tabcolsep}{3pt}"
-        if len(body) > _LONG_TABLE_ROWS:
-            lines = [
-                r"% Needs \usepackage{booktabs,longtable}",
-                rf"{{{style}\begin{{longtable}}{{{alignment}}}",
-                *(caption + r"\\", *head, r"\endfirsthead", *head, r"\endhead", *body),
-                r"\bottomrule\end{longtable}}",
-            ]
-        else:
-            lines = [
-                r"% Needs \usepackage{booktabs}",
-                rf"\begin{{table}}\centering{caption}{style}",
-                *(rf"\begin{{tabular}}{{{alignment}}}", *head, *body),
-                r"\bottomrule\end{tabular}\end{table}",
-            ]
-        return "\n".join(lines) + "\n"
+    def _format(self, column: Column, values: pl.Series) -> Callable[[Any], str]:
+        """One for the whole column."""
+        match specification := column.format:
+            case "":
+                return lambda value: str(self.labels.get(value, value))
+            case "p":
+                return lambda p: f"{p:.3f}" if p >= 0.001 else "<0.001"
+            case "cost":
+                specification = f",.{_decimals(values.drop_nulls().to_list())}f"
+        if not specification.endswith("f"):
+            return lambda value: format(value, specification)
+        # "z" keeps a gap of -0.0001 from showing as -0.000.
+        return lambda value: format(value, f"z{specification}").replace("inf", "∞")
 
 
-def latex_text(text: str) -> str:
-    """Text that pdfLaTeX prints as it stands. Past Latin-1 it has no font: U+codes show."""
-    return "".join(
-        _LATEX.get(char, char if char.isprintable() and ord(char) < 256 else f"(U+{ord(char):04X})")
-        for char in text
-    )
-
-
-def _formatted(value: Any, specification: str) -> str:
-    if value is None:
-        return ""
-    if specification == "cost":
-        return amount(value)
-    # "z" keeps a gap of -0.0001 from showing as -0.000.
-    return format(value, f"z{specification}" if specification.endswith("f") else specification)
+def _decimals(costs: Sequence[float]) -> int:
+    """None if all are whole, or else two, and more if the smallest would show under four digits."""
+    if all(abs(cost - round(cost)) < 1e-9 * abs(cost) for cost in costs if cost):
+        return 0
+    smallest = min(abs(cost) for cost in costs if cost)
+    return min(9, 3 - math.floor(math.log10(smallest))) if smallest < 1 else 2

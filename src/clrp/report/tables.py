@@ -1,245 +1,210 @@
-"""The tables of a study."""
+"""The tables of a study's means, of its single runs, and of its parameters."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import combinations
+import json
 from typing import Any
 
 import polars as pl
 
-from clrp.report.results import PUBLISHED_NOTE, TIE_RULE, Omitted, Results, is_lower
-from clrp.report.statistics import APPROXIMATE, Comparison, compare
+from clrp.outputs.csv_text import csv_text
+from clrp.report.results import Omitted, Results, common, is_lower
 from clrp.report.table import Column, Table
 
-_BEST_KNOWN = "best known"
-_MOST_FOR_ALL_PAIRS = 6
-_GAPS = Column("best_gap", "Best gap (%)", ".3f"), Column("mean_gap", "Mean gap (%)", ".3f")
-_SECONDS = Column("seconds", "Time (s)", ",.1f")
-_NO_PLAN = Column("no_plan", "Runs with no plan", "d")
-_TEST = (
-    "Wins are instances where the first costs less; p is from the two-sided Wilcoxon "
-    f"signed-rank test on the logarithms of the cost ratios. {TIE_RULE} {APPROXIMATE}"
+_ALGORITHM = Column("algorithm", "Algorithm")
+_BEST_GAP = Column("best_gap", "Best", ".3f", group="Gap (%)")
+_MEAN_GAP = Column("mean_gap", "Mean", ".3f", group="Gap (%)")
+_TIMES = (
+    Column("seconds", "Wall", ",.1f", group="Time (s)"),
+    Column("cpu_seconds", "CPU", ",.1f", group="Time (s)"),
+)
+_COMPARED = (
+    "Compared are the instances on which every algorithm found a plan in every run; gaps and "
+    "times are means over those."
 )
 
 
-def overview(results: Results) -> Table:
-    frame = results.summary.group_by("set", "algorithm", maintain_order=True).agg(
-        pl.col("best_gap", "mean_gap", "seconds").mean(),
+def means_of(part: pl.DataFrame) -> pl.DataFrame:
+    """For each algorithm of a summary: counts over all its instances, means over common ones."""
+    counts = part.group_by("algorithm", maintain_order=True).agg(
+        pl.col("new_best", "no_plan", "starved").sum(),
         instances=pl.len(),
         matched=(~is_lower(pl.col("reference"), pl.col("best"))).sum(),
-        new_best=pl.col("new_best").sum(),
-        no_plan=pl.col("no_plan").sum(),
     )
-    columns = [
-        Column("set", "Set"),
-        Column("algorithm", "Algorithm"),
-        Column("instances", "Instances", "d"),
-        *_GAPS,
-        _SECONDS,
-        Column("matched", "Gap of 0 or less", "d"),
-    ]
+    means = (
+        common(part)
+        .group_by("algorithm")
+        .agg(
+            pl.col("best_gap", "mean_gap", "worst_gap", "gap_sd", "seconds", "cpu_seconds").mean(),
+            compared=pl.len(),
+        )
+    )
+    joined = counts.join(means, on="algorithm", how="left", maintain_order="left")
+    return joined.with_columns(pl.col("compared").fill_null(0))
+
+
+def overview(results: Results) -> Table:
+    sets = results.summary.group_by("set", maintain_order=True)
+    frame = pl.concat(means_of(part).with_columns(set=pl.lit(name)) for (name,), part in sets)
+    counts, note = _counts(frame)
+    columns = [_ALGORITHM, *counts, *_gaps(results), *_TIMES]
+    columns.append(Column("matched", "Reached", "d", group="Best value"))
     if results.summary["best_known"].is_not_null().any():
-        columns.append(Column("new_best", "Below best known", "d"))
+        columns.append(Column("new_best", "Beaten", "d", group="Best value"))
     caption = (
-        "Means over instances of the best and the mean run. Times include the filters. "
-        f"{results.gap_note}"
+        f"Means over instances.{_spread_note(results)} Times include the filters. "
+        f"{results.gap_note} The best value's columns count instances.{note}"
     )
-    return Table("overview", "Overview", caption, frame, columns)
+    return Table("overview", "Overview", caption, frame, columns, by="set")
 
 
 def beside_published(results: Results) -> Table | Omitted:
     title = "Beside published results"
-    rows: list[tuple[Any, ...]] = []
-    for (name,), part in results.summary.group_by("set", maintain_order=True):
-        if (published := results.published_means(part)).is_empty():
-            continue
-        ours = part.group_by("algorithm", maintain_order=True).agg(
-            pl.col("mean_gap", "seconds").mean(), factor=None, no_plan=pl.col("no_plan").sum()
-        )
-        rows += [(name, *row) for row in ours.iter_rows()]
-        rows += [
-            (name, f"{algorithm} (published)", gap, seconds / factor, factor, None)
-            for algorithm, seconds, gap, factor in published.iter_rows()
-        ]
-    if not rows:
-        return Omitted(title, "no algorithm has published results for this study's instances")
-    columns = [
-        Column("set", "Set"),
-        Column("algorithm", "Algorithm"),
-        _GAPS[1],
-        _SECONDS,
-        Column("factor", "Processor factor", "g"),
+    parts = [
+        _with_published(results, part).with_columns(set=pl.lit(name))
+        for (name,), part in results.summary.group_by("set", maintain_order=True)
+        if not results.published_means(common(part)).is_empty()
     ]
-    names = [column.name for column in (*columns, _NO_PLAN)]
-    frame = pl.DataFrame(rows, names, orient="row", infer_schema_length=None)
-    caption = f"Published results are means over the same instances. {PUBLISHED_NOTE}"
-    return Table("published", title, caption, frame, columns)
+    if not parts:
+        return Omitted(title, "no algorithm has published results for this study's instances")
+    counts, note = _counts(frame := pl.concat(parts))
+    factor = Column("factor", "Divided by", "cost", group="Time (s)")
+    columns = [_ALGORITHM, *counts, Column("mean_gap", "Mean gap (%)", ".3f"), *_TIMES, factor]
+    caption = f"Means over the same instances. {results.published_note}{note}"
+    return Table("published", title, caption, frame, columns, by="set")
+
+
+def set_s_by(results: Results, group: str) -> Table | Omitted:
+    title = f"{results.set_labels.get('Set S', 'Set S')} by {group}"
+    if results.set_s.is_empty():
+        return Omitted(title, "the study has no instance of set S")
+    counts, note = _counts(frame := set_s_means(results, group))
+    columns = [_ALGORITHM, *counts, _BEST_GAP, _MEAN_GAP]
+    columns += [*_TIMES, Column("compact_degree", "Compact (%)", ".2f")]
+    caption = (
+        "Compact is the compact degree: the demand as a share of the open depots' capacity, in "
+        f"the study's best solution.{note}"
+    )
+    if frame["factor"].is_not_null().any():
+        caption += f" {results.published_note}"
+    labels = {level: f"{group.capitalize()} {level}" for level in frame[group]}
+    return Table(f"set-s-{group}", title, caption, frame, columns, by=group, labels=labels)
+
+
+def set_s_means(results: Results, group: str) -> pl.DataFrame:
+    parts = []
+    for (level,), part in results.set_s.sort(group, maintain_order=True).group_by(
+        group, maintain_order=True
+    ):
+        best = (
+            part.drop_nulls("best")
+            .sort("best", maintain_order=True)
+            .unique("instance", keep="first")
+        )
+        degree = pl.when(pl.col("factor").is_null()).then(
+            pl.lit(best["compact_degree"].mean(), pl.Float64)
+        )
+        means = _with_published(results, part)
+        parts.append(means.with_columns(pl.lit(level).alias(group), compact_degree=degree))
+    return pl.concat(parts)
 
 
 def per_instance(results: Results) -> Table:
     published = results.summary["best_known"].is_not_null().any()
     columns = [
         Column("instance", "Instance"),
-        Column("algorithm", "Algorithm"),
+        _ALGORITHM,
         Column("best_known", "Best known", "cost")
         if published
         else Column("reference", "Best run", "cost"),
-        Column("best", "Best", "cost", bold_if="new_best"),
-        Column("mean", "Mean", "cost"),
-        *_GAPS,
-        _SECONDS,
-        Column("seconds_to_best", "To best (s)", ",.1f"),
+        Column("best", "Best", "cost", bold_if="new_best", group="Cost"),
+        Column("mean", "Mean", "cost", group="Cost"),
+        *_gaps(results),
+        *_TIMES,
+        Column("seconds_to_best", "To best", ",.1f", group="Time (s)"),
     ]
-    caption = results.gap_note + (
-        " Bold marks a cost below the best value known to us." if published else ""
-    )
+    caption = results.gap_note + _spread_note(results)
+    if published:
+        caption += " Bold marks a cost below the best value known to us."
+    if results.no_plan_note:
+        caption += " Costs and gaps are of the runs that found a plan."
     return Table("instances", "Results per instance", caption, results.summary, columns)
 
 
-def against_best_known(results: Results) -> Table | Omitted:
-    title = "Against the best known values"
-    known = results.summary.filter(pl.col("best_known").is_not_null())
-    if known.is_empty():
-        return Omitted(title, "no instance of this study has a published value")
-    rows = [
-        _comparison_row(
-            name,
-            algorithm,
-            _BEST_KNOWN,
-            part.with_columns(best_other="best_known", mean_other="best_known", no_plan_other=0),
-        )
-        for (name, algorithm), part in known.group_by("set", "algorithm", maintain_order=True)
-    ]
-    return _comparison_table("best-known", title, rows)
-
-
-def between_algorithms(results: Results) -> Table | Omitted:
-    rows = []
-    for (name,), part in results.summary.group_by("set", maintain_order=True):
-        algorithms = part["algorithm"].unique(maintain_order=True).to_list()
-        pairs = list(combinations(algorithms, 2))
-        if len(algorithms) > _MOST_FOR_ALL_PAIRS:
-            pairs = pairs[: len(algorithms) - 1]  # the first against each of the others
-        rows += _paired_rows(name, part, pairs)
-    if not rows:
-        return Omitted("Between algorithms", "no instance was solved by two algorithms")
-    return _comparison_table("algorithms", "Between algorithms", rows)
-
-
-def ablation(results: Results, name: str, title: str, variants: Sequence[str]) -> Table | Omitted:
-    rows = []
-    for (set_name,), part in results.summary.group_by("set", maintain_order=True):
-        rows += _paired_rows(set_name, part, [(variant, "hgamp-m") for variant in variants])
-    if not rows:
-        return Omitted(title, f"it needs runs of hgamp-m and of {' or '.join(variants)}")
-    return _comparison_table(name, title, rows)
-
-
-def set_s_by(results: Results, group: str) -> Table | Omitted:
-    title = f"Set S by {group}"
-    if results.set_s.is_empty():
-        return Omitted(title, "the study has no instance of set S")
-    of_best = (
-        pl.col("compact_degree")
-        .sort_by("best", maintain_order=True, nulls_last=True)
-        .first()
-        .over("instance")
-    )
-    frame = (
-        results.set_s.with_columns(compact_degree=of_best)
-        .group_by(group, "algorithm", maintain_order=True)
-        .agg(
-            pl.col("best_gap", "mean_gap", "seconds", "compact_degree").mean(),
-            instances=pl.len(),
-            no_plan=pl.col("no_plan").sum(),
-        )
-        .sort(group, maintain_order=True)
-    )
-    columns = [
-        Column(group, group.capitalize()),
-        Column("algorithm", "Algorithm"),
-        Column("instances", "Instances", "d"),
-        *_GAPS,
-        _SECONDS,
-        Column("compact_degree", "Compact degree (%)", ".2f"),
-    ]
+def parameters(results: Results) -> Table:
+    setups = results.setups.values()
+    changed = {name for setup in setups for name in setup.changes}
+    names = dict.fromkeys(name for setup in setups for name in setup.parameters)
+    names = {name: None for name in names if name in changed or not name.startswith("tuning.")}
+    frame = {"parameter": ["preset", "budget", "threads", *names]}
+    columns = [Column("parameter", "Parameter")]
+    for algorithm, setup in results.setups.items():
+        values = setup.preset, setup.budget, setup.threads, *map(setup.parameters.get, names)
+        frame[key := f"{algorithm} value"] = list(map(_written, values))
+        columns.append(Column(key, "Value", "s", group=algorithm))
     caption = (
-        "The compact degree is the demand as a share of the open depots' capacity, in the "
-        "study's best solution."
+        "An empty cell is a parameter that the algorithm does not read. Further tuned numbers "
+        "are those of the source that the report names."
     )
-    return Table(f"set-s-{group}", title, caption, frame, columns)
+    return Table("parameters", "Parameters", caption, pl.DataFrame(frame), columns)
 
 
-def all_tables(results: Results) -> list[Table | Omitted]:
-    tables = [
-        overview(results),
-        beside_published(results),
-        against_best_known(results),
-        between_algorithms(results),
-        set_s_by(results, "geography"),
-        set_s_by(results, "type"),
-        ablation(
-            results,
-            "ablation-subpopulations",
-            "Ablation of the subpopulations",
-            ["hgamp-0", "hgamp-5", "hgamp-15"],
-        ),
-        ablation(
-            results, "ablation-crossover", "Ablation of the crossover", ["hgamp-d", "hgamp-c"]
-        ),
-        per_instance(results),
-    ]
-    if not results.no_plan_note:
-        return tables
-    return [_owning_up(results, item) if isinstance(item, Table) else item for item in tables]
-
-
-def _owning_up(results: Results, table: Table) -> Table:
-    """Each table says what it does with the runs that found no plan, since it may stand alone."""
-    if _NO_PLAN.name in table.frame.columns:
-        columns = [*table.columns, _NO_PLAN]
-        treatment = "Costs and gaps leave those runs out, which flatters the algorithm."
-    else:
-        columns = list(table.columns)
-        treatment = "Such a run loses to any plan, and so does a mean over runs that include one."
-    caption = f"{table.caption} {results.no_plan_note} {treatment}"
-    return replace(table, columns=columns, caption=caption)
-
-
-def _paired_rows(
-    name: str, summary: pl.DataFrame, pairs: Sequence[tuple[str, str]]
-) -> list[dict[str, Any]]:
-    rows = []
-    for first, second in pairs:
-        ours, theirs = (summary.filter(pl.col("algorithm") == one) for one in (first, second))
-        if not (paired := ours.join(theirs, on="instance", suffix="_other")).is_empty():
-            rows.append(_comparison_row(name, first, second, paired))
-    return rows
-
-
-def _comparison_row(name: str, first: str, second: str, paired: pl.DataFrame) -> dict[str, Any]:
-    row = {"set": name, "algorithm": first, "against": second}
-    paired = paired.with_columns(
-        pl.when(pl.col(f"no_plan{side}") == 0).then(f"mean{side}") for side in ("", "_other")
+def runs_csv(results: Results) -> str:
+    changes = {
+        name: json.dumps(s.changes) if s.changes else "" for name, s in results.setups.items()
+    }
+    timed = pl.col("time_limit").is_not_null()
+    starved = pl.col("starved").replace_strict(
+        {"run": "starved", "filter": "starved filter", "": None}
     )
-    for kind in "best", "mean":
-        outcome = compare(paired[kind], paired[f"{kind}_other"])
-        row |= {f"{kind}_{key}": value for key, value in outcome._asdict().items()}
-    return row
+    failed = pl.when(pl.col("cost").is_null()).then(pl.lit("no plan"))
+    frame = results.runs.select(
+        "instance",
+        results.rows["set"],
+        "algorithm",
+        pl.col("algorithm").replace_strict(changes, default="").alias("parameters"),
+        "seed",
+        pl.coalesce(pl.col("time_limit").round(9), "iteration_limit").alias("budget"),
+        pl.when(timed).then(pl.lit("seconds")).otherwise(pl.lit("iterations")).alias("budget_unit"),
+        *("cost", "gap", "cpu_seconds", pl.col("seconds").alias("wall_seconds")),
+        *("iterations", "seconds_to_best"),
+        pl.concat_str(failed, starved, separator="; ", ignore_nulls=True)
+        .replace("", "ok")
+        .alias("status"),
+        "solution",
+    )
+    return csv_text([frame.columns, *frame.iter_rows()])
 
 
-def _comparison_table(name: str, title: str, rows: list[dict[str, Any]]) -> Table:
-    columns = [
-        Column("set", "Set"),
-        Column("algorithm", "Algorithm"),
-        Column("against", "Against"),
-    ] + [
-        Column(
-            f"{kind}_{key}",
-            f"{kind.capitalize()}: wins" if key == "wins" else key,
-            ".2g" if key == "p" else "d",
-        )
-        for kind in ("best", "mean")
-        for key in Comparison._fields
+def _with_published(results: Results, part: pl.DataFrame) -> pl.DataFrame:
+    published = results.published_means(common(part)).with_columns(instances="compared")
+    return pl.concat([means_of(part), published], how="diagonal_relaxed")
+
+
+def _counts(frame: pl.DataFrame) -> tuple[list[Column], str]:
+    """The columns that count instances, and what the caption has to add."""
+    if (frame["compared"] == frame["instances"]).all():
+        return [Column("instances", "Instances", "d")], ""
+    headers = {"instances": "Run", "compared": "Compared"}
+    return [Column(n, h, "d", group="Instances") for n, h in headers.items()], f" {_COMPARED}"
+
+
+def _gaps(results: Results) -> list[Column]:
+    spread = {"worst_gap": "Worst", "gap_sd": "SD"} if _spread_note(results) else {}
+    return [
+        _BEST_GAP,
+        _MEAN_GAP,
+        *(_MEAN_GAP._replace(name=n, header=h) for n, h in spread.items()),
     ]
-    return Table(name, title, _TEST, pl.DataFrame(rows), columns)
+
+
+def _spread_note(results: Results) -> str:
+    seeds = len(results.distinct("seed"))
+    note = (
+        f" Best, mean, worst and the standard deviation (SD) are over an instance's {seeds} seeds."
+    )
+    return note if seeds > 1 else ""
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, bool | str | None):
+        return "" if value is None else str(value).lower()
+    return f"{value:,.9f}".rstrip("0").rstrip(".")

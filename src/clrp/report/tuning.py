@@ -6,8 +6,9 @@ from typing import Any
 import polars as pl
 import yaml
 
+from clrp.report.comparisons import EFFECT, effect_columns
 from clrp.report.results import Results
-from clrp.report.statistics import APPROXIMATE, compare
+from clrp.report.statistics import APPROXIMATE, compare, effect_size
 from clrp.report.table import Column, Table
 
 
@@ -61,14 +62,17 @@ def _on_test_instances(results: Results, tuning: Mapping[str, Any]) -> Table:
     tuned, defaults = (summary.filter(algorithm=name) for name in ("tuned", tuning["preset"]))
     paired = tuned.join(defaults, on="instance", suffix="_default")
     outcome = compare(paired["mean"], paired["mean_default"])
-    gaps = {"tuned": paired["mean_gap"].mean(), "defaults": paired["mean_gap_default"].mean()}
+    effect = effect_size(paired["mean"], paired["mean_default"])
+    both = paired.drop_nulls(["mean", "mean_default"])
+    gaps = {"tuned": both["mean_gap"].mean(), "defaults": both["mean_gap_default"].mean()}
     better = outcome.p < 0.05 and outcome.wins > outcome.losses
     caption = (
         f"The tuned values are {'' if better else 'not '}significantly better than the defaults on "
         "the test instances, at the 5 % level. Wins count mean costs, and p is from the two-sided "
-        f"Wilcoxon signed-rank test. {APPROXIMATE}"
+        f"Wilcoxon signed-rank test. {APPROXIMATE} {EFFECT}"
     )
-    columns = [Column(name, f"Mean gap %, {name}", ".3f") for name in gaps]
-    columns += [Column(name, name, ".2g" if name == "p" else "d") for name in outcome._fields]
-    frame = pl.DataFrame([gaps | outcome._asdict()])
+    columns = [Column(name, name.capitalize(), ".3f", group="Mean gap (%)") for name in gaps]
+    columns += [Column(name, name.capitalize(), "d") for name in ("wins", "ties", "losses")]
+    columns += [Column("p", "p", "p"), *effect_columns()]
+    frame = pl.DataFrame([gaps | outcome._asdict() | effect._asdict()])
     return Table("tuning-test", "Tuned against the defaults", caption, frame, columns)

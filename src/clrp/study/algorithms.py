@@ -3,7 +3,7 @@
 import json
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from itertools import product
@@ -16,7 +16,9 @@ from clrp.search.parameters import (
     PRESETS,
     STAGE_OPTIONS,
     Parameters,
+    changed,
     default_budget,
+    names_read,
     parameters_of,
 )
 from clrp.study.cases import digest, matching_paths
@@ -36,6 +38,11 @@ class Budget(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.amount:.12g}-{self.unit}"
+
+    @property
+    def described(self) -> str:
+        unit = {"seconds": "s", "seconds_per_customer": "s a customer"}.get(self.unit, self.unit)
+        return f"{self.amount:,.12g} {unit}"
 
 
 @dataclass(frozen=True)
@@ -69,6 +76,11 @@ class Algorithm(ABC):
     def stages(self) -> tuple[Stage, ...]:
         return ()
 
+    @property
+    def computation(self) -> Hashable:
+        """Equal for two algorithms that do the same, whatever they are called."""
+        return self.key
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Algorithm) and self.key == other.key
 
@@ -96,13 +108,29 @@ class Program(Algorithm):
 
     @cached_property
     def key(self) -> str:
-        return f"command-{digest(json.dumps([self.command, self.listed]))}/{self.budget}"
+        what = [self.command, self.listed, *[self.threads] * (self.threads > 1)]
+        return f"command-{digest(json.dumps(what))}/{self.budget}"
 
 
 @dataclass(frozen=True, eq=False)
 class Preset(Algorithm):
     preset: str
     parameters: Parameters
+    variant: str = field(default="", kw_only=True)
+    """Its name in the study's `algorithms`, to which `name` adds the `swept` values."""
+    swept: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+
+    @cached_property
+    def values(self) -> dict[str, Any]:
+        """Of the parameters that it reads."""
+        read = names_read(self.parameters)
+        values = {spelling(name): value for name, value in asdict(self.parameters).items()}
+        return {name: value for name, value in values.items() if name in read}
+
+    @cached_property
+    def computation(self) -> Hashable:
+        # Two sizes tell any two budgets apart, a preset's own included.
+        return json.dumps(self.values), self.limits(1), self.limits(10**6), self.threads
 
     @cached_property
     def changes(self) -> dict[str, Any]:
@@ -179,16 +207,44 @@ def algorithms_of(
         only = tuple(study.get("only", {}).get(name, ()))
         if "command" in variant:
             yield _program(name, variant, budget, only)
-            continue
-        for values in product(*sweep.values()):
-            swept = dict(zip(sweep, values, strict=True))
-            parameters = parameters_of(
-                variant["preset"], {**variant.get("parameters", {}), **swept}
+        else:
+            yield from _swept(name, variant, sweep, budget, only)
+
+
+def _swept(
+    name: str,
+    variant: Mapping[str, Any],
+    sweep: Mapping[str, Any],
+    budget: Budget | None,
+    only: tuple[str, ...],
+) -> list[Preset]:
+    """One for each combination of the swept values that the variant reads."""
+    preset, own, threads = (
+        variant["preset"],
+        variant.get("parameters", {}),
+        variant.get("threads", 1),
+    )
+    for key in sweep:
+        if key in own:
+            warnings.warn(
+                f"the variant {name!r} sets {key}, which the study sweeps: "
+                "the swept values take the place of its own",
+                InputWarning,
+                stacklevel=1,
             )
-            label = " ".join([name, *(f"{key}={value}" for key, value in swept.items())])
-            if (threads := variant.get("threads", 1)) > 1 and parameters.search != "race":
-                raise InputError(f"the variant {name!r} has threads, which only hgamp-plus can use")
-            yield Preset(label, budget, only, variant["preset"], parameters, threads=threads)
+    found: dict[str, Preset] = {}
+    for values in product(*sweep.values()):
+        swept = dict(zip(sweep, values, strict=True))
+        read = names_read(parameters_of(preset, {**own, **swept}))
+        swept = {key: value for key, value in swept.items() if key in read}
+        parameters = changed(PRESETS[preset], {**own, **swept})
+        if threads > 1 and parameters.search != "race":
+            raise InputError(f"the variant {name!r} has threads, which only hgamp-plus can use")
+        label = " ".join([name, *(f"{key}={value}" for key, value in swept.items())])
+        found[label] = Preset(
+            label, budget, only, preset, parameters, threads=threads, variant=name, swept=swept
+        )
+    return list(found.values())
 
 
 def _time_budget(name: str, *budgets: Budget | None) -> Budget:

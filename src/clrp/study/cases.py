@@ -118,11 +118,11 @@ def matching_paths(pattern: str) -> list[Path]:
 
 
 def select_cases(
-    entries: Sequence[str | Mapping[str, Any]], known: Sequence[Case], routing: Sequence[Case]
+    entries: Sequence[str | Mapping[str, Any]], known: Sequence[Case], further: Sequence[Case]
 ) -> list[Case]:
     """Each entry is a set, an instance's name, a path, or a path with options for reading it.
 
-    Names and paths may be globs. The routing benchmarks come last, so `*` does not take them in.
+    Names and paths may be globs. The `further` benchmarks come last, so `*` leaves them out.
     """
     selected: dict[str, Case] = {}
     for entry in entries:
@@ -130,7 +130,7 @@ def select_cases(
             matches = (
                 [case for case in known if case.is_called(entry)]
                 or [_own_case(path, {}) for path in matching_paths(entry)]
-                or [case for case in routing if case.is_called(entry)]
+                or [case for case in further if case.is_called(entry)]
             )
             fault = f"the instance {entry!r} matches no benchmark, generated instance or file"
         else:

@@ -97,6 +97,7 @@ def _row(solution: Solution) -> dict[str, Any]:
 
 def _read_row(run: dict[str, Any], where: str) -> dict[str, Any]:
     row = {key: field(run, key, kind, where) for key, kind in _OF_ANY_RUN.items()}
+    row["iterations"] = field(run, "iterations", int, where, None)
     if "cost" in run and run["cost"] is None:
         return row | dict.fromkeys([*_OF_A_PLAN, "trace"])
     row |= {key: field(run, key, kind, where) for key, kind in _OF_A_PLAN.items()}

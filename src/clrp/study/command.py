@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import resource
 import shlex
 import subprocess
 import sys
@@ -11,8 +10,11 @@ import time
 import warnings
 from argparse import ArgumentParser
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+
+import psutil
 
 from clrp.fingerprint import JOB_USES
 from clrp.formats.instances import read_as_in_study
@@ -21,7 +23,7 @@ from clrp.model.errors import InputError, InputWarning, InvalidSolutionError
 from clrp.model.instance import Instance
 from clrp.model.processor import processor_name
 from clrp.model.solution import Progress, Run
-from clrp.study.no_plan import write_no_plan
+from clrp.study.no_plan import cpu_of_children, write_no_plan
 
 
 def deadline_for(seconds: float) -> float:
@@ -34,8 +36,12 @@ def filled(command: str, values: Mapping[str, object]) -> str:
     return re.sub(pattern, lambda found: shlex.quote(str(values[found[0][1:-1]])), command)
 
 
-def run_within(line: str, deadline: float) -> int | None:
-    """The exit status, or None if it had to be ended. Nothing that it started outlives it."""
+def run_within(line: str, deadline: float) -> tuple[int | None, float]:
+    """The exit status, or None if it had to be ended, and its CPU seconds.
+
+    Nothing that it started outlives it.
+    """
+    cpu_began = cpu_of_children()
     # The guard ends its process group once its input closes, which happens even if we are killed.
     guard = ["sh", "-c", "read _; kill -KILL 0"]
     with subprocess.Popen(guard, stdin=subprocess.PIPE, process_group=0) as leader:
@@ -47,11 +53,20 @@ def run_within(line: str, deadline: float) -> int | None:
             env={name: value for name, value in os.environ.items() if name != JOB_USES},
         )
         try:
-            return solver.wait(deadline)
+            return solver.wait(deadline), cpu_of_children() - cpu_began
         except subprocess.TimeoutExpired:
+            unreported = _cpu_below(solver.pid)  # nobody will wait for these
             solver.kill()
             solver.wait()
-            return None
+            return None, cpu_of_children() - cpu_began + unreported
+
+
+def _cpu_below(pid: int) -> float:
+    seconds = 0.0
+    for process in psutil.Process(pid).children(recursive=True):
+        with suppress(psutil.Error):
+            seconds += sum(process.cpu_times()[:4])  # its own, and its ended children's
+    return seconds
 
 
 def run_command(
@@ -68,9 +83,9 @@ def run_command(
     }
     line = filled(command, values)
     print(line, flush=True)
-    began, cpu_began = time.perf_counter(), _cpu_of_children()
-    status = run_within(line, deadline_for(seconds))
-    took, cpu = round(time.perf_counter() - began, 3), round(_cpu_of_children() - cpu_began, 3)
+    began = time.perf_counter()
+    status, cpu = run_within(line, deadline_for(seconds))
+    took, cpu = round(time.perf_counter() - began, 3), round(cpu, 3)
     if status is None:
         print(f"clrp: the command was ended after {took:.0f} s", file=sys.stderr)
     elif status:
@@ -93,11 +108,6 @@ def run_command(
     )
     write_solution(out, instance, replace(solution, run=run, alternatives=()))
     plan.unlink()
-
-
-def _cpu_of_children() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
 
 
 def main() -> None:

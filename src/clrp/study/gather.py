@@ -1,6 +1,9 @@
 """Collect a study's check files and the published results, for its report."""
 
 import warnings
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,33 +14,45 @@ from clrp.formats.documents import check_version, parse
 from clrp.formats.text import about, read_text
 from clrp.model.errors import InputError, InputWarning
 from clrp.model.instance import Instance
+from clrp.model.processor import is_starved
 from clrp.model.solution import Solution
-from clrp.report.results import UNRECORDED, Results
+from clrp.report.results import UNRECORDED, Results, Setup
+from clrp.search.parameters import changed
+from clrp.study.algorithms import Algorithm, Budget, Preset, Program
 from clrp.study.checks import read_check
 from clrp.study.ledger import Ledger, State
 from clrp.study.origins import file_hash, read_origin
-from clrp.study.steps import Steps
+from clrp.study.steps import Step, Steps
 from clrp.study.study import Study
+from clrp.study.tuning import Tuned
 
 
 def gather(study: Study) -> Results:
     """Raises `InputError` for a result that is known to be out of date."""
     checks = {(c.name, a.name): read_check(Path(study.check_file(c, a))) for c, a in study.pairs}
-    versions = _vouched_versions(study)
+    steps = Steps(study)
+    versions = _vouched_versions(steps.report)
+    tuning = None
+    if study.tuning:
+        with about(study.tuning.output):
+            check_version(tuning := parse(read_text(Path(study.tuning.output))))
     rows = [
         run
+        | _circumstances(steps.solve(case, algorithm, seed), run)
         | {
             "instance": case.name,
             "set": case.set,
             "customers": case.customers,
             "best_known": case.best_known,
-        }
-        | {
             "algorithm": algorithm.name,
             "compact_degree": checks[case.name, algorithm.name].compact_degree,
         }
+        | dict(
+            zip(("time_limit", "iteration_limit"), algorithm.limits(case.customers), strict=True)
+        )
+        | ({"iterations": None} if isinstance(algorithm, Program) else {})
         for case, algorithm in study.pairs
-        for run in checks[case.name, algorithm.name].runs
+        for seed, run in enumerate(checks[case.name, algorithm.name].runs, 1)
     ]
     cases = {case.name: case for case in study.cases}
 
@@ -50,21 +65,57 @@ def gather(study: Study) -> Results:
         "best_known": pl.Float64,
         "cost": pl.Float64,
         "seconds_to_best": pl.Float64,
+        "time_limit": pl.Float64,
+        "iteration_limit": pl.Int64,
+        "iterations": pl.Int64,
         "version": pl.String,
         "processor": pl.String,
         "trace": pl.List(pl.List(pl.Float64)),
     }
-    frame = pl.DataFrame(rows, schema_overrides=types)
-    tuning = None
-    if study.tuning:
-        with about(study.tuning.output):
-            check_version(tuning := parse(read_text(Path(study.tuning.output))))
-    return Results(study.name, frame, _published(study), study.config, best_plan, versions, tuning)
+    return Results(
+        study.name,
+        pl.DataFrame(rows, schema_overrides=types),
+        _published(study),
+        study.config,
+        best_plan,
+        versions,
+        tuning,
+        {algorithm.name: _setup(algorithm, tuning) for algorithm in study.algorithms},
+        Counter(entry.set for entry in study.catalogue.values()),
+    )
 
 
-def _vouched_versions(study: Study) -> dict[str, list[str]] | None:
+def _circumstances(step: Step, run: Mapping[str, Any]) -> dict[str, str]:
+    """Only its origin knows of a run's filter."""
+    own = "run" if is_starved(run["seconds"], run["cpu_seconds"], step.threads) else ""
+    origin = read_origin(step.output)
+    return {"solution": step.output, "starved": (origin and origin.starved) or own}
+
+
+def _setup(algorithm: Algorithm, tuning: Mapping[str, Any] | None) -> Setup:
+    name = algorithm.name
+    if isinstance(algorithm, Tuned) and tuning:
+        preset = algorithm.tuning.algorithm
+        algorithm = replace(preset, parameters=changed(preset.parameters, tuning["parameters"]))
+    budget = algorithm.budget.described if algorithm.budget else "its default"
+    if not isinstance(algorithm, Preset):
+        return Setup(name, "a command", budget, algorithm.threads, {}, {}, {})
+    if algorithm.budget is None and (iterations := algorithm.limits(1)[1]):
+        budget = Budget("iterations", iterations).described
+    return Setup(
+        algorithm.variant or name,
+        algorithm.preset,
+        budget,
+        algorithm.threads,
+        algorithm.values,
+        algorithm.changes,
+        algorithm.swept,
+    )
+
+
+def _vouched_versions(report: Step) -> dict[str, list[str]] | None:
     """The versions that the runs used, or None if some were stored without a record."""
-    report, ledger = Steps(study).report, Ledger(records_suffice=True)
+    ledger = Ledger(records_suffice=True)
     for step in report.after:
         if step.sha256 and file_hash(step.output) not in (None, step.sha256):
             raise InputError(f"{step.output} is not the published file: run snakemake")

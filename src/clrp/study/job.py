@@ -13,10 +13,14 @@ from pathlib import Path
 from typing import Any
 
 from clrp.fingerprint import JOB_USES
+from clrp.formats.documents import parse
+from clrp.formats.text import read_text
 from clrp.model.errors import InputError
-from clrp.study.no_plan import write_no_plan
+from clrp.model.processor import is_starved
+from clrp.report.folder import written_files
+from clrp.study.no_plan import cpu_of_children, write_no_plan
 from clrp.study.origins import Origin, file_hash, read_origin, stamp_of, write_origin
-from clrp.study.software import code_hash, installed_version, text_hash
+from clrp.study.software import FILTERS, code_hash, installed_version, text_hash
 
 _NONE_FOUND = "clrp: found no "
 """How `clrp solve` says so. Its exit status is also that of a failure."""
@@ -31,16 +35,29 @@ def run_job(recipe: dict[str, Any]) -> int:
         raise InputError("an input changed while this job ran: run snakemake again")
     written = [Path(output)]
     if recipe["stage"] == "report":
-        written += sorted(Path(output).parent.glob("tables/*.*"))
-        written += sorted(Path(output).parent.glob("figures/*.*"))
+        written += [Path(output).parent / name for name in written_files(Path(output).parent)]
     origin = Origin(
         stamp_of(recipe["code"], recipe["libraries"], recipe["command"], inputs),
         {str(file): sha256 for file in written if (sha256 := file_hash(str(file)))},
         {"Python": platform.python_version(), "clrp": installed_version("clrp")}
         | recipe["libraries"],
+        _starved(recipe),
     )
     write_origin(output, origin, code=recipe["code"], command=recipe["command"], inputs=inputs)
     return 0
+
+
+def _starved(recipe: dict[str, Any]) -> str:
+    """A filter's time counts against the budget of each run that follows it."""
+    if recipe["stage"] not in (*FILTERS, "solve", "command"):
+        return ""
+    if any(origin.starved for origin in filter(None, map(read_origin, recipe["inputs"]))):
+        return "filter"
+    document = parse(read_text(Path(recipe["output"])))
+    times = document.get("run") or document.get("no_plan") or document
+    if not is_starved(times["seconds"], times["cpu_seconds"], recipe["threads"]):
+        return ""
+    return "filter" if recipe["stage"] in FILTERS else "run"
 
 
 def _as_planned(recipe: dict[str, Any]) -> dict[str, str]:
@@ -77,7 +94,7 @@ def _run(recipe: dict[str, Any]) -> int:
     environment = os.environ | {JOB_USES: ",".join(recipe["uses"])}
     if words[0] != "solve":
         return subprocess.run(command, env=environment, check=False).returncode
-    began = time.perf_counter()
+    began, cpu_began = time.perf_counter(), cpu_of_children()
     done = subprocess.run(
         command, env=environment, stderr=subprocess.PIPE, errors="replace", check=False
     )
@@ -85,7 +102,9 @@ def _run(recipe: dict[str, Any]) -> int:
     if done.returncode == 1 and f"\n{_NONE_FOUND}" in f"\n{done.stderr}":
         seconds = round(time.perf_counter() - began, 3)
         seed = int(words[words.index("--seed") + 1])
-        write_no_plan(Path(recipe["output"]), seed, seconds, cpu_seconds=seconds)
+        write_no_plan(
+            Path(recipe["output"]), seed, seconds, round(cpu_of_children() - cpu_began, 3)
+        )
         return 0
     return done.returncode
 

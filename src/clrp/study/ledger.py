@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from clrp.study.origins import file_hash, read_origin, stamp_of, superseded_hash
+from clrp.study.origins import file_hash, read_origin, stamp_of, superseded_origin
 from clrp.study.software import Uses, code_hash, installed_version, libraries_of, text_hash
 from clrp.study.steps import Step
 
@@ -36,7 +36,8 @@ class Ledger:
     """It looks at each file once, and changes none.
 
     `pins` are the versions that jobs will find, if they have an environment of their own. With
-    `records_suffice`, a result that was deleted still counts by its record.
+    `records_suffice`, a result that was deleted still counts by its record. With `fair_only`,
+    one that was starved of CPU does not count.
     """
 
     def __init__(
@@ -45,8 +46,10 @@ class Ledger:
         is_forced: Callable[[Step], bool] = lambda _: False,
         *,
         records_suffice: bool = False,
+        fair_only: bool = False,
     ) -> None:
         self._pins, self._is_forced, self._records_suffice = pins, is_forced, records_suffice
+        self._fair_only = fair_only
         self._file_hash = cache(file_hash)
         self._software = cache(self._find_software)
         self.verdict = cache(self._judge)
@@ -61,6 +64,7 @@ class Ledger:
                 "command": step.command,
                 "output": step.output,
                 "stage": step.stage,
+                "threads": step.threads,
                 "uses": sorted(step.uses),
                 **self._software(step.stage, step.uses)._asdict(),
                 "inputs": self._inputs(step),
@@ -81,9 +85,13 @@ class Ledger:
         if None not in inputs.values():
             origin = read_origin(step.output)
             if origin and origin.stamp == stamp and (origin.is_intact or self._excused(step)):
-                state, sha256 = State.CURRENT, origin.files[step.output]
-            elif sha256 := superseded_hash(step.output, stamp):
+                state = State.CURRENT
+            elif origin := superseded_origin(step.output, stamp):
                 state = State.SUPERSEDED
+            if origin and origin.starved and self._fair_only:
+                state = State.DUE
+            elif origin:
+                sha256 = origin.files[step.output]
         return Verdict(state, stamp, stamp if step.repeatable else sha256)
 
     def _excused(self, step: Step) -> bool:

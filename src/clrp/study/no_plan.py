@@ -1,10 +1,17 @@
 """The file of a run that found no plan. It takes the place of a solution in `results/runs/`."""
 
+import resource
 from pathlib import Path
 from typing import Any
 
 from clrp.formats.documents import FORMAT_VERSION, check_version, dumps, field, parse
 from clrp.formats.text import about, read_text, write_text
+
+
+def cpu_of_children() -> float:
+    """Of the processes that have ended: the only account of a run that leaves none of its own."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def write_no_plan(path: Path, seed: int, seconds: float, cpu_seconds: float) -> None:

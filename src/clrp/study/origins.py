@@ -25,6 +25,8 @@ class Origin(NamedTuple):
     """The SHA-256 of each file that the job wrote."""
     versions: dict[str, str]
     """Of Python, clrp and the libraries, as the job found them."""
+    starved: str = ""
+    """Says "run" or "filter" if that got far less CPU than its wall time."""
 
     @property
     def is_intact(self) -> bool:
@@ -73,12 +75,12 @@ def set_aside(output: str) -> None:
         _move(output, f"{SUPERSEDED}/{sha256[:8]}-{Path(output).name}")
 
 
-def superseded_hash(output: str, stamp: str) -> str | None:
-    """The SHA-256 of the result with this stamp, if it was set aside and is still whole."""
+def superseded_origin(output: str, stamp: str) -> Origin | None:
+    """That of the result with this stamp, if it was set aside and is still whole."""
     result, record = _kept(stamp)
     origin = _read(record)
     if origin and origin.stamp == stamp and origin.files == {output: file_hash(result)}:
-        return origin.files[output]
+        return origin
     return None
 
 
@@ -112,6 +114,7 @@ def _read(path: str) -> Origin | None:
             field(document, "stamp", str),
             field(document, "files", dict),
             field(document, "versions", dict),
+            field(document, "starved", str, default=""),
         )
     except (OSError, UnicodeError, InputError):
         return None

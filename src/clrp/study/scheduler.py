@@ -7,6 +7,8 @@ waiting jobs once a second for ever, and a few hundred of them fill a core.
 import time
 from typing import Any
 
+from clrp.study.cores import limit_cores
+
 _TIMER = "_schedule_reevalutation"  # sic
 
 
@@ -42,5 +44,7 @@ def calm(scheduler: Any) -> None:
     setattr(scheduler, _TIMER, set_timer_if_held_back)
 
 
-drop_default_rate_limit = calm
-"""Its name in the rules that an earlier `clrp init` wrote."""
+def drop_default_rate_limit(scheduler: Any) -> None:
+    """The one hook of the rules that an earlier `clrp init` wrote. All its jobs have one thread."""
+    limit_cores(getattr(scheduler, "workflow", None))
+    calm(scheduler)

@@ -26,6 +26,7 @@ ANY_USE = READERS | SEARCHES | FILTERS | {"solutions"}
 
 STAGES = dict.fromkeys(sorted(FILTERS), "clrp.cli.filter") | {
     "generate": "clrp.cli.generate",
+    "compile": "clrp.cli.compile",
     "solve": "clrp.cli.solve",
     "command": "clrp.study.command",
     "tune": "clrp.study.tuner",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
-from clrp.catalogue.entries import CATALOGUES, PUBLISHED
+from clrp.catalogue.entries import CATALOGUE, PUBLISHED, further_lists
 from clrp.study.algorithms import Algorithm, Preset, Program, Stage, set_arguments
 from clrp.study.cases import Case, generated_file
 from clrp.study.software import ANY_USE, FILTERS, SEARCHES, Uses
@@ -27,6 +27,7 @@ class Step:
     """What must be there first, but has no bearing on the result."""
     uses: Uses = ANY_USE
     """The `only_for` blocks that it can run."""
+    threads: int = 1
     repeatable: bool = False
     """Made again it says the same, so what follows it need not be made again."""
     sha256: str = ""
@@ -50,7 +51,7 @@ class Steps:
         self.validate = cache(self._validate)
         marker = "results/compiled/solve.txt"
         command = "sh", "-c", f"clrp compile > {marker}"
-        self.compile = Step("compile", "solve", marker, command, repeatable=True)
+        self.compile = Step("compile", "compile", marker, command, repeatable=True)
 
     @cached_property
     def report(self) -> Step:
@@ -64,7 +65,7 @@ class Steps:
                 *(self.validate(*pair, len(study.seeds)) for pair in study.pairs),
                 *([self.tune] if study.tuning else []),
             ],
-            files=[str(file) for file in (*CATALOGUES, PUBLISHED) if file.exists()],
+            files=[str(file) for file in (CATALOGUE, *further_lists(), PUBLISHED) if file.exists()],
             after=[step for case in dict(study.pairs) for step in self.instance(case)],
         )
 
@@ -136,6 +137,7 @@ class Steps:
             ]
             step = self._step(case, "solve", "command", output, command, [], set())
             step.files = [*step.files, *algorithm.files]
+            step.threads = algorithm.threads
             return step
         if isinstance(algorithm, Tuned):  # whose filters run within it, with their tuned values
             preset, flag, given = algorithm.tuning.algorithm, "--parameters", self.tune
@@ -151,7 +153,7 @@ class Steps:
         command = ["clrp", "solve", *case.arguments, *preset.arguments, "--seed", str(seed)]
         command += [flag, given.output, "--finished-only"]
         step = self._step(case, "solve", "solve", output, command, [given], uses)
-        step.after = [self.compile]
+        step.after, step.threads = [self.compile], algorithm.threads
         return step
 
     def _validate(self, case: Case, algorithm: Algorithm, seeds: int) -> Step:

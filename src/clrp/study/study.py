@@ -2,11 +2,12 @@
 
 import json
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from fnmatch import fnmatchcase
+from itertools import product
 from typing import Any
 
-from clrp.catalogue.entries import read_catalogue, read_routing
+from clrp.catalogue.entries import read_catalogue, read_further
 from clrp.model.errors import InputError, InputWarning
 from clrp.study.algorithms import BUDGET_FLAGS, Algorithm, algorithms_of, budget_in
 from clrp.study.cases import Case, benchmark_cases, known_cases, select_cases
@@ -31,12 +32,12 @@ class Study:
         for key in "instances", "algorithms":
             study[key] = _listed(study.get(key, []))
         variants, forced = config.get("variants", {}), budget_in(config, "the command line")
-        paper, routing = read_catalogue(), read_routing()
-        self.catalogue = routing | paper
+        paper, others = read_catalogue(), read_further()
+        self.catalogue = others | paper
         self.generated: Mapping[str, Any] = config.get("generated", {})
         self.processor_factors: Mapping[str, float] = config.get("processor_factors", {})
         self.seeds = range(1, int(study.get("seeds", 1)) + 1)
-        known, further = known_cases(paper, self.generated), benchmark_cases(routing)
+        known, further = known_cases(paper, self.generated), benchmark_cases(others)
         self.cases = select_cases(study["instances"], known, further)
         self.algorithms = list(algorithms_of(study, variants, forced))
         self.tuning: Tuning | None = None
@@ -51,9 +52,11 @@ class Study:
             [*study["algorithms"], *_listed(config["studies"][self.name].get("algorithms", []))],
             [*self.cases, *known, *further] if "instances" in config else self.cases,
         )
-        self.pairs = [(c, a) for c in self.cases for a in self.algorithms if _applies(a, c)]
+        self.pairs = _each_once(self.cases, self.algorithms)
         if not self.pairs:
             raise InputError("the study's `only` leaves no algorithm for any of its instances")
+        listed = {algorithm.name for _, algorithm in self.pairs}
+        self.algorithms = [algorithm for algorithm in self.algorithms if algorithm.name in listed]
 
         names = {
             case.name for case in (*self.cases, *(self.tuning.training if self.tuning else ()))
@@ -85,6 +88,23 @@ def _with_tuned(tuning: Tuning, others: list[Algorithm]) -> list[Algorithm]:
         raise InputError(f"a study that tunes has its own algorithm {clashes[0]!r}")
     others = [algorithm for algorithm in others if algorithm.name != tuning.preset]
     return [Tuned(TUNED, tuning.budget, (), tuning), tuning.algorithm, *others]
+
+
+def _each_once(
+    cases: Sequence[Case], algorithms: Sequence[Algorithm]
+) -> list[tuple[Case, Algorithm]]:
+    """Two names for one computation would be tested against each other."""
+    first: dict[tuple[Case, Hashable], Algorithm] = {}
+    twins: dict[str, str] = {}
+    for case, algorithm in product(cases, algorithms):
+        if _applies(algorithm, case):
+            kept = first.setdefault((case, algorithm.computation), algorithm)
+            if kept is not algorithm:
+                twins[algorithm.name] = kept.name
+    for twin, name in twins.items():
+        text = f"{twin!r} is the same computation as {name!r}, so only that is run and listed"
+        warnings.warn(text, InputWarning, stacklevel=1)
+    return [(case, algorithm) for (case, _), algorithm in first.items()]
 
 
 def _listed(value: Any) -> Any:

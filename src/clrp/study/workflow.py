@@ -5,14 +5,15 @@ import sys
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from clrp.model.errors import InputError, InputWarning
 from clrp.study.config import check_config
+from clrp.study.cores import limit_cores
 from clrp.study.ledger import Ledger, State, reachable
-from clrp.study.origins import SUPERSEDED, file_hash, restore, set_aside
+from clrp.study.origins import SUPERSEDED, file_hash, read_origin, restore, set_aside
 from clrp.study.software import pinned_versions
 from clrp.study.steps import Step, Steps
 from clrp.study.study import Study
@@ -20,6 +21,10 @@ from clrp.study.study import Study
 _EDITED = (
     f"{{}} is not the published file, so it is moved to {SUPERSEDED}/ and fetched again; "
     "to solve a changed copy, give it another path"
+)
+_STARVED = (
+    "{} of the study's {} runs got far less CPU than wall time, and the report marks them: "
+    "free the machine, and add `rerun=starved` to --config"
 )
 
 
@@ -47,12 +52,19 @@ class Agenda:
         check_config(config)
         self.study = Study(config)
         self.steps = Steps(self.study)
-        self.ledger = Ledger(pinned_versions(environment) if environment else None, self._is_forced)
+        self.ledger = Ledger(
+            pinned_versions(environment) if environment else None,
+            self._is_forced,
+            # A cluster's job reads the rules again, and must take its inputs as they are.
+            fair_only=config.get("rerun") == "starved" and workflow.is_main_process,
+        )
+        self._limit_cores = cache(partial(limit_cores, workflow))
         self._workflow = workflow
         self._scheduled: set[Step] = set()
 
     def schedule(self, step: Step) -> bool:
         """Have Snakemake run the step, unless its result counts. Says whether it will run."""
+        self._limit_cores()  # the first moment at which the executor is known
         if step in self._scheduled:
             return True
         if self.ledger.state(step) is State.CURRENT and not self._waits_for_restoring(step):
@@ -89,6 +101,14 @@ class Agenda:
                 if step.sha256 and file_hash(step.output) not in (None, step.sha256):
                     warnings.warn(_EDITED.format(step.output), InputWarning, stacklevel=1)
                 set_aside(step.output)
+
+    def end(self) -> None:
+        runs = [
+            run for check in self.steps.report.reads for run in check.reads if run.rule == "solve"
+        ]
+        origins = filter(None, (read_origin(run.output) for run in runs))
+        if starved := sum(bool(origin.starved) for origin in origins):
+            warnings.warn(_STARVED.format(starved, len(runs)), InputWarning, stacklevel=1)
 
     def _waits_for_restoring(self, step: Step) -> bool:
         """Snakemake calls `begin` only if it has a job to run."""
