@@ -35,6 +35,7 @@ def test_the_tightest_quota_or_the_affinity_counts(groups, files, expected, tmp_
     ("changes", "expected"),
     [
         ({}, {"_nodes": None, "_cores": 2}),
+        ({"scheduler": "running, as in the first release's rules"}, {"_cores": 2}),
         ({"local_exec": False}, {}),
         ({"is_main_process": False}, {}),
     ],
@@ -42,7 +43,12 @@ def test_the_tightest_quota_or_the_affinity_counts(groups, files, expected, tmp_
 def test_only_jobs_on_this_machine_are_held_back(changes, expected, monkeypatch):
     monkeypatch.setattr(cores, "usable_cores", lambda: 2)
     limits = {}
-    workflow = {"is_main_process": True, "local_exec": True, "dryrun": False} | changes
+    workflow = {
+        "is_main_process": True,
+        "local_exec": True,
+        "dryrun": False,
+        "scheduler": None,
+    } | changes
     settings = SimpleNamespace(cores=32, nodes=500)
     cores.limit_cores(
         SimpleNamespace(

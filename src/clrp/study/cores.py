@@ -25,13 +25,13 @@ def limit_cores(workflow: Any) -> None:
         here = workflow.is_main_process and workflow.local_exec and not (workflow.dryrun and jobs)
     except AttributeError:  # these have moved; runs that starve for it are marked
         return
-    # With `--jobs` beside `--cores`, Snakemake would count jobs and no longer threads.
     if here and (asked := jobs or cores or 1) > (usable := usable_cores()):
         print(
             f"clrp: using {usable} of the {asked} cores asked for: no more are here",
             file=sys.stderr,
         )
-        workflow.register_resource("_nodes", None)
+        if workflow.scheduler is None:  # one that is made with `--jobs` would count no threads
+            workflow.register_resource("_nodes", None)
         workflow.register_resource("_cores", usable)
 
 
