@@ -1,4 +1,5 @@
 import csv
+from itertools import permutations
 
 import pytest
 from helpers import BENCHMARKS, FIXTURES, needs_benchmarks
@@ -14,6 +15,7 @@ from clrp import (
     validate,
 )
 from clrp.formats.solutions import read_valid_solution
+from clrp.model.costs import price
 
 VRPLIB = (FIXTURES / "cases/foreign-formats/tiny.vrp").read_text().replace("2 0 3", "2 1 3")
 AKCA = "2 1 10 7 0\n0 0 {}\n1 1 3 2\n2 4 0 2\n3 0 0 100 50 1\n"
@@ -55,7 +57,7 @@ def test_arcs_are_priced_by_the_files_own_convention(read, text, cost):
     ("text", "term"),
     [
         (VRPLIB.replace("DEPOT_S", "BACKHAUL_SECTION\n1 0\n2 0\n3 1\nDEPOT_S"), "BACKHAUL"),
-        (VRPLIB.replace("2 1 3\n3 4 0", "3 4 0\n2 1 3"), "in their order"),
+        (VRPLIB.replace("2 1 3\n3 4 0", "2 1 3\n4 4 0"), "NODE_COORD_SECTION lacks number 3"),
         (CORDEAU.replace("2 1 2 2", "1 1 2 2"), "several days"),
         ("Dear all,\nthe plan is attached.\n", "no known format"),
     ],
@@ -78,6 +80,68 @@ def test_a_file_is_refused_by_the_term_that_it_needs(read, text, term):
 def test_a_files_limits_apply(read, text, limit):
     with pytest.raises(InvalidSolutionError, match=limit):
         validate(read(text), Solution(TOUR, 11))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "display",
+        "distance-0",
+        "from-zero",
+        "full-wrapped",
+        "gaps",
+        "geoff",
+        "lower-diag-row",
+        "upper-row",
+    ],
+)
+def test_vrplib_as_others_write_it(name, tmp_path):
+    instance = read_instance(FIXTURES / f"cases/routing/{name}.vrp")
+    tours = [Solution([Route(0, order)], 12) for order in permutations(range(3))]
+    tours.append(Solution([Route(0, (stop,)) for stop in range(3)], 12))
+    best = min(tours, key=lambda plan: price(instance, plan.routes).total)
+    assert (validate(instance, best), instance.demands.tolist()) == (12, [1, 2, 3])
+    ids = {"from-zero": "3 0 1 2", "gaps": "1 20 30 40"}.get(name, "1 2 3 4")
+    assert " ".join(instance.depot_ids + instance.customer_ids) == ids
+    assert (instance.points is None) == (name in ("full-wrapped", "lower-diag-row", "upper-row"))
+    export(file := tmp_path / "plan.sol", instance, best)
+    assert read_solution(file, instance).routes == tuple(best.routes)
+
+
+@pytest.mark.parametrize(
+    ("layout", "values"),
+    [
+        *((layout, "1 2 3 4 5 6") for layout in ("UPPER_ROW", "LOWER_COL")),
+        *((layout, "1 2 4 3 5 6") for layout in ("LOWER_ROW", "UPPER_COL")),
+        *((layout, "0 1 2 3 0 4 5 0 6 0") for layout in ("UPPER_DIAG_ROW", "LOWER_DIAG_COL")),
+        *((layout, "0 1 0 2 4 0 3 5 6 0") for layout in ("LOWER_DIAG_ROW", "UPPER_DIAG_COL")),
+    ],
+)
+def test_each_layout_of_a_matrix(read, layout, values):
+    text = (FIXTURES / "cases/routing/upper-row.vrp").read_text().replace("UPPER_ROW", layout)
+    text = text.replace("1 2 3\n4 5\n6", values).replace(
+        "TYPE : C", "COMMENT : EOF: A_SECTION\nTYPE : C"
+    )
+    assert read(text).distances.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+
+
+def test_nodes_go_by_their_numbers_and_may_have_several_loads(read):
+    assert read(VRPLIB.replace("2 1 3\n3 4 0", "3 4 0\n2 1 3")).points[1].tolist() == [1, 3]
+    instance = read_instance(FIXTURES / "cases/routing/two-loads-two-vehicles.vrp")
+    assert instance.further_demands["2"].tolist() == [1, 1, 1]
+    assert (instance.fleet[0].further_capacities, instance.fleet[0].count) == ({"2": 2}, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        *((f"type-{kind}", f"the TYPE {kind} ") for kind in ("CCVRP", "MDOVRP", "OVRPTW")),
+        ("euc-with-matrix", "EDGE_WEIGHT_TYPE EUC_2D, but also an EDGE_WEIGHT_SECTION"),
+    ],
+)
+def test_another_problem_or_two_readings_are_refused(name, cause):
+    with pytest.raises(InputError, match=cause):
+        read_instance(FIXTURES / f"cases/routing/{name}.vrp")
 
 
 def test_sol_is_vrplibs_format_only_for_a_vrplib_instance(read, tmp_path):

@@ -5,134 +5,184 @@ import re
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from vrplib.parse import parse_solution as parse_routes
-from vrplib.parse import parse_vrplib
 
-from clrp.formats.tokens import lacking_terms
+from clrp.formats.tokens import lacking_terms, number
+from clrp.formats.tsplib import Document, parse_document
+from clrp.model.arguments import Numbers
 from clrp.model.costs import price
 from clrp.model.errors import InputError
 from clrp.model.fleet import VehicleType, alike_rows, pooled
 from clrp.model.instance import Instance, Metric
+from clrp.model.quantities import plain
 from clrp.model.size import check_size
 from clrp.model.solution import Route, Solution
 
+Positions = NDArray[np.int64]
+
+_TYPES = "CVRP VRP ACVRP DCVRP ADCVRP MDVRP MDCVRP HFVRP HVRP FSMVRP VRPTW CVRPTW MDVRPTW HFVRPTW"
+"""Those whose problem clrp solves."""
 _READ = (
-    "name comment type dimension edge_weight_type edge_weight_format edge_weight node_coord "
-    "node_coord_type display_data_type display_data demand depot vehicles service_time time_window "
-    "distance vehicles_depot"
+    "NAME COMMENT TYPE DIMENSION EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT EDGE_WEIGHT NODE_COORD "
+    "NODE_COORD_TYPE DISPLAY_DATA_TYPE DISPLAY_DATA DEMAND DEPOT VEHICLES SERVICE_TIME TIME_WINDOW "
+    "DISTANCE VEHICLES_DEPOT"
 )
 _OF_VEHICLES = {
-    "capacity": "capacity",
-    "vehicles_fixed_cost": "fixed_cost",
-    "vehicles_unit_distance_cost": "cost_per_distance",
-    "vehicles_max_distance": "max_distance",
-    "vehicles_max_duration": "max_duration",
+    "CAPACITY": "capacity",
+    "VEHICLES_FIXED_COST": "fixed_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "cost_per_distance",
+    "VEHICLES_MAX_DISTANCE": "max_distance",
+    "VEHICLES_MAX_DURATION": "max_duration",
+    "VEHICLES_DEPOT": "depot",
 }
 _COST_SCALES = 1000, 0.01
 """The published solutions with mixed fleets or windows state their costs times one of these."""
 
 
 def parse_instance(text: str, name: str) -> Instance:
-    try:
-        data: dict[str, Any] = parse_vrplib(text, compute_edge_weights=False)
-        _check_terms(data)
-        _check_numbering(text)
-        return _instance(data, name)
-    except InputError:
-        raise
-    except KeyError as fault:
-        raise InputError(f"is a VRPLIB file without {str(fault.args[0]).upper()}") from None
-    except (ValueError, TypeError, RuntimeError, IndexError, OverflowError) as fault:
-        raise InputError(f"is not valid VRPLIB: {fault}") from None
+    document = parse_document(text)
+    _check_terms(document)
+    nodes = document.numbering("DEMAND")
+    if len(nodes) != (document.number("DIMENSION") or len(nodes)):
+        raise InputError(
+            f"has {len(nodes)} demands, but the DIMENSION {document.text('DIMENSION')}"
+        )
+    demands = document.rows("DEMAND", nodes)
+    depots = _depots(document, nodes, demands)
+    customers = np.setdiff1d(np.arange(len(nodes)), depots)
+    check_size(len(customers), len(depots))
+    more = _places(document, nodes, depots, customers)
+    if "TIME_WINDOW" in document.sections:
+        windows = document.rows("TIME_WINDOW", nodes, 2)
+        more |= {"depot_windows": windows[depots], "customer_windows": windows[customers]}
+    service = np.full(len(nodes), document.number("SERVICE_TIME") or 0.0)
+    if "SERVICE_TIME" in document.sections:
+        service = document.rows("SERVICE_TIME", nodes, 1)[:, 0]
+    return Instance(
+        name=name,
+        depot_ids=[str(nodes[at]) for at in depots],
+        customer_ids=[str(nodes[at]) for at in customers],
+        demands=demands[customers, 0],
+        further_demands=_further(demands[customers].T),
+        service_times=service[customers],
+        opening_costs=np.zeros(len(depots)),
+        fleet=_fleet(document, demands.shape[1], bool(service.any())),
+        **more,
+    )
 
 
-def _check_terms(data: dict[str, Any]) -> None:
-    terms = [key.upper() for key in data if key not in (*_READ.split(), *_OF_VEHICLES)]
-    if (kind := str(data.get("type", "CVRP")).upper()) in ("OVRP", "SDVRP", "VRPB", "PDPTW"):
-        terms.append(f"the rules of {kind}")
+def _check_terms(document: Document) -> None:
+    known = {*_READ.split(), *_OF_VEHICLES}
+    terms = [key for key in (*document.keys, *document.sections) if key not in known]
+    if (kind := document.text("TYPE", "CVRP")) not in _TYPES.split():
+        terms.append(f"the rules of the TYPE {kind[:40]} (it solves {', '.join(_TYPES.split())})")
     if terms:
         raise lacking_terms(terms)
 
 
-def _check_numbering(text: str) -> None:
-    """The library drops the nodes' numbers unseen."""
-    for title, body in re.findall(
-        r"(NODE_COORD|DEMAND|SERVICE_TIME|TIME_WINDOW)_SECTION.*\n([^A-Z]*)", text
-    ):
-        numbers = [int(number) for number in re.findall(r"^[ \t]*(\d+)\s", body, re.MULTILINE)]
-        if numbers != sorted(set(numbers)):
-            raise InputError(f"{title}_SECTION does not list the nodes in their order")
+def _further(loads: Any) -> dict[str, Any]:
+    """The loads after the first are called 2, 3 and so on."""
+    return {str(at): load for at, load in enumerate(loads[1:], 2)}
 
 
-def _instance(data: dict[str, Any], name: str) -> Instance:
-    demands = np.array(data["demand"], float)
-    depots = np.array(sorted({int(node) for node in np.ravel(data.get("depot", 0))}), int)
-    if len(demands) != data.get("dimension", len(demands)):
-        raise InputError(f"has {len(demands)} demands, but the DIMENSION {data['dimension']}")
-    if not len(depots) or depots[0] < 0 or depots[-1] >= len(demands):
+def _depots(document: Document, nodes: list[int], demands: Numbers) -> Positions:
+    lines = document.sections.get("DEPOT", [(0, [document.text("DEPOT", str(nodes[0]))])])
+    named = {number(token, line) for line, tokens in lines for token in tokens} - {-1}
+    if not named or named.difference(nodes):
         raise InputError("DEPOT_SECTION must name nodes of the file")
-    customers = np.setdiff1d(np.arange(len(demands)), depots)
-    check_size(len(customers), len(depots))
+    depots = np.flatnonzero(np.isin(nodes, list(named)))
+    if nodes[0] != 1 and demands[depots].any():
+        raise InputError(
+            f"numbers its nodes from {nodes[0]}, and DEPOT_SECTION names one that has a demand: "
+            "give the depot's own number there"
+        )
+    return depots
+
+
+def _places(
+    document: Document, nodes: list[int], depots: Positions, customers: Positions
+) -> dict[str, Any]:
+    explicit = "EDGE_WEIGHT" in document.sections
+    kind = document.text("EDGE_WEIGHT_TYPE", "EXPLICIT" * explicit)
+    if explicit != (kind == "EXPLICIT"):
+        raise InputError(
+            f"has the EDGE_WEIGHT_TYPE {kind}, but {'also an' if explicit else 'no'} "
+            "EDGE_WEIGHT_SECTION: the type is EXPLICIT with that section, and another without"
+        )
     places: dict[str, Any] = {}
-    if "node_coord" in data or "edge_weight" not in data:
-        points = np.array(data["node_coord"], float).reshape(len(demands), 2)
-        places = {"depot_points": points[depots], "customer_points": points[customers]}
-    if "edge_weight" in data:
+    if explicit:
         order = np.concatenate([depots, customers])
-        matrix = np.array(data["edge_weight"], float).reshape(len(demands), len(demands))
-        places["distances"] = matrix[np.ix_(order, order)]
+        places["distances"] = document.matrix(len(nodes))[np.ix_(order, order)]
     else:
-        places["metric"] = _metric(data)
-    if "time_window" in data:
-        windows = np.array(data["time_window"], float).reshape(len(demands), 2)
-        places |= {"depot_windows": windows[depots], "customer_windows": windows[customers]}
-    service = np.broadcast_to(np.array(data.get("service_time", 0), float), len(demands))
-    return Instance(
-        name=name,
-        depot_ids=[str(node + 1) for node in depots],
-        customer_ids=[str(node + 1) for node in customers],
-        demands=demands[customers],
-        service_times=service[customers],
-        opening_costs=np.zeros(len(depots)),
-        fleet=_fleet(data, bool(service.any())),
-        **places,
+        places["metric"] = _metric(kind, document.text("TYPE", "CVRP"))
+    drawn = [name for name in ("NODE_COORD", "DISPLAY_DATA") if name in document.sections]
+    for name in drawn[:1] if explicit else ["NODE_COORD"]:
+        points = document.rows(name, nodes, 2)
+        places |= {"depot_points": points[depots], "customer_points": points[customers]}
+    return places
+
+
+def _fleet(document: Document, loads: int, has_service: bool) -> tuple[VehicleType, ...]:
+    """A row for each vehicle if they are listed one by one. Travel time equals distance."""
+    shared: dict[str, Any] = {}
+    listed: dict[str, Numbers] = {}
+    count = document.number("VEHICLES")
+    for key, field in _OF_VEHICLES.items():
+        width = loads if key == "CAPACITY" else 1
+        if key in document.sections:
+            listed[field] = document.rows(key, document.numbering(key), width)
+        elif key in document.keys:
+            text, line = document.keys[key]
+            shared[field] = [number(token, line) for token in text.split()]
+            if len(shared[field]) != width:
+                raise InputError(
+                    f"line {line} has {len(shared[field])} values, but {key} needs {width}"
+                )
+    if "capacity" not in shared | listed:
+        raise InputError("is a VRPLIB file without CAPACITY")
+    if limit := document.number("DISTANCE"):  # in the classic sets, it counts the service too
+        shared["max_duration" if has_service else "max_distance"] = [limit]
+    if "TIME_WINDOW" in document.sections or "max_duration" in shared | listed:
+        shared["speed"] = [60]
+
+    def vehicle(row: dict[str, Any], count: float) -> VehicleType:
+        terms = {field: values[0] for field, values in row.items()}
+        if "depot" in terms:
+            terms["depot"] = plain(terms["depot"])
+        return VehicleType(**terms, further_capacities=_further(row["capacity"]), count=count)
+
+    if not listed:
+        return (vehicle(shared, math.inf if count is None else count),)
+    if len({*map(len, listed.values()), *filter(None, [count])}) > 1:
+        raise InputError("does not list each of its VEHICLES in each of their sections")
+    rows = zip(*listed.values(), strict=True)
+    return pooled(
+        [
+            vehicle(
+                dict(zip(listed, row, strict=True))
+                | {f: v for f, v in shared.items() if f not in listed},
+                1,
+            )
+            for row in rows
+        ]
     )
 
 
-def _fleet(data: dict[str, Any], has_service: bool) -> tuple[VehicleType, ...]:
-    """A row for each vehicle if they are listed one by one. Travel time equals distance."""
-    if "capacity" not in data:
-        raise KeyError("capacity")
-    columns = {field: data[key] for key, field in _OF_VEHICLES.items() if key in data}
-    if "distance" in data:  # in the classic sets, it counts the service too
-        columns["max_duration" if has_service else "max_distance"] = data["distance"]
-    if "vehicles_depot" in data:
-        columns["depot"] = [str(int(node)) for node in np.ravel(data["vehicles_depot"])]
-    if "time_window" in data or "max_duration" in columns:
-        columns["speed"] = 60
-    listed = [len(values) for values in columns.values() if np.ndim(values)]
-    if not listed:
-        return (VehicleType(**columns, count=data.get("vehicles", math.inf)),)
-    if {*listed, data.get("vehicles", listed[0])} != {listed[0]}:
-        raise InputError("does not list each of its VEHICLES in each of their sections")
-    rows = zip(*(np.broadcast_to(v, listed[0]).tolist() for v in columns.values()), strict=True)
-    return pooled([VehicleType(**dict(zip(columns, row, strict=True)), count=1) for row in rows])
-
-
-def _metric(data: dict[str, Any]) -> Metric:
-    kind = data["edge_weight_type"]
+def _metric(kind: str, problem: str) -> Metric:
     if kind == "CEIL_2D":
         return "whole_up"
     if kind != "EUC_2D":
-        raise InputError(f"has the EDGE_WEIGHT_TYPE {kind}, not EUC_2D, CEIL_2D or EXPLICIT")
+        has = f"the EDGE_WEIGHT_TYPE {kind[:40]}" if kind else "no EDGE_WEIGHT_TYPE"
+        raise InputError(f"has {has}, and needs EUC_2D, CEIL_2D or EXPLICIT")
     # Every file says EUC_2D, but only the plain problem's published costs round.
-    return "nearest" if str(data.get("type", "CVRP")).upper() == "CVRP" else "euclidean"
+    return "nearest" if problem == "CVRP" else "euclidean"
 
 
 def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str], bool]:
     """Also its faults, and whether its cost is stated in other units.
 
-    Stops are node numbers less one. Where the fleet is mixed, route k is driven by vehicle k. A
+    Stops count the nodes from 0. Where the fleet is mixed, route k is driven by vehicle k. A
     line `Depots` has each route's, if neither the instance nor the vehicles say.
     """
     try:
@@ -192,5 +242,7 @@ def is_vrplib(instance: Instance) -> bool:
 def _nodes(instance: Instance) -> tuple[list[int], list[int]]:
     """What a solution calls the depots and the customers."""
     m, ids = instance.depot_count, instance.depot_ids + instance.customer_ids
-    nodes = [int(name) - 1 for name in ids] if is_vrplib(instance) else list(range(len(ids)))
+    nodes = list(range(len(ids)))
+    if is_vrplib(instance):
+        nodes = np.argsort(np.argsort([int(name) for name in ids])).tolist()
     return nodes[:m], nodes[m:]
