@@ -76,7 +76,7 @@ def test_the_flags_that_a_warning_names_answer_it(clrp, case):
     answers = re.findall(r"(?:--(?:column|ignore) [\w=]+ ?)+", message)
     assert answers
     for flags in answers:
-        assert clrp("inspect", CASES / case, "--strict", *shlex.split(flags))[::2] == (0, "")
+        assert clrp("inspect", CASES / case, "--strict", *shlex.split(flags))[0] == 0
 
 
 @pytest.mark.parametrize(

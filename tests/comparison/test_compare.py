@@ -1,11 +1,14 @@
 import math
+import os
+import signal
+import time
 
 import openpyxl
 import pytest
 from enumeration import optimum, rich_network
 from helpers import EXAMPLE, random_instance
 
-from clrp import Route, Solution, compare, read_instance, read_solution, validate
+from clrp import Route, Solution, compare, read_instance, read_solution, solve, validate
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -69,3 +72,31 @@ def test_the_page_and_the_workbook_show_each_scenario(clrp, network, tmp_path, p
 
 def test_an_unknown_depot_is_an_error_and_no_scenario(clrp):
     assert clrp("compare", EXAMPLE, "--without", "Paris")[0] == 2
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interruption_keeps_the_scenarios_so_far(clrp, tmp_path, monkeypatch, number):
+    def solve_and_interrupt(instance, **options):
+        plan = solve(instance, **options)
+        if instance.depot_status.count("closed"):
+            os.kill(os.getpid(), number)
+            while not options["stop"]():  # the main thread handles it
+                time.sleep(0.01)
+        return plan
+
+    monkeypatch.setattr("clrp.comparison.solving.solve", solve_and_interrupt)
+    scenarios = "--without", "Lyon", "--without", "Valence"
+    status, output, _ = clrp("compare", EXAMPLE, *scenarios, "--iterations=100", "--out=c")
+    assert status == 128 + number
+    assert "Without Valence  no plan: the comparison was interrupted" in output
+    assert len(list((tmp_path / "c/plans").iterdir())) == 2
+    assert "was interrupted" in (tmp_path / "c/comparison.html").read_text(encoding="utf-8")
+
+
+def test_a_plan_for_other_customers_is_said_to_be_one(clrp, network):
+    clrp("solve", network, "--iterations=50", "--out=old.json")
+    table = network / "customers.csv"
+    table.write_text(table.read_text().replace("\n0", "\nnew-0"))
+    _, output, message = clrp("compare", network, "--plan=old.json", "--iterations=50", "--seeds=1")
+    assert "it was made for other customers, and 'new-001', " in output
+    assert "old.json: was made for other data" in message

@@ -15,6 +15,7 @@ from helpers import ROOT
 
 from clrp import InputError, read_instance
 from clrp.osrm.client import Server
+from clrp.osrm.tables import road_tables
 
 MONACO = ROOT / "examples/monaco"
 
@@ -198,3 +199,57 @@ def test_the_sites_go_to_no_other_address(serve, monkeypatch):
     with pytest.raises(InputError, match="redirects"):
         ask(serve(lambda _: (302, b""), [("Location", other)]))
     assert leaked == []
+
+
+def test_a_site_is_as_far_moved_as_any_block_moves_it(clrp, osrm, serve, tmp_path):
+    """OSRM leaves a point on a cut-off road only where a request has no other."""
+
+    def answer(path):
+        reply = relayed(osrm, path)[1]
+        if len(reply["sources"]) == 1:
+            reply["sources"][0]["distance"] = 5044 * (len(reply["destinations"]) > 1)
+        return 200, reply
+
+    network = scattered(tmp_path / "n", [*in_monaco(100), (7.438, 43.749)])
+    assert (
+        "customer '99' is 5044 m from"
+        in clrp("roads", network, "--osrm", serve(answer), "--out=r")[2]
+    )
+
+
+def test_an_export_names_a_moved_site_too(clrp, osrm, tmp_path):
+    network = scattered(tmp_path / "n", [*in_monaco(3), (7.44, 43.73)])
+    clrp("solve", network, "--iterations=10", "--out=plan.json")
+    message = clrp("export", network, "plan.json", "--osrm", osrm, "--out=plan.geojson")[2]
+    assert re.fullmatch(r".*'2' is \d{3,4} m from.*\n", message)
+
+
+def test_blocks_shrink_where_the_server_hangs_up_on_a_long_request(osrm, serve, tmp_path):
+    def answer(path):
+        if len(path) > 2000:
+            raise ConnectionResetError
+        return relayed(osrm, path)
+
+    points = in_monaco(110)
+    short = road_tables(Server(serve(answer), pause=0), points, tmp_path)
+    assert short.kilometres == pytest.approx(road_tables(Server(osrm), points, tmp_path).kilometres)
+
+
+def test_a_site_with_no_road_near_is_named(clrp, serve, tmp_path):
+    refusal = {"code": "NoSegment", "message": "Could not find a matching segment for coordinate 0"}
+    network = scattered(tmp_path / "n", [*in_monaco(3), (7.0, 43.0)])
+    status, _, message = clrp(
+        "roads", network, "--osrm", serve(lambda _: (400, refusal)), "--out=r"
+    )
+    assert (status, "no road near customer '2'" in message) == (2, True)
+
+
+def test_the_next_command_keeps_what_the_flags_supplied(clrp, osrm, tmp_path):
+    rows = [f"{name},{x:.5f},{y:.5f},1" for name, (x, y) in zip("abDc", in_monaco(4), strict=True)]
+    (tmp_path / "lines.csv").write_text("\n".join(["id,lon,lat,qty", *rows, rows[0]]))
+    flags = "--as-depot=D --candidates=1 --value=opening_cost=5 --value=fleet.capacity=9"
+    flags = [*flags.split(), "--column=orders=lines.csv"]
+    output = clrp("roads", "lines.csv", "--osrm", osrm, "--out=r", *flags)[1]
+    status, output, message = clrp("inspect", *shlex.split(output.split("Next: clrp solve")[1]))
+    assert (status, message) == (0, "")
+    assert re.search("Demand    4 for 3 customers.*at 2 depots.*from the table", output, re.S)

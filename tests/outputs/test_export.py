@@ -1,12 +1,17 @@
 import csv
 import json
+import shlex
+import threading
+from contextlib import ExitStack
 
 import numpy as np
 import openpyxl
 import pytest
+import urllib3
 from matplotlib import font_manager
 
 from clrp import InputError, InputWarning, Instance, Route, Solution, VehicleType, export, solve
+from clrp.cli.serve import page_server
 from clrp.formats.tables.sources.files import open_sources
 
 HOSTILE = "=SUM(A1)", "<b>bold</b>", "</script><script>alert(1)</script>", r"$\frac$"
@@ -136,12 +141,61 @@ def test_selecting_a_depot_or_a_route_shows_its_details(tmp_path, timed_plan, pa
     assert "Route 1 from 0, by =van" in page.inner_text("#details")
 
 
+@pytest.fixture
+def served():
+    """The address of a page, as `clrp serve` shows it."""
+    with ExitStack() as stack:
+
+        def start(file):
+            server = stack.enter_context(page_server(file, 0))
+            threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+            stack.callback(server.shutdown)
+            return f"http://127.0.0.1:{server.server_port}/"
+
+        yield start
+
+
+def test_streets_come_with_a_referer_or_are_not_asked_for(tmp_path, timed_plan, page, served):
+    export(file := tmp_path / "it's a plan.html", *timed_plan)
+    export(picture := tmp_path / "tile.png", *timed_plan)
+    referers = []
+
+    def as_openstreetmap(route):
+        referers.append(route.request.headers.get("referer"))
+        route.fulfill(path=picture) if referers[-1] else route.fulfill(status=403)
+
+    page.route("https://tile.openstreetmap.org/**", as_openstreetmap)
+    page.goto(file.as_uri())
+    page.check("#streets")
+    assert shlex.split(page.inner_text("#serve-command")) == ["clrp", "serve", file.name]
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    assert (referers, page.evaluate("tiles.size")) == ([], 0)
+
+    page.route(f"{(address := served(file))}**", lambda route: route.continue_())
+    page.goto(address)
+    page.check("#streets")
+    page.wait_for_function("tiles.size && [...tiles.values()].every((tile) => tile.naturalWidth)")
+    assert set(referers) == {address}
+    assert page.is_hidden("#needs-serving")
+
+
+def test_serve_gives_the_one_page_and_only_under_its_own_address(clrp, tmp_path, served):
+    (file := tmp_path / "map.html").write_text("a map")
+    (tmp_path / "customers.csv").write_text("private")
+    address = served(file)
+    assert urllib3.request("GET", address).data == b"a map"
+    assert urllib3.request("GET", address + "customers.csv").status == 404
+    assert urllib3.request("GET", address, headers={"Host": "other.test"}).status == 404
+    assert clrp("serve", "customers.csv")[0] == clrp("serve", "absent.html")[0] == 2
+
+
 def test_streets_are_fetched_only_when_asked_for_and_lie_under_their_place(
-    tmp_path, timed_plan, page
+    tmp_path, timed_plan, page, served
 ):
     export(file := tmp_path / "plan.html", *timed_plan)
     export(picture := tmp_path / "tile.png", *timed_plan)
-    page.goto(file.as_uri())
+    page.route(f"{(address := served(file))}**", lambda route: route.continue_())
+    page.goto(address)
     assert page.is_hidden("#credit")
     page.route("https://tile.openstreetmap.org/**", lambda route: route.fulfill(path=picture))
     # By the formula of OpenStreetMap's wiki, this tile holds the depot.

@@ -1,18 +1,21 @@
 """`clrp compare`."""
 
 import re
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import nullcontext
 from pathlib import Path
 
 from tqdm import tqdm
 
+from clrp.cli.console import caught_signals
 from clrp.cli.options import add_instance, add_osrm, refuse_to_overwrite, unchecked_instance
-from clrp.formats.solutions import read_solution
+from clrp.formats.solutions import read_plan_to_compare
 from clrp.formats.text import check_writable
 from clrp.model.errors import NoSolutionError
 from clrp.model.quantities import amount
 from clrp.osrm.client import Server
-from clrp.osrm.paths import check_on_earth
+from clrp.osrm.sites import check_on_earth
 from clrp.outputs.account import printable
 
 
@@ -46,11 +49,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_osrm(parser, "draw the routes along this server's roads")
 
 
-def run(arguments: Namespace) -> None:
+def run(arguments: Namespace) -> int:
     instance, files = unchecked_instance(arguments), arguments.plan or []
     names = [file.stem for file in files]
     names = names if len(set(names)) == len(names) else list(map(str, files))
-    plans = {name: read_solution(file, instance) for name, file in zip(names, files, strict=True)}
+    plans = {
+        name: read_plan_to_compare(file, instance) for name, file in zip(names, files, strict=True)
+    }
     if arguments.osrm:
         Server(arguments.osrm).ask("route", check_on_earth(instance)[[0, 0]], bool)
 
@@ -62,7 +67,10 @@ def run(arguments: Namespace) -> None:
         refuse_to_overwrite(file, arguments.instance, *files)
         check_writable(file)
     layout = "{percentage:3.0f}%|{bar}| {elapsed}"
-    with tqdm(total=1.0, bar_format=layout, leave=False, disable=None) as bar:
+    with (
+        caught_signals() as signals,
+        tqdm(total=1.0, bar_format=layout, leave=False, disable=None) as bar,
+    ):
         comparison = compare(
             instance,
             depots=arguments.depots or (),
@@ -75,16 +83,22 @@ def run(arguments: Namespace) -> None:
             iterations=arguments.iterations,
             threads=arguments.threads,
             progress=lambda share: bar.update(share - bar.n),
+            stop=lambda: bool(signals),
         )
     width = max(len(scenario.name) for scenario in comparison.scenarios)
     for scenario in comparison.scenarios:
         plan = scenario.solution
         outcome = amount(plan.cost) if plan else f"no plan: {scenario.reason}"
         print(printable(f"{scenario.name:{width}}  {outcome}"))
-    comparison.write(out, osrm=arguments.osrm)
+    if signals and not any(scenario.solution for scenario in comparison.scenarios):
+        print("clrp: interrupted; nothing was written", file=sys.stderr)
+        return 128 + signals[0]
+    with caught_signals() if signals else nullcontext():  # against a second Ctrl-C
+        comparison.write(out, osrm=None if signals else arguments.osrm)
     print(f"Written to {out / PAGE} and {out / WORKBOOK}")
     if not any(scenario.solution for scenario in comparison.scenarios):
         raise NoSolutionError("no scenario has a plan")
+    return 128 + signals[0] if signals else 0
 
 
 def _counts(text: str) -> range:

@@ -1,15 +1,17 @@
 """Options that several commands share."""
 
 import json
+import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from clrp.cli.advice import command_with
 from clrp.fingerprint import only_for
 from clrp.formats.instances import read_instance
 from clrp.formats.text import about
-from clrp.model.errors import InputError, InvalidSolutionError
+from clrp.model.errors import AnswerableError, InputError, InvalidSolutionError
 from clrp.model.feasibility import check_feasible
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
@@ -17,7 +19,9 @@ from clrp.model.solution import Solution
 
 def add_instance(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "instance", type=Path, help="a folder of CSV tables, a workbook or a benchmark file"
+        "instance",
+        type=Path,
+        help="a folder of CSV tables or one of them, a workbook or a benchmark file",
     )
     group = parser.add_argument_group("rules")
     for flag, state in ("--open", "open"), ("--close", "closed"):
@@ -38,6 +42,7 @@ def add_instance(parser: ArgumentParser) -> None:
         help="share an order that is larger than any vehicle between vehicles",
     )
     add_reading(parser)
+    parser.set_defaults(trial=_raise_any_advice)
 
 
 def add_reading(parser: ArgumentParser) -> None:
@@ -66,6 +71,30 @@ def add_reading(parser: ArgumentParser) -> None:
         help="leave out a column, a file or a sheet; may be repeated",
     )
     group.add_argument("--strict", action="store_true", help="make every warning an error")
+    add = parser.add_argument_group("what the tables lack").add_argument
+    for flag, metavar, purpose in (
+        (
+            "--value",
+            "TABLE.FIELD=VALUE",
+            "fill a missing column or its empty cells: fleet.speed=50",
+        ),
+        ("--unit", "FIELD=UNIT", "state a column's or a matrix's unit: earliest=h, distance=m"),
+        ("--as-depot", "ID", "take this row of the customers as a depot"),
+    ):
+        add(flag, action="append", default=[], metavar=metavar, help=f"{purpose}; may be repeated")
+    add(
+        "--candidates",
+        type=int,
+        default=0,
+        metavar="K",
+        help="propose K more depots at customers' places",
+    )
+    add(
+        "--days-per-year",
+        type=float,
+        metavar="N",
+        help="spread a cost for a year, a month or a week over the days with deliveries",
+    )
 
 
 def instance_from(arguments: Namespace) -> Instance:
@@ -91,26 +120,53 @@ def instance_and_plan(arguments: Namespace, path: Path) -> tuple[Instance, Solut
         raise
 
 
-def columns_from(arguments: Namespace) -> dict[str, str]:
-    columns = {}
-    for setting in arguments.column:
-        field, equals, header = setting.partition("=")
+def _pairs(flag: str, form: str, settings: list[str]) -> dict[str, str]:
+    pairs = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
         if not equals:
-            raise InputError(f"--column takes FIELD=HEADER, not {setting!r}")
-        columns[field.strip()] = header
-    return columns
+            raise InputError(f"{flag} takes {form}, not {setting!r}")
+        pairs[key.strip()] = value
+    return pairs
+
+
+def reading_from(arguments: Namespace) -> dict[str, Any]:
+    """The options of `read_instance`, but for the encoding."""
+    plain = "decimal", "ignore", "strict", "as_depot", "candidates", "days_per_year"
+    return {name: getattr(arguments, name) for name in plain} | {
+        "columns": _pairs("--column", "FIELD=HEADER", arguments.column),
+        "values": _pairs("--value", "TABLE.FIELD=VALUE", arguments.value),
+        "units": _pairs("--unit", "FIELD=UNIT", arguments.unit),
+    }
+
+
+def show_remarks(instance: Instance, arguments: Namespace) -> None:
+    """After the warnings: what else is unused, and the command that follows their advice."""
+    if account := instance.account:
+        for remark in account.remarks:
+            print(f"clrp: note: {remark}", file=sys.stderr)
+        if account.flags:
+            print(f"clrp: {command_with(arguments, account.flags)}", file=sys.stderr)
 
 
 def unchecked_instance(arguments: Namespace) -> Instance:
     """It may have no solution."""
-    instance = read_instance(
-        arguments.instance,
-        encoding=arguments.encoding,
-        decimal=arguments.decimal,
-        columns=columns_from(arguments),
-        ignore=arguments.ignore,
-        strict=arguments.strict,
-    )
+    options = reading_from(arguments)
+    instance = read_instance(arguments.instance, encoding=arguments.encoding, **options)
+    show_remarks(instance, arguments)
+    return _with_rules(instance, arguments)
+
+
+def _raise_any_advice(arguments: Namespace) -> None:
+    """For the trial of a command line. It prints nothing."""
+    options: dict[str, Any] = reading_from(arguments) | {"strict": False}
+    instance = read_instance(arguments.instance, encoding=arguments.encoding, **options)
+    if (account := instance.account) and account.flags:
+        raise AnswerableError("\n".join(account.warnings), account.flags)
+    checked(_with_rules(instance, arguments), arguments)
+
+
+def _with_rules(instance: Instance, arguments: Namespace) -> Instance:
     bounds = {"min_depots": arguments.min_depots, "max_depots": arguments.max_depots}
     forced = arguments.open or arguments.close or arguments.split_orders
     if not forced and set(bounds.values()) == {None}:
@@ -139,13 +195,8 @@ def add_changes(parser: ArgumentParser) -> None:
 
 
 def changes_from(arguments: Namespace) -> dict[str, Any]:
-    changes = {}
-    for setting in arguments.set:
-        name, equals, text = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set takes NAME=VALUE, not {setting!r}")
-        changes[name] = _typed_value(text)
-    return changes
+    changes = _pairs("--set", "NAME=VALUE", arguments.set)
+    return {name: _typed_value(text) for name, text in changes.items()}
 
 
 def _typed_value(text: str) -> Any:
@@ -168,7 +219,7 @@ def refuse_to_overwrite(output: Path, *inputs: Path) -> None:
         is_table = False
         if source.is_dir() and output.resolve().parent == source.resolve():
             with only_for("tables"):
-                from clrp.formats.tables.network import is_table_name
+                from clrp.formats.tables.naming import is_table_name
             is_table = is_table_name(output)
         if is_table or (output.exists() and source.exists() and output.samefile(source)):
             raise InputError(f"cannot write {output}: it is part of the input")

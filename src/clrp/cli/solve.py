@@ -1,16 +1,16 @@
 """`clrp solve`."""
 
 import math
-import signal
 import sys
+import tempfile
+import uuid
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
+from clrp.cli.console import caught_signals
 from clrp.cli.options import (
     add_changes,
     add_instance,
@@ -128,7 +128,7 @@ def run(arguments: Namespace) -> int:
     from clrp.search.solver import load_solver, solve
 
     load_solver(parameters, rich=bool(terms))
-    with _caught_signals() as signals:
+    with caught_signals() as signals:
         with _Watcher(instance, None if arguments.finished_only else out) as watcher:
             try:
                 solution = solve(
@@ -151,8 +151,9 @@ def run(arguments: Namespace) -> int:
         if solution is None or (signals and arguments.finished_only):
             print("clrp: interrupted; nothing was written", file=sys.stderr)
         else:
-            save(out, instance, solution)
-            print(f"{summary(instance, solution)}\nWritten to {out}")
+            print(summary(instance, solution))
+            (save if arguments.finished_only else _save_or_rescue)(out, instance, solution)
+            print(f"Written to {out}")
     return 128 + signals[0] if signals else 0
 
 
@@ -176,21 +177,19 @@ def save(out: Path, instance: Instance, solution: Solution) -> None:
     write_json(out, instance, solution)
 
 
-@contextmanager
-def _caught_signals() -> Iterator[list[int]]:
-    """Note Ctrl-C, SIGTERM and a closed terminal instead of dying, so that the plan is saved."""
-    caught: list[int] = []
-    numbers = [
-        getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
-    ]
-    # Under nohup a hang-up is ignored, and stays so.
-    numbers = [n for n in numbers if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN]
-    previous = {n: signal.signal(n, lambda number, _: caught.append(number)) for n in numbers}
+def _save_or_rescue(out: Path, instance: Instance, solution: Solution) -> None:
+    """A plan that cannot go where it should, as to a full disk, goes to another folder."""
     try:
-        yield caught
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
+        save(out, instance, solution)
+    except InputError as fault:
+        for folder in Path.cwd(), Path(tempfile.gettempdir()):
+            file = folder / f"clrp-{uuid.uuid4().hex[:8]}.solution.json"
+            try:
+                write_json(file, instance, solution)
+            except InputError:
+                continue
+            raise InputError(f"{fault}; the plan is in {file}") from None
+        raise
 
 
 class _Watcher:

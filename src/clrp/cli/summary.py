@@ -29,6 +29,8 @@ def summary(instance: Instance, solution: Solution) -> str:
         used = Counter(type_name(instance.fleet, route.vehicle) for route in solution.routes)
         counts = [f"{count} × {_shown(name)}" for name, count in used.most_common(_MOST_NAMED)]
         lines.append(f"Vehicles  {', '.join(counts)}" + ", and more" * (len(used) > _MOST_NAMED))
+    if days := instance.account and instance.account.days_per_year:
+        lines.insert(1, f"A year    {amount(days * solution.cost)}, in {days:g} such days")
     if run := solution.run:
         lines.append(
             f"Search    {run.preset}, seed {run.seed}, {run.iterations:,} iterations in "

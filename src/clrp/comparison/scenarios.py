@@ -10,7 +10,7 @@ import numpy as np
 
 from clrp.model.arguments import Numbers
 from clrp.model.costs import paid_depots, price
-from clrp.model.errors import InputError, InvalidSolutionError
+from clrp.model.errors import InputError, InvalidSolutionError, listed
 from clrp.model.feasibility import check_feasible
 from clrp.model.instance import Instance
 from clrp.model.labels import several
@@ -74,15 +74,19 @@ def stored(instance: Instance, name: str, plan: Solution) -> list[Scenario]:
     own = deepcopy(instance)
     own.depot_status, own.min_depots, own.max_depots = ("",) * own.depot_count, 0, math.inf
     own = as_forced(own, plan)
+    # Reading leaves out the customers that the network lacks, which can empty a route.
+    routes, plan = plan.routes, replace(plan, routes=tuple(r for r in plan.routes if r.customers))
+    visited = {stop for route in plan.routes for stop in route.customers}
     try:
+        if missed := [name for at, name in enumerate(own.customer_ids) if at not in visited]:
+            cause = f"{listed(missed)} {'is' if len(missed) == 1 else 'are'} visited 0 times"
+            raise InvalidSolutionError(f"it was made for other customers, and {cause}")
         check_routes(own, plan.routes)
         scenario = Scenario(name, own, replace(plan, cost=price(own, plan.routes).total))
     except InvalidSolutionError as fault:
         scenario = Scenario(name, own, reason=f"it does not hold for this network: {fault}")
     used = {
-        own.depot_ids[depot]
-        for depot in paid_depots(own, plan.routes)
-        if 0 <= depot < own.depot_count
+        own.depot_ids[depot] for depot in paid_depots(own, routes) if 0 <= depot < own.depot_count
     }
     kept = instance.forcing(
         open=used, close=set(own.depot_ids) - used, min_depots=0, max_depots=math.inf

@@ -62,6 +62,7 @@ def compare(
     iterations: int | None = None,
     threads: int = 1,
     progress: Callable[[float], object] | None = None,
+    stop: Callable[[], bool] | None = None,
 ) -> Comparison:
     """Solve the instance as it is, and once more for each entry of these arguments.
 
@@ -71,7 +72,7 @@ def compare(
 
     The budget is for each scenario and seed: by default n/20 seconds, and at least 2. A plan that
     holds in several scenarios counts in all, so one with more freedom never ends dearer. `progress`
-    is told the share that is done.
+    is told the share that is done. Once `stop` returns true, it ends with the plans so far.
     """
     seeds, threads = whole_number("seeds", seeds, 1, 1000), whole_number("threads", threads, 1, 256)
     if time_limit is None and iterations is None:
@@ -85,14 +86,19 @@ def compare(
     scenarios += [with_demand(instance, float(factor)) for factor in several(demand)]
     for name, plan in (plans or {}).items():
         scenarios += stored(instance, str(name), plan)
-    runs = _Runs(seeds, time_limit, iterations, threads, progress)
-    if len(scenarios) == 1 and (best := replace(runs, seeds=1).solved(scenarios)[0].solution):
+    runs = _Runs(seeds, time_limit, iterations, threads, progress, stop or (lambda: False))
+    solved = replace(runs, seeds=1).solved(scenarios) if len(scenarios) == 1 else []
+    if solved and (best := solved[0].solution):
         count = len(paid_depots(instance, best.routes))
         near = range(max(1, count - _AROUND_THE_BEST), count + _AROUND_THE_BEST + 1)
         scenarios += [with_count(instance, k) for k in near if k <= instance.depot_count]
+    if not (solved and runs.stop()):
+        solved = runs.solved(scenarios)
     budgets = [time_limit and f"{time_limit:g} s", iterations and f"{iterations:,} iterations"]
     effort = f"{seeds} seed{'s' * (seeds > 1)} of {' or '.join(map(str, filter(None, budgets)))}"
-    return Comparison(tuple(runs.solved(scenarios)), effort)
+    if runs.stop():
+        effort = f"less than the {effort} that it was to get, since the comparison was interrupted"
+    return Comparison(tuple(solved), effort)
 
 
 @dataclass(frozen=True)
@@ -102,6 +108,7 @@ class _Runs:
     iterations: int | None
     threads: int
     progress: Callable[[float], object] | None
+    stop: Callable[[], bool]
 
     def solved(self, scenarios: list[Scenario]) -> list[Scenario]:
         """Seeds share nothing but the stored plans, so that their spread shows the noise."""
@@ -111,7 +118,8 @@ class _Runs:
         found: list[Plans] = [
             [(s, s.solution) for s in scenarios if s.solution] for _ in range(self.seeds)
         ]
-        jobs, reasons = [(at, seed) for at in open_ones for seed in range(self.seeds)], {}
+        jobs, reasons = [(at, seed) for seed in range(self.seeds) for at in open_ones], {}
+        searched = set[tuple[int, int]]()
         for turn, share in enumerate(_ROUNDS):
             tasks = [
                 (scenarios[at], seed + 1, best_for(scenarios[at], found[seed]) if turn else None)
@@ -119,27 +127,31 @@ class _Runs:
             ]
             outcomes = self.run(tasks, share, sum(_ROUNDS[:turn]))
             for (at, seed), outcome in zip(jobs, outcomes, strict=True):
+                if outcome is not None:
+                    searched.add((at, seed))
                 if isinstance(outcome, Solution):
                     found[seed].append((scenarios[at], outcome))
-                else:
+                elif outcome:
                     reasons[at] = outcome
         solved = list(scenarios)
         for at, scenario in open_ones.items():
-            bests = [best_for(scenario, plans) for plans in found]
+            # Another's plan may hold in a scenario that was never searched, but says little of it.
+            bests = [best_for(scenario, found[s]) for s in range(self.seeds) if (at, s) in searched]
             best = min(filter(None, bests), key=lambda plan: plan.cost, default=None)
             costs = tuple(plan.cost if plan else math.inf for plan in bests)
-            solved[at] = replace(
-                scenario, solution=best, costs=costs, reason="" if best else reasons[at]
-            )
+            reason = "" if best else reasons.get(at, "the comparison was interrupted before it")
+            solved[at] = replace(scenario, solution=best, costs=costs, reason=reason)
         return solved
 
     def run(
         self, tasks: list[tuple[Scenario, int, Solution | None]], share: float, done: float
-    ) -> list[Solution | str]:
-        """Each gives a plan, or says why not."""
+    ) -> list[Solution | str | None]:
+        """Each gives a plan, or says why not. None is for one that an interruption came before."""
         interrupted, outcomes = threading.Event(), []
 
-        def attempt(task: tuple[Scenario, int, Solution | None]) -> Solution | str:
+        def attempt(task: tuple[Scenario, int, Solution | None]) -> Solution | str | None:
+            if self.stop():
+                return None
             try:
                 return solve(
                     task[0].instance,
@@ -148,10 +160,10 @@ class _Runs:
                     time_limit=self.time_limit and share * self.time_limit,
                     iterations=self.iterations and math.ceil(share * self.iterations),
                     threads=max(1, self.threads // len(tasks)),
-                    stop=interrupted.is_set,
+                    stop=lambda: interrupted.is_set() or self.stop(),
                 )
             except NoSolutionError as fault:
-                return f"the search {fault}"
+                return None if self.stop() else f"the search {fault}"
 
         with ThreadPoolExecutor(self.threads) as pool:
             try:

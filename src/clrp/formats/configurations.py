@@ -64,6 +64,7 @@ def _digest(instance: Instance) -> str:
         instance.max_vehicles,
         [instance.vehicle_capacity, instance.vehicle_cost, instance.cost_per_distance],
     ]
+    parts += [[instance.detour]] * (instance.detour != 1)
     digest = hashlib.sha256()
     if terms_of(instance):
         allowed = [sorted(depots) for depots in instance.allowed_depots]

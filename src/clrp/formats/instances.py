@@ -8,10 +8,11 @@ from typing import Any
 
 from clrp.fingerprint import only_for
 from clrp.formats.documents import parse
-from clrp.formats.text import WORKBOOK_SUFFIXES, about, read_text
+from clrp.formats.text import about, holds_tables, read_text
 from clrp.model.account import Account
 from clrp.model.errors import InputError
 from clrp.model.instance import Instance
+from clrp.model.labels import several
 
 _RULES = "min_depots", "max_depots", "split_orders"
 _FORMATS = (
@@ -28,30 +29,53 @@ def read_instance(
     columns: Mapping[str, str] | None = None,
     ignore: Iterable[str] = (),
     strict: bool = False,
+    values: Mapping[str, Any] | None = None,
+    units: Mapping[str, str] | None = None,
+    as_depot: Iterable[Any] = (),
+    candidates: int = 0,
+    days_per_year: float | None = None,
 ) -> Instance:
-    """Read a folder of CSV tables, a workbook or a benchmark file. `account` says what was read.
+    """Read CSV tables, a workbook or a benchmark file. Its `account` says what was read.
 
     `encoding` and `decimal` ("." or ",") settle what the files leave open. `columns` gives the
     header of a field, as in `{"demand": "Weight (kg)"}`, or the file or sheet of a table. `ignore`
     drops columns, files or sheets. `strict` raises `InputError` in place of any `InputWarning`.
+
+    The rest supply what tables lack. `values` fills missing columns and empty cells, as in
+    `{"fleet.speed": 50}`, and `units` states units, as in `{"earliest": "h"}`. `as_depot` has ids
+    of customers that are depots, and `candidates` proposes so many more at customers' places.
+    `days_per_year` spreads a cost for a year, a month or a week over the days with deliveries.
     """
     file = Path(path)
     suffix = file.suffix.lower()
-    if file.is_dir() or suffix in WORKBOOK_SUFFIXES:
+    supplied = {
+        "values": values,
+        "units": units,
+        "as_depot": list(several(as_depot)),
+        "candidates": candidates,
+        "days_per_year": days_per_year,
+    }
+    if holds_tables(file):
         with only_for("tables"):
             from clrp.formats.tables.network import read_network
             from clrp.formats.tables.reading import Reading
-        return read_network(file, encoding, Reading(columns, ignore, strict, decimal))
+        reading = Reading(
+            columns=columns, ignore=ignore, strict=strict, decimal=decimal, **supplied
+        )
+        return read_network(file, encoding, reading)
     with about(file):
         if suffix in (".numbers", ".xlsb"):
             raise InputError("save this workbook as .xlsx first")
-        if suffix in (".csv", ".tsv"):
-            raise InputError("is one table: give the folder that holds customers, depots and fleet")
         try:
             text = read_text(file, encoding)
         except InputError as fault:
             raise InputError(f"{fault}. {_FORMATS}") from None
         kind, instance = _parse(text, file.stem)
+        if any(supplied.values()):
+            raise InputError(
+                f"is in the {kind} format, but --value, --unit, --as-depot, --candidates and "
+                "--days-per-year are for tables"
+            )
     instance.account = Account(kind)
     return instance
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from clrp.formats import hgamp, smio, solution_json, vrplib
 from clrp.formats.text import about, read_text, write_text
-from clrp.model.errors import InputError, InvalidSolutionError
+from clrp.model.errors import InputError, InvalidSolutionError, warn
 from clrp.model.fleet import alike_rows
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
@@ -32,6 +32,18 @@ def read_solution(path: str | os.PathLike[str], instance: Instance) -> Solution:
     Customers whose ids the instance no longer has are left out, so the result can start a search.
     """
     return _read(Path(path), instance).solution
+
+
+def read_plan_to_compare(path: Path, instance: Instance) -> Solution:
+    """With a warning if it has ids that the instance lacks, since those are left out."""
+    solution, faults, _ = _read(path, instance)
+    if faults:
+        more = f" ({len(faults) - 1:,} more are unknown too)" * (len(faults) > 1)
+        warn(
+            f"{path}: was made for other data, and what the network lacks is left out: "
+            f"{faults[0]}{more}"
+        )
+    return solution
 
 
 def read_valid_solution(path: Path, instance: Instance) -> tuple[Instance, Solution]:

@@ -7,9 +7,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from clrp.formats.encodings import decode
-from clrp.model.errors import InputError
+from clrp.model.errors import AnswerableError, InputError
 
 WORKBOOK_SUFFIXES = ".xlsx", ".xlsm", ".xls", ".ods"
+
+
+def holds_tables(path: Path) -> bool:
+    """A folder, a workbook or one CSV file, and so no benchmark file."""
+    return path.is_dir() or path.suffix.lower() in (*WORKBOOK_SUFFIXES, ".csv", ".tsv")
 
 
 @contextmanager
@@ -17,6 +22,8 @@ def about(place: object) -> Iterator[None]:
     """Name the file, or the place in it, in any error that comes from reading or writing it."""
     try:
         yield
+    except AnswerableError as fault:
+        raise AnswerableError(f"{place}: {fault}", fault.flags) from None
     except InputError as fault:
         raise InputError(f"{place}: {fault}") from None
     except OSError as fault:

@@ -38,3 +38,8 @@ class Account:
     load_unit: str = ""
     """Of the instance's demands and capacities. Empty where no table states one."""
     distance_unit: str = ""
+    remarks: tuple[str, ...] = ()
+    """The unused columns and files that are no plain labels, but too harmless for a warning."""
+    flags: tuple[str, ...] = ()
+    """Those that most likely answer the warnings, quoted for a shell."""
+    days_per_year: float | None = None

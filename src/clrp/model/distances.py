@@ -13,20 +13,23 @@ Places = NDArray[np.int64]
 """Rows of the instance's points or distances."""
 
 
+def axes_of(points: Numbers, on_earth: bool) -> Numbers:
+    """A row for each axis. Longitudes and latitudes become points on a sphere of radius 1."""
+    if not on_earth:
+        return np.ascontiguousarray(points.T)
+    longitude, latitude = np.radians(np.ascontiguousarray(points.T))
+    flat = np.cos(latitude)
+    return np.array([flat * np.cos(longitude), flat * np.sin(longitude), np.sin(latitude)])
+
+
 class Distances:
     def __init__(self, instance: Instance) -> None:
         self._table, self.durations = instance.distances, instance.durations
-        self._metric = instance.metric
+        self._metric, self._detour = instance.metric, instance.detour
         self.axes: Numbers | None = None
         """Coordinates in which nearer is shorter, a row for each axis. A table has none."""
         if instance.distances is None and instance.points is not None:
-            self.axes = np.ascontiguousarray(instance.points.T)
-            if instance.metric == "great_circle":
-                longitude, latitude = np.radians(self.axes)
-                flat = np.cos(latitude)
-                self.axes = np.array(
-                    [flat * np.cos(longitude), flat * np.sin(longitude), np.sin(latitude)]
-                )
+            self.axes = axes_of(instance.points, instance.metric == "great_circle")
 
     @cached_property
     def directed(self) -> bool:
@@ -49,6 +52,10 @@ class Distances:
     def _lengths(self, origins: Places, destinations: Places) -> Numbers:
         if self._table is not None:
             return self._table[origins, destinations]
+        lengths = self._by_metric(origins, destinations)
+        return lengths if self._detour == 1 else self._detour * lengths
+
+    def _by_metric(self, origins: Places, destinations: Places) -> Numbers:
         assert self.axes is not None
         length = np.sqrt(sum((axis[origins] - axis[destinations]) ** 2 for axis in self.axes))
         match self._metric:

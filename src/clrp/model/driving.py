@@ -79,6 +79,10 @@ def duration_of(instance: Instance, route: Route) -> float:
 def _distance(instance: Instance, origin: int, destination: int) -> float:
     if instance.distances is not None:
         return float(instance.distances[origin, destination])
+    return instance.detour * _by_metric(instance, origin, destination)
+
+
+def _by_metric(instance: Instance, origin: int, destination: int) -> float:
     assert instance.points is not None
     (ax, ay), (bx, by) = instance.points[origin].tolist(), instance.points[destination].tolist()
     if instance.metric == "great_circle":

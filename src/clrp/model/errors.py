@@ -10,6 +10,14 @@ class InputError(ValueError):
     """A file, an argument or an instance is malformed or plainly infeasible."""
 
 
+class AnswerableError(InputError):
+    """Further flags would answer it, once the words in capitals are filled in."""
+
+    def __init__(self, message: str, flags: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.flags = flags
+
+
 class InputWarning(UserWarning):
     """An input was usable, but perhaps not in the way that its author meant."""
 

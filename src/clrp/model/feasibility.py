@@ -1,12 +1,13 @@
 """Reasons why an instance can have no solution at all, in the user's own terms."""
 
 import math
+import shlex
 from decimal import Decimal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from clrp.model.errors import InputError, listed
+from clrp.model.errors import AnswerableError, InputError, listed
 from clrp.model.fleet import VehicleType, available_types, capacity_in
 from clrp.model.instance import Instance
 from clrp.model.loads import Loads
@@ -98,10 +99,11 @@ def _check_each_order(instance: Instance) -> None:
     title, size, limit = max(sizes, key=lambda entry: entry[1] > entry[2])
     holder = "the vehicle capacity" if len(types) == 1 else "the best vehicle for it holds"
     others = (large[whole] if instance.split_orders else large).tolist()
-    raise InputError(
+    raise AnswerableError(
         f"customer {instance.customer_ids[customer]!r} has a {title} of {plain(size)}, more than "
         f"{holder} ({plain(limit)}){_the_same(instance, others, customer)}"
-        + (". --split-orders shares such an order between vehicles" * (not whole[worst]))
+        + (". --split-orders shares such an order between vehicles" * (not whole[worst])),
+        ["--split-orders"] * (not whole[worst] and _has_tables(instance)),
     )
 
 
@@ -169,10 +171,26 @@ def _check_total_demand(instance: Instance, loads: Loads, usable: list[int]) -> 
             supply = sum((written for _, written in supplies), Decimal(0))
             if total <= supply:  # what is left over in each is too small for any demand
                 supply = Decimal(sum(units for units, _ in supplies)).scaleb(-loads.digits)
-            raise InputError(
-                f"the total demand of {plain(total)} is {plain(total - supply)} more "
-                f"than {name} ({plain(supply)})"
+            excess = f"{plain(total - supply)} more than {name} ({plain(supply)})"
+            cause = f"the total demand of {plain(total)} is {excess}"
+            raise (
+                _small_fleet(instance, cause) if name.startswith("the fleet") else InputError(cause)
             )
+
+
+def _has_tables(instance: Instance) -> bool:
+    """A benchmark is not to be solved under other rules, so it gets no command line for them."""
+    return bool(instance.account and instance.account.tables)
+
+
+def _small_fleet(instance: Instance, cause: str) -> InputError:
+    if instance.account is None or not _has_tables(instance):
+        return InputError(cause)
+    counts = [c.header for t in instance.account.tables for c in t.columns if c.field == "count"]
+    flags = [f"--ignore {shlex.quote(f'fleet.{header}')}" for header in counts]
+    flags.append("--value fleet.count=inf")
+    advice = f"Each vehicle drives one route: to see how many it takes, give {' '.join(flags)}"
+    return AnswerableError(f"{cause}. {advice}", flags)
 
 
 def _check_fleet_totals(instance: Instance) -> None:
@@ -181,14 +199,16 @@ def _check_fleet_totals(instance: Instance) -> None:
     for measure, demands in instance.further_demands.items():
         room = sum(v.count * capacity_in(v, measure) for v in types if capacity_in(v, measure))
         if (total := math.fsum(demands)) > room * (1 + 1e-9):
-            raise InputError(
+            raise _small_fleet(
+                instance,
                 f"the total demand_{measure} of {plain(total)} is {plain(total - room)} more "
-                f"than {fleet} can carry ({plain(room)})"
+                f"than {fleet} can carry ({plain(room)})",
             )
     if (stops := sum(v.count * v.max_stops for v in types)) < instance.customer_count:
-        raise InputError(
+        raise _small_fleet(
+            instance,
             f"there are {instance.customer_count} customers, but max_stops lets {fleet} serve "
-            f"only {plain(stops)}"
+            f"only {plain(stops)}",
         )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from clrp.model.arguments import numbers, whole_limit
+from clrp.model.columns import declared
 from clrp.model.errors import InputError
 from clrp.model.quantities import as_meant
 
@@ -31,29 +32,23 @@ class VehicleType:
     id: str = ""
 
     def __post_init__(self) -> None:
-        def number(name: str, value: float, unlimited: bool = False) -> float:
-            return float(numbers(name, value, (), unlimited=unlimited))
-
         values = vars(self)
-        for name in "capacity", "fixed_cost", "cost_per_distance", "cost_per_hour":
-            values[name] = number(name, values[name])
-        for name in "max_distance", "max_duration":
-            values[name] = number(name, values[name], unlimited=True)
-        values.update(
-            capacity=float(as_meant(self.capacity)),
-            speed=None if self.speed is None else number("speed", self.speed),
-            max_stops=whole_limit("max_stops", self.max_stops),
-            further_capacities={
-                str(name): float(as_meant(number(f"the capacity in {name}", limit, True)))
-                for name, limit in sorted(self.further_capacities.items())
-            },
-            depot=None if self.depot is None else str(self.depot),
-            count=whole_limit("count", self.count),
-            id=str(self.id),
-        )
-        for name in "capacity", "speed", "max_stops":
-            if values[name] == 0 and self.count:
+        for name, column in declared("fleet").items():
+            if (value := values[name]) is None and column.blank is None and not column.required:
+                continue
+            if column.kind == "text":
+                values[name] = str(value)
+            elif column.kind == "count":
+                values[name] = whole_limit(name, value)
+            else:
+                values[name] = float(numbers(name, value, (), unlimited=column.blank == math.inf))
+            if column.positive and values[name] == 0 and self.count:
                 raise InputError(f"the vehicle {name} must be above 0")
+        values["capacity"] = float(as_meant(self.capacity))
+        values["further_capacities"] = {
+            str(name): float(as_meant(numbers(f"the capacity in {name}", most, (), unlimited=True)))
+            for name, most in sorted(self.further_capacities.items())
+        }
 
 
 def alike_rows(fleet: Sequence[VehicleType]) -> list[list[int]]:

@@ -47,10 +47,10 @@ class Instance:
     """Customers, candidate depots and a fleet.
 
     Points are rows of (x, y), or of (longitude, latitude) with `metric="great_circle"`, which
-    measures kilometres. `distances` replaces the metric: a square matrix over the depots and then
-    the customers, from row to column, with `math.inf` where there is no road. An unlimited
-    capacity is `math.inf`. A depot's status is "open" (paid for, used or not), "closed" or "". Ids
-    default to positions.
+    measures kilometres. `detour` multiplies its lengths. `distances` replaces both: a square matrix
+    over the depots and then the customers, from row to column, with `math.inf` where there is no
+    road. An unlimited capacity is `math.inf`. A depot's status is "open" (paid for, used or not),
+    "closed" or "". Ids default to positions.
 
     Give `vehicle_capacity` and its costs for any number of one type, or else a `fleet`. Times are
     minutes, and windows are rows of (earliest, latest). `durations`, laid out as `distances`,
@@ -60,6 +60,7 @@ class Instance:
     All values are copied. A pandas frame or series that is labelled with the ids is read by them.
     """
 
+    detour = 1.0  # for an instance that was pickled without one
     vehicle_capacity = _OfTheVehicle("capacity")
     vehicle_cost = _OfTheVehicle("fixed_cost")
     cost_per_distance = _OfTheVehicle("cost_per_distance")
@@ -73,6 +74,7 @@ class Instance:
         customer_points: ArrayLike | None = None,
         depot_points: ArrayLike | None = None,
         metric: Metric = "euclidean",
+        detour: float = 1.0,
         distances: ArrayLike | None = None,
         depot_capacities: ArrayLike | None = None,
         max_vehicles: ArrayLike | None = None,
@@ -136,7 +138,7 @@ class Instance:
             ]
         )
         """The depots' and then the customers'."""
-        self.metric = metric
+        self.metric, self.detour = metric, float(numbers("detour", detour, ()))
         self.points: Numbers | None = None
         """The depots' points and then the customers'."""
         if customer_points is not None or depot_points is not None:
@@ -214,6 +216,8 @@ class Instance:
         self._check_known(set[str]().union(*set(self.allowed_depots)), ", as in allowed_depots")
         if self.metric not in get_args(Metric):
             raise InputError(f"the metric {self.metric!r} is none of {', '.join(get_args(Metric))}")
+        if self.detour < 1:
+            raise InputError(f"a detour is at least 1, as 1.3 is, and not {plain(self.detour)}")
         if self.points is None and self.distances is None:
             raise InputError("an instance needs points or distances")
         on_earth = self.points is not None and self.metric == "great_circle"

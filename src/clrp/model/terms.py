@@ -1,24 +1,34 @@
 """What an instance asks for beyond the paper's problem, by the names of its columns and flags."""
 
-import math
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
-from clrp.model.fleet import available_types
+from clrp.model.columns import FIELDS, declared
+from clrp.model.fleet import VehicleType, available_types
 from clrp.model.instance import Instance
 
-FLEET_SIZE = "count"
+FLEET_SIZE = FIELDS["fleet"]["count"].term
+
+
+def column_of(
+    instance: Instance, table: str, name: str, fleet: Sequence[VehicleType] | None = None
+) -> Sequence[Any]:
+    """The values of a declared column. `fleet` stands in for the instance's rows."""
+    attribute = FIELDS[table][name].attribute
+    if table == "fleet":
+        return [getattr(vehicle, attribute) for vehicle in fleet or instance.fleet]
+    if name in ("earliest", "latest"):
+        windows = np.split(instance.windows, [instance.depot_count])[table == "customers"]
+        return windows[:, int(name == "latest")].tolist()
+    values = getattr(instance, attribute)
+    return values.tolist() if isinstance(values, np.ndarray) else values
 
 
 def time_terms(instance: Instance) -> list[str]:
     """Those that need travel times."""
-    types = available_types(instance.fleet)
-    stated = {
-        "time windows (earliest, latest)": (instance.windows != (0, np.inf)).any(),
-        "max_duration": any(math.isfinite(vehicle.max_duration) for vehicle in types),
-        "cost_per_hour": any(vehicle.cost_per_hour for vehicle in types),
-    }
-    return [name for name, present in stated.items() if present]
+    return _stated(instance, ("customers", "depots", "fleet"), timed=True)
 
 
 def terms_of(instance: Instance) -> list[str]:
@@ -28,16 +38,35 @@ def terms_of(instance: Instance) -> list[str]:
     ids = {depot for depot, used in zip(instance.depot_ids, usable, strict=True) if used}
     # With one depot, the size of the fleet is just a limit of that depot.
     shared = len(ids) > 1 and types[0].count < instance.max_vehicles[usable].sum()
-    stated = {
-        "several vehicle types": len(types) > 1,
-        FLEET_SIZE: shared and (types[0].count < n or instance.split_orders),
-        "a vehicle's depot": any(ids - {vehicle.depot} for vehicle in types if vehicle.depot),
-        "max_distance": any(math.isfinite(vehicle.max_distance) for vehicle in types),
-        "max_stops": any(vehicle.max_stops < n for vehicle in types),
-        **{f"demand_{measure}": True for measure in instance.further_demands},
-        "a customer's depots": any(ids - only for only in set(instance.allowed_depots) if only),
-        "handling_cost": instance.handling_costs.any(),
-        "--min-depots": instance.min_depots > max(1, instance.depot_status.count("open")),
-        "--max-depots": instance.max_depots < len(ids),
+    binds: dict[str, Callable[[Any], Any]] = {
+        "count": lambda _: shared and (types[0].count < n or instance.split_orders),
+        "depot": lambda home: ids - {home},
+        "max_stops": lambda stops: stops < n,
+        "depots": lambda allowed: ids - allowed,
     }
-    return time_terms(instance) + [name for name, present in stated.items() if present]
+    return [
+        *time_terms(instance),
+        *["several vehicle types"] * (len(types) > 1),
+        *_stated(instance, ["fleet"], binds),
+        *(f"demand_{measure}" for measure in instance.further_demands),
+        *_stated(instance, ["customers", "depots"], binds),
+        *["--min-depots"] * (instance.min_depots > max(1, instance.depot_status.count("open"))),
+        *["--max-depots"] * (instance.max_depots < len(ids)),
+    ]
+
+
+def _stated(
+    instance: Instance,
+    tables: Sequence[str],
+    binds: dict[str, Callable[[Any], Any]] | None = None,
+    timed: bool = False,
+) -> list[str]:
+    """The terms whose column has a value. `binds` tells, for some, whether that can matter."""
+    types, terms = available_types(instance.fleet), {}
+    for table in tables:
+        for name, field in declared(table).items():
+            if field.term and field.timed == timed:
+                values = set(column_of(instance, table, name, types)) - {field.blank}
+                if any(map((binds or {}).get(name, lambda _: True), values)):
+                    terms[field.term] = True
+    return list(terms)

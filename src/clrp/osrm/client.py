@@ -1,6 +1,7 @@
 """One request to OSRM's HTTP API, and a clear message for each way in which it can fail."""
 
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from multiprocessing.pool import ThreadPool
@@ -9,7 +10,7 @@ from typing import Any, TypeVar
 from urllib.parse import unquote
 
 import urllib3
-from urllib3.exceptions import HTTPError, LocationParseError, MaxRetryError
+from urllib3.exceptions import HTTPError, LocationParseError, MaxRetryError, ProtocolError
 
 from clrp.model.arguments import Numbers
 from clrp.model.errors import InputError
@@ -19,6 +20,8 @@ _IN_FLIGHT = 2
 """One request is being answered while the reply to another is read."""
 _WORTH_RETRYING = 408, 429, 500, 502, 503, 504
 _TOO_LONG = 413, 414, 431
+_ALWAYS_TAKEN = 1024
+"""Bytes of a request."""
 _ADDRESS = "give the server's address alone, as in http://127.0.0.1:5000"
 _CODES = {
     "InvalidUrl": f"it cannot read the request: {_ADDRESS}",
@@ -42,11 +45,12 @@ Result = TypeVar("Result")
 class RefusalError(InputError):
     """The server is there, and has said no with one of its codes."""
 
-    def __init__(self, server: str, code: str, message: str) -> None:
+    def __init__(self, server: str, code: str, message: str, point: Numbers | None = None) -> None:
         cause = _CODES.get(code, "it refuses the request")
         said = f"{code[:40]}: {message[:200]}" if message else code[:40]
         super().__init__(f"OSRM at {server}: {cause} (it says {said!r})")
-        self.code = code
+        self.server, self.code, self.point = server, code, point
+        """`point` is the one that it has no road for."""
 
 
 class Server:
@@ -93,6 +97,11 @@ class Server:
             url = f"{self.name}/{service}/v1/driving/{places}?{'&'.join(query)}"
             response = self._pool.request("GET", url, redirect=False)
         except HTTPError as fault:
+            # OSRM limits a request's length too, and past that it hangs up with no status.
+            if len(url) > _ALWAYS_TAKEN and isinstance(
+                getattr(fault, "reason", fault), ProtocolError
+            ):
+                raise RefusalError(self.name, "TooBig", "it hangs up on a long request") from None
             raise ConnectionError(f"OSRM at {self.name}: {self._cause(fault)}") from None
         if response.status in _TOO_LONG:
             raise RefusalError(self.name, "TooBig", f"HTTP {response.status}")
@@ -102,7 +111,9 @@ class Server:
         try:
             reply = json.loads(response.data)
             if reply["code"] != "Ok":
-                raise RefusalError(self.name, reply["code"][:], str(reply.get("message", "")))
+                code, message = reply["code"][:], str(reply.get("message", ""))
+                at = re.search(r"coordinate (\d+)", message) if code == "NoSegment" else None
+                raise RefusalError(self.name, code, message, points[int(at[1])] if at else None)
             return read(reply)
         except RefusalError:
             raise

@@ -1,9 +1,11 @@
 """Distances and travel times between all pairs of sites, asked for block by block."""
 
 import hashlib
+import os
 from contextlib import suppress
 from itertools import product
 from pathlib import Path
+from threading import Lock
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,7 +66,11 @@ def _answers(server: Server, points: Numbers, folder: Path) -> NDArray[np.int32]
         if kept.shape == shape and kept.dtype == np.int32:
             return kept
     forget_answers(folder)
-    return np.lib.format.open_memmap(file, "w+", np.int32, shape)
+    answers = np.lib.format.open_memmap(file, "w+", np.int32, shape)
+    if hasattr(os, "posix_fallocate"):  # or a full disk would kill the process on a later write
+        with file.open("rb+") as space:
+            os.posix_fallocate(space.fileno(), 0, file.stat().st_size)
+    return answers
 
 
 def _block_size(server: Server, points: Numbers) -> int:
@@ -81,6 +87,7 @@ def _ask_for_missing(
     server: Server, points: Numbers, answers: NDArray[np.int32], size: int, bar: Any
 ) -> None:
     parts = [slice(at, min(at + size, len(points))) for at in range(0, len(points), size)]
+    lock = Lock()
 
     def missing(block: tuple[slice, slice]) -> int:
         return int(np.count_nonzero(answers[1][block] == _NOT_ASKED))
@@ -88,7 +95,11 @@ def _ask_for_missing(
     def ask(block: tuple[slice, slice]) -> int:
         (rows, columns), count = block, missing(block)
         metres, seconds, moved = _block(server, points[rows], points[columns])
-        answers[0, -1, rows], answers[0][block] = _kept(moved), _kept(metres)
+        # OSRM keeps a point on a cut-off road only if all of the request lies there, so the
+        # blocks can differ in how far they move it. The farthest is the one that matters.
+        with lock:
+            answers[0, -1, rows] = np.maximum(answers[0, -1, rows], _kept(moved))
+        answers[0][block] = _kept(metres)
         answers[1][block] = _kept(10 * seconds)  # last, since it marks the block as done
         return count
 

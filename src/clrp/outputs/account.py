@@ -3,6 +3,7 @@
 import math
 
 from clrp.model.account import Account, TableAccount
+from clrp.model.columns import declared
 from clrp.model.errors import listed
 from clrp.model.fleet import VehicleType, available_types
 from clrp.model.instance import Instance
@@ -85,6 +86,8 @@ def _totals(instance: Instance, account: Account) -> list[Line]:
     costs, types = instance.opening_costs, available_types(instance.fleet)
     lengths = _METRICS[instance.metric] if instance.distances is None else "from the table"
     unit = account.distance_unit or ("km" if lengths == "great circles" else "")
+    if instance.distances is None and instance.detour != 1:
+        lengths += f" times {plain(instance.detour)}"
     return [
         (
             "Demand",
@@ -121,7 +124,11 @@ def _vehicle(vehicle: VehicleType, capacity: str, unit: str) -> str:
         vehicle.depot is not None and f"only at {vehicle.depot!r}",
     ]
     limits = {f"capacity_{name}": limit for name, limit in vehicle.further_capacities.items()}
-    limits |= {name: vars(vehicle)[name] for name in ("max_distance", "max_duration", "max_stops")}
+    limits |= {
+        name: vars(vehicle)[name]
+        for name, field in declared("fleet").items()
+        if field.blank == math.inf and name != "count"
+    }
     facts += [f"{name} {plain(limit)}" for name, limit in limits.items() if math.isfinite(limit)]
     name = f"{vehicle.id!r}: " if capacity and vehicle.id else ""
     return name + "; ".join(map(str, filter(None, facts)))

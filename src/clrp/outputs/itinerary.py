@@ -41,6 +41,8 @@ def cost_records(instance: Instance, solution: Solution) -> list[Record]:
         unit = (instance.account and instance.account.load_unit) or "units"
         rows.append(("Handling", fsum(instance.demands), unit, costs.handling))
     rows.append(("Total", None, None, costs.total))
+    if days := instance.account and instance.account.days_per_year:
+        rows.append(("A year", days, "days", days * costs.total))
     return [dict(zip(("item", "quantity", "unit", "cost"), row, strict=True)) for row in rows]
 
 

@@ -10,13 +10,24 @@ function tileAt(level, column, row) {
   const url = document.getElementById("tile-server").value.replace(/{([xyz])}/g, (_, name) => values[name]);
   if (!tiles.has(url)) {
     const onerror = () => { document.getElementById("no-tiles").hidden = false; };
-    tiles.set(url, Object.assign(new Image(), { onload: () => zoom(1), onerror, src: url }));
+    tiles.set(url, Object.assign(new Image(), { onload: () => zoom(1), onerror, referrerPolicy: "origin", src: url }));
   }
   return tiles.get(url);
 }
 
+// OpenStreetMap's policy requires a Referer, which a page that is opened as a file cannot send.
+function needsServing() {
+  const server = document.getElementById("tile-server").value;
+  return !location.protocol.startsWith("http") && /\/\/([\w-]+\.)*(openstreetmap|osm)\.org\//i.test(server);
+}
+
+function serveCommand() {
+  const name = decodeURIComponent(location.pathname.split("/").pop()).replace(/^-/, "./-");
+  return `clrp serve ${/^[\w./-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`}`;
+}
+
 function drawStreets(pen) {
-  if (!streets?.checked) return;
+  if (!streets?.checked || needsServing()) return;
   const pixels = world.size * view.scale;
   const level = Math.max(0, Math.min(DEEPEST_LEVEL, Math.round(Math.log2(pixels / TILE_PIXELS))));
   const side = pixels / 2 ** level;
@@ -32,7 +43,9 @@ function drawStreets(pen) {
 }
 
 document.getElementById("background")?.addEventListener("change", () => {
-  document.getElementById("credit").hidden = !streets.checked;
+  document.getElementById("credit").hidden = !streets.checked || needsServing();
+  document.getElementById("needs-serving").hidden = !streets.checked || !needsServing();
+  document.getElementById("serve-command").textContent = serveCommand();
   document.getElementById("no-tiles").hidden = true;
   zoom(1);
 });

@@ -114,7 +114,7 @@ def test_a_workbook_with_shared_text_and_filters_reads_as_the_folder_does(tmp_pa
 
 
 def test_a_workbook_past_the_limit_is_refused_without_reading_it_to_its_end(tmp_path, monkeypatch):
-    monkeypatch.setattr("clrp.formats.tables.network.MAX_CUSTOMERS", 20_000)
+    monkeypatch.setattr("clrp.formats.tables.opening.MAX_CUSTOMERS", 20_000)
     rows = [["id"], *([f"customer {number}"] for number in range(23_000))]
     whole = save_as_excel_does(tmp_path / "whole.xlsx", TABLES | {"customers": rows})
     with zipfile.ZipFile(whole) as source, zipfile.ZipFile(tmp_path / "cut.xlsx", "w") as cut:

@@ -169,8 +169,8 @@ def test_one_list_of_pairs_may_hold_both_distances_and_durations():
 @pytest.mark.parametrize(
     ("tables", "cause"),
     [
-        ({"customers": {"earliest": ["22:00", ""], "latest": ["02:00", ""]}}, "row 2.*is before"),
-        ({"customers": {"latest": ["2026-03-01 08:00", ""]}}, "row 2.*has a date"),
+        ({"customers": {"earliest": ["50:00", ""], "latest": ["02:00", ""]}}, "row 2.*is before"),
+        ({"customers": {"latest": ["2026-03-01", ""]}}, "row 2.*no date with a time"),
         ({"customers": {"latest": ["08:75", ""]}}, "row 2.*not a number"),
         ({"customers": {"depots": ["D, E", ""]}}, "no depot has the id 'D, E'; put ';'"),
         ({"fleet": FLEET | {"depot": "F"}}, "no depot has the id 'F'"),

@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 import xlwt
+from helpers import FIXTURES
 
 from clrp import InputError, InputWarning, read_instance
 
@@ -131,3 +132,32 @@ def test_a_table_in_a_folder_may_be_a_workbook(network):
     assert read_instance(network).vehicle_capacity == 12
     (network / "fleet.csv").unlink()
     assert read_instance(network).vehicle_capacity == 77
+
+
+@pytest.mark.parametrize(
+    ("name", "latest"),
+    [
+        ("dotted.ods", 750),
+        ("elapsed.xls", 1560),
+        ("hash-id.ods", 720),
+        ("mm-ss.ods", 720),
+        ("next-day.ods", 1560),
+        ("strict.xlsx", 750),
+    ],
+)
+def test_a_time_is_the_cells_value_however_it_is_shown(name, latest):
+    instance = read_instance(FIXTURES / "cases/workbooks" / name)
+    assert (instance.service_times.tolist(), instance.windows[1:, 1].max()) == ([5, 5], latest)
+
+
+@pytest.mark.parametrize("shown", [32, 33, 45, "[mm]", "[s]", "h.mm", '[h] "h" mm "min"'])
+def test_each_format_of_time_in_xlsx(tmp_path, shown):
+    with xlsxwriter.Workbook(file := tmp_path / "stops.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(
+            [["id", "x", "y", "demand", "service_time"], ["D", 0, 0], ["a", 1, 1, 1]]
+        ):
+            sheet.write_row(number, 0, row)
+        sheet.write(2, 4, 30 / 1440, book.add_format({"num_format": shown}))
+    values = {"fleet.capacity": 1, "speed": 1}
+    assert read_instance(file, as_depot="D", values=values).service_times == [30]

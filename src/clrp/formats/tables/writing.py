@@ -5,12 +5,84 @@ import io
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from clrp.formats.tables.sources.cells import Cell, Formatted, Source, text_of
 from clrp.formats.tables.sources.csv_file import guarded
 from clrp.formats.tables.sources.numerals import is_number
-from clrp.formats.text import replacing, write_text
+from clrp.formats.text import about, replacing, write_text
+from clrp.model.account import Account
 from clrp.model.arguments import Numbers
+from clrp.model.columns import declared
+from clrp.model.errors import InputError
+from clrp.model.fleet import capacity_in
+from clrp.model.instance import Instance
+from clrp.model.terms import column_of
+
+
+def write_network(folder: Path, instance: Instance) -> None:
+    """Each column that has a value, under its own name and in the instance's units."""
+    with about(f"cannot write {folder}"):
+        if folder.exists() and any(folder.iterdir()):
+            raise InputError("it is not empty")
+        if instance.distances is None and instance.metric not in ("euclidean", "great_circle"):
+            raise InputError("tables cannot hold this format's rounding of distances")
+    account, m = instance.account or Account(""), instance.depot_count
+    units = {"load": account.load_unit, "distance": account.distance_unit, "time": "min"}
+    for table, ids, sites in (
+        ("depots", instance.depot_ids, slice(m)),
+        ("customers", instance.customer_ids, slice(m, None)),
+        ("fleet", (), None),
+    ):
+        columns: dict[str, Sequence[Any]] = {"id": ids} if ids else {}
+        if sites and instance.points is not None:
+            on_earth, length = (
+                instance.metric == "great_circle",
+                units["distance"] * (instance.distances is None),
+            )
+            axes = ("longitude", "latitude") if on_earth else (_header(a, length) for a in "xy")
+            columns |= zip(axes, instance.points[sites].T.tolist(), strict=True)
+        for name, field in declared(table).items():
+            values = column_of(instance, table, name)
+            # Without a count, equal rows would be single vehicles.
+            if name == "count" or any(value != field.blank for value in values):
+                unit = units.get(field.kind, "")
+                header = _header(name, f"{unit}/h" if unit and name == "speed" else unit)
+                columns[header] = ["" if value == field.blank else value for value in values]
+        _write_columns(folder / f"{table}.csv", columns | _further_columns(instance, table))
+    names = instance.depot_ids + instance.customer_ids
+    for title, unit in ("distances", units["distance"]), ("durations", "min"):
+        if (matrix := getattr(instance, title)) is not None:
+            matrix = np.where(np.eye(len(names), dtype=bool), 0.0, matrix)
+            labels = names if len(set(names)) == len(names) else None
+            write_matrix(folder / f"{title}.csv", matrix, labels, unit or title, None, exact=True)
+
+
+def _further_columns(instance: Instance, table: str) -> dict[str, Sequence[Any]]:
+    loads = instance.further_demands
+    if table == "fleet":
+        columns: dict[str, Sequence[Any]] = {
+            f"capacity_{name}": [capacity_in(v, name) for v in instance.fleet] for name in loads
+        }
+        if instance.detour != 1:
+            columns["detour"] = [instance.detour] * len(instance.fleet)
+        return columns
+    return {f"demand_{name}": loads[name].tolist() for name in loads if table == "customers"}
+
+
+def _header(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def _write_columns(path: Path, columns: dict[str, Sequence[Any]]) -> None:
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(columns)
+    for row in zip(*columns.values(), strict=True):
+        cells = (";".join(sorted(cell)) if isinstance(cell, frozenset) else cell for cell in row)
+        writer.writerow(_text(cell, None) for cell in cells)
+    _write(path, text.getvalue())
 
 
 def copy_table(source: Source, path: Path, decimal: str | None, with_hidden_rows: bool) -> None:
@@ -24,9 +96,14 @@ def copy_table(source: Source, path: Path, decimal: str | None, with_hidden_rows
 
 
 def write_matrix(
-    path: Path, matrix: Numbers, ids: Sequence[str] | None, unit: str, decimal: str | None
+    path: Path,
+    matrix: Numbers,
+    ids: Sequence[str] | None,
+    unit: str,
+    decimal: str | None,
+    exact: bool = False,
 ) -> None:
-    """With four decimals, which no reader takes for thousands."""
+    """With four decimals, which no reader takes for thousands, unless it is to be `exact`."""
     import polars as pl
 
     frame, head = pl.from_numpy(matrix, orient="row"), io.StringIO()
@@ -40,7 +117,7 @@ def write_matrix(
             file,
             include_header=False,
             separator=_delimiter(decimal),
-            float_precision=4,
+            float_precision=None if exact else 4,
             decimal_comma=decimal == ",",
         )
 

@@ -1,21 +1,18 @@
 """The `fleet` table: a row for each type of vehicle, or a row for each vehicle."""
 
 import math
+import re
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.sources.cells import text_of
-from clrp.formats.tables.sources.units import HOUR, MINUTE, Unit, converted, single
+from clrp.formats.tables.columns.values import Units, Values, read_values
+from clrp.formats.tables.flags import value_flag
+from clrp.formats.tables.sources.units import Unit, single
+from clrp.model.columns import declared
+from clrp.model.errors import listed
 from clrp.model.fleet import VehicleType, alike_rows, pooled
 
-
-class Units(NamedTuple):
-    """Those that the instance counts in."""
-
-    load: Unit | None
-    money: Unit | None
-    measures: dict[str, Unit | None]
+_OF_ONE_VEHICLE = {"plate", "registration", "licence", "license", "vin", "driver"}
 
 
 def stated_length(table: Table) -> Unit | None:
@@ -28,70 +25,68 @@ def stated_length(table: Table) -> Unit | None:
     return next((unit for unit in units if unit and unit.kind == "distance"), None)
 
 
-def read_fleet(
-    table: Table, units: Units, length: Unit | None, depots: list[str]
-) -> tuple[VehicleType, ...]:
-    """Empty where the reading has problems. `length` is the unit of the distances."""
-    if length is None or length.kind != "distance":
-        length = (stated := stated_length(table)) and single(stated)
-        if length:
-            note = f"distances state no unit, and are taken to be in {length.symbol}"
+def read_fleet(table: Table, units: Units, depots: list[str]) -> tuple[VehicleType, ...]:
+    """Empty where the reading has problems."""
+    if units.length is None or units.length.kind != "distance":
+        units = units._replace(length=(stated := stated_length(table)) and single(stated))
+        if units.length:
+            note = f"distances state no unit, and are taken to be in {units.length.symbol}"
             table.reading.notes.append(note)
-    columns: dict[str, list[Any]] = {
-        "capacity": table.numbers("capacity", units.load),
-        "fixed_cost": table.numbers("fixed_cost", units.money, blank=0.0),
-        "cost_per_distance": table.rates("cost_per_distance", units.money, length, blank=1.0),
-        "cost_per_hour": table.rates("cost_per_hour", units.money, HOUR, blank=0.0),
-        "speed": [None if math.isinf(speed) else speed for speed in _speeds(table, length)],
-        "max_distance": table.numbers("max_distance", length, blank=math.inf),
-        "max_duration": table.numbers("max_duration", MINUTE, blank=math.inf),
-        "max_stops": table.whole_numbers("max_stops"),
-        "count": table.whole_numbers("count"),
-        "depot": _homes(table, depots),
-        "id": [text_of(cell) for _, cell in table.cells("id")],
-    }
-    further = {
-        measure: table.numbers(f"capacity_{measure}", unit, blank=math.inf)
-        for measure, unit in units.measures.items()
-    }
-    _refuse_zeros(table, columns)
-    for name, default in ("fixed_cost", 0), ("cost_per_distance", 1):
+    values = read_values(table, units, set(depots))
+    _refuse_zeros(table, values)
+    for name in "fixed_cost", "cost_per_distance":
         if name not in table.columns:
-            table.reading.notes.append(f"fleet: there is no {name}, so it is {default}")
+            default = table.fields[name].blank
+            table.reading.notes.append(f"fleet: there is no {name}, so it is {default:g}")
     if not table.reading.sound:
         return ()
+    fields = declared("fleet")
     fleet = [
         VehicleType(
-            **{name: column[at] for name, column in columns.items()},
-            further_capacities={measure: column[at] for measure, column in further.items()},
+            **{field.attribute: values[name][at] for name, field in fields.items()},
+            further_capacities={name: values[f"capacity_{name}"][at] for name in units.measures},
         )
         for at in range(len(table.rows))
     ]
     return tuple(fleet) if "count" in table.columns else _counted_by_rows(table, fleet)
 
 
-def _speeds(table: Table, length: Unit | None) -> list[float]:
-    per = table.measure("speed").per
-    factor = HOUR.size / per.size if per and per.kind == "time" else 1.0
-    return [converted(speed, factor) for speed in table.numbers("speed", length, blank=math.inf)]
+def read_detour(table: Table, applies: bool) -> float:
+    """How much longer the roads are than straight lines."""
+    factors = (
+        table.numbers("detour", low=1, high=10, blank=math.nan) if "detour" in table.columns else []
+    )
+    if len(stated := {factor for factor in factors if not math.isnan(factor)}) > 1:
+        cause = (
+            f"has several values ({listed(sorted(stated))}), but all vehicles drive the same roads"
+        )
+        table.reading.problem(table.place, f"column {table.title('detour')!r} {cause}")
+    if stated and not applies:
+        table.reading.notes.append("fleet: the detour is left out, since there are distances")
+    return min(stated, default=1.0) if applies else 1.0
 
 
-def _homes(table: Table, depots: list[str]) -> list[str | None]:
-    for number, home in table.texts("depot"):
-        if home and depots and home not in depots:
-            table.fault(number, "depot", f"no depot has the id {home!r}")
-    return [text_of(cell) or None for _, cell in table.cells("depot")]
-
-
-def _refuse_zeros(table: Table, columns: dict[str, list[Any]]) -> None:
-    present = [at for at, count in enumerate(columns["count"]) if count != 0]
+def _refuse_zeros(table: Table, values: Values) -> None:
+    present = [at for at, count in enumerate(values["count"]) if count != 0]
     if not present:
         table.fault(table.rows[0][0], "count", "the fleet has no vehicles")
-    for name in "capacity", "speed", "max_stops", "max_distance", "max_duration":
-        way_out = "; an empty cell is no limit" * name.startswith("max")
-        for at in present:
-            if columns[name][at] == 0:
+    for name, field in declared("fleet").items():
+        is_limit = field.blank == math.inf and name != "count"
+        for at in present if field.positive or is_limit else ():
+            if values[name][at] == 0:
+                way_out = "; an empty cell is no limit" * is_limit
                 table.fault(table.rows[at][0], name, f"the vehicle {name} must be above 0{way_out}")
+
+
+def _look_like_vehicles(table: Table, ids: list[str]) -> bool:
+    """By a header such as `vehicle_id` or `Plate`, or by ids that count up, as V1 and V2 do."""
+    words = set(table.headers[table.columns["id"]].words) if "id" in table.columns else set()
+    if len(ids) == 1 or "type" in words:
+        return False
+    numbers = [int(found[1]) for name in ids if (found := re.search(r"(\d{1,9})$", name))]
+    counting = len(numbers) == len(ids) and max(numbers) - min(numbers) < 2 * len(ids)
+    owned = any(_OF_ONE_VEHICLE & set(header.words) for header in table.headers)
+    return counting or owned or (len(words) > 1 and all(re.search(r"\d", name) for name in ids))
 
 
 def _counted_by_rows(table: Table, fleet: list[VehicleType]) -> tuple[VehicleType, ...]:
@@ -101,6 +96,14 @@ def _counted_by_rows(table: Table, fleet: list[VehicleType]) -> tuple[VehicleTyp
             table.reading.notes.append(
                 f"fleet: its {rows} rows all differ and it has no count, so each is a type with "
                 "any number of vehicles"
+            )
+        if _look_like_vehicles(table, [vehicle.id for vehicle in fleet]):
+            once = value_flag("fleet", "count", "1")
+            table.reading.warn(
+                table.place,
+                "its rows look like single vehicles, but with no column 'count' each may be used "
+                f"any number of times: give {once}, or confirm with "
+                f"{value_flag('fleet', 'count', 'inf')}",
             )
         return tuple(fleet)
     table.reading.notes.append(

@@ -4,6 +4,7 @@ from collections import Counter
 
 from clrp.formats.tables.columns.headers import Header, key_of, split_words
 from clrp.formats.tables.columns.table import Table
+from clrp.formats.tables.sources.units import LOAD_KINDS
 from clrp.model.columns import FURTHER_LOAD
 
 _ROLES = {"demand", "demands", "capacity", "max", "maximum", "total", "load", "vehicle", "order"}
@@ -86,14 +87,20 @@ def _named(table: Table, role: str) -> dict[str, int]:
 def _spare(table: Table, role: str) -> dict[str, int]:
     """The free columns that could be a load, by their measure where only one has it."""
     field = table.fields[role]
-    columns = [at for at in table.free() if table.header(at).rank(field) and table.is_numeric(at)]
-    names = {at: _measure(table.header(at)) for at in columns}
+
+    def is_load(header: Header) -> bool:  # such as `Max pallets`
+        return bool(header.rank(field)) or (
+            header.load_kind() in LOAD_KINDS and set(header.words) <= _ROLES
+        )
+
+    columns = [at for at in table.free() if is_load(table.header(at)) and table.is_numeric(at)]
+    names = {at: measure_name(table.header(at)) for at in columns}
     uses = Counter(names.values())
     if role in table.columns:
-        uses[_measure(table.header(table.columns[role]))] += 1
+        uses[measure_name(table.header(table.columns[role]))] += 1
     return {name: at for at, name in names.items() if name and uses[name] == 1}
 
 
-def _measure(header: Header) -> str:
+def measure_name(header: Header) -> str:
     kind = header.load_kind().replace("mass", "weight")
     return "_".join(word for word in header.words if word not in _ROLES) or kind

@@ -73,6 +73,15 @@ class Header(NamedTuple):
         )
         return bool(fitting) and not vague and set(self.words) <= set(field.keywords.split())
 
+    def suggests(self, field: Field) -> bool:
+        """By a clue among its words. `min` may be a clue or a unit, and `boxes` both."""
+        if field.kind == "money" and not field.per and self._paid_for():
+            return False
+        is_time = self.measure.unit and self.measure.unit.kind == "time"
+        return bool(
+            set(self.words if is_time else split_words(self.text)) & set(field.clues.split())
+        )
+
     def rate(self) -> Measure:
         """The measure of a cost: `cost_km` is for each kilometre."""
         unit, per = self.measure
@@ -118,6 +127,8 @@ def parse_header(text: str) -> Header:
             measure = Measure(above.unit, Unit(below, below))
         measures.append(measure)
         remark = remark or " ".join(rest) * (not measure)
+    if words[-2:] == ["speed", "ms"]:
+        words[-1:] = "m", "per", "s"
     words, measure = _less_measure(words)
     measures.append(measure)
     if len(words) > 1 and (period := measure_of(words[0])) and not period.unit:  # Daily demand

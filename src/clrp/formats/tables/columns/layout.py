@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from clrp.formats.tables.columns.headers import BY_KEYWORD, USUAL, Header, parse_header
-from clrp.formats.tables.reading import HIDDEN_ROWS, Reading, column_flag, ignore_flag, same_name
+from clrp.formats.tables.flags import column_flag, ignore_flag, same_name, value_flag
+from clrp.formats.tables.reading import HIDDEN_ROWS, Reading
 from clrp.formats.tables.sources.cells import Cell, Row, Sheet, Source, Unreadable, text_of
 from clrp.formats.tables.sources.numerals import Notation, is_number, measure_in
 from clrp.formats.tables.sources.units import Measure, measure_of
@@ -13,6 +14,7 @@ from clrp.model.errors import InputError, listed
 
 _HEADER_WITHIN = 30
 _WIDEST_HEADER = 500
+_ARRIVAL = {"drop", "dropoff", "dest", "destination", "delivery", "customer", "to", "end"}
 
 
 class Columns:
@@ -36,6 +38,8 @@ class Columns:
         """Where each field is."""
         self.named: set[str] = set()
         """The fields whose column the user has named."""
+        self.given: set[str] = set()
+        """The fields that have no column but what `--value` gives."""
         self.set_aside: set[int] = set()
         """Columns that are not applied, and have been warned of."""
         self.no_load: set[int] = set()
@@ -59,7 +63,7 @@ class Columns:
         usual = sum(
             any((header.rank(field) or (BY_KEYWORD,)) < (BY_KEYWORD,) for header in headers)
             for field in self.fields.values()
-            if field.applied and not field.guarded
+            if not field.guarded
         )
         return named + usual, min(2, len(headers))
 
@@ -83,7 +87,7 @@ class Columns:
             if header and self.sheet.delimiter == "," and len(cells) > len(header):
                 # An unquoted decimal comma or thousands separator has shifted the cells after it.
                 cause = f"row {number} has {len(cells)} cells, but the header has {len(header)}"
-                self.reading.problem(self.place, f"{cause}: {listed(cells, 12)}", "such rows")
+                self.reading.problem(self.place, f"{cause}: {listed(cells, 12)}", group="such rows")
             elif number in hidden and drop_hidden:
                 dropped += 1
             elif cells != header:
@@ -118,6 +122,25 @@ class Columns:
             self._samples[at] = list(islice(column, 50))
         return self._samples[at]
 
+    def put(self, cells: list[Cell], name: str, cell: Cell) -> None:
+        """Set a field in one of the rows. The table gains its column if need be."""
+        at = self.add_column(name)
+        cells += [""] * (at + 1 - len(cells))
+        cells[at] = cell
+        self._samples.pop(at, None)
+
+    def add_column(self, name: str, header: Header | None = None) -> int:
+        if name not in self.columns:
+            self.columns[name] = len(self.headers)
+            self.headers.append(header or parse_header("")._replace(text=name))
+        return self.columns[name]
+
+    def keep(self, rows: list[Row]) -> None:
+        self.rows, self._samples = rows, {}
+
+    def title_at(self, at: int) -> str:
+        return self.headers[at].text or f"column {at + 1}"
+
     def is_numeric(self, at: int) -> bool:
         return any(is_number(cell) or isinstance(cell, Unreadable) for cell in self.filled(at))
 
@@ -132,31 +155,31 @@ class Columns:
         """The columns that are neither read nor ignored."""
         return [
             at
-            for at, header in enumerate(self.headers)
+            for at in range(len(self.headers))
             if at not in self.columns.values()
             and at not in self.set_aside
-            and not self.reading.ignores(header.text or f"column {at + 1}", self.name)
+            and not self.reading.ignores(self.title_at(at), self.name)
         ]
 
     def take_named(self) -> None:
         for key, wanted in self._wanted.items():
-            texts = [header.text or f"column {at + 1}" for at, header in enumerate(self.headers)]
+            texts = list(map(self.title_at, range(len(self.headers))))
             alike = [at for at, text in enumerate(texts) if same_name(text, wanted)]
             if found := [at for at in alike if texts[at] == wanted] or alike:
                 field = key.removeprefix(f"{self.name}.")
-                self.columns[field] = found[0]
-                self.named.add(field)
                 self.reading.answered.add(key)
+                # Advice may be to ignore a limit that earlier advice has had named.
+                if not (self.fields[field].guarded and self.reading.ignores(wanted, self.name)):
+                    self.columns[field] = found[0]
+                    self.named.add(field)
 
     def candidates(self, name: str) -> list[int]:
         """The columns that could be the field, best first."""
         if name in self.columns:
             return [self.columns[name]]
         field, ranks = self.fields[name], {}
-        if (
-            field.applied
-            and self.reading.ignores(name, self.name)
-            and not any(same_name(header.text, name) for header in self.headers)
+        if self.reading.ignores(name, self.name) and not any(
+            same_name(header.text, name) for header in self.headers
         ):
             return []
         for at in sorted(set(self.free()) - self.no_load):
@@ -175,22 +198,44 @@ class Columns:
         self.columns[name] = candidates[0]
         best, *others = (self.header(at) for at in candidates)
         field = self.fields[name]
-        twins = [other.text for other in others if other.rank(field) == best.rank(field)]
-        needed = field.applied and name != "coordinates" and (self.name, name) != ("fleet", "id")
-        if twins and needed:
-            self.named.add(name)  # so that the others are not also warned of
+        twins = [best.text, *(o.text for o in others if o.rank(field) == best.rank(field))]
+        if len(twins) > 1 and name != "coordinates" and (self.name, name) != ("fleet", "id"):
+            self.named.add(name)
+            self.set_aside.update(candidates[: len(twins)])
+            count = {2: "two", 3: "three", 4: "four"}.get(len(twins), len(twins))
+            flags, or_else = [column_flag(self.name, name, best.text)], ""
+            if field.kind == "money":  # such as fuel, tyres and tolls
+                flags = [*(ignore_flag(t, self.name) for t in twins), value_flag(self.name, name)]
+                or_else = f"add them up, in one column or with {' '.join(flags)}, or else "
             self.reading.problem(
                 self.place,
-                f"row {self.header_number} has two columns for {name!r} "
-                f"({listed([best.text, *twins])}): choose with {column_flag(self.name, name)}",
+                f"row {self.header_number} has {count} columns for {name!r} ({listed(twins)}): "
+                f"{or_else}choose with {column_flag(self.name, name)}",
+                *flags,
             )
 
-    def lacks(self, name: str, way_out: str = "") -> None:
-        if not self.value and self.fields[name].kind in ("distance", "angle"):
-            way_out = "; a table of distances needs no coordinates"
-        headers = ", ".join(repr(header.text) for header in self.headers[:20] if header.text)
-        self.reading.problem(
-            self.place,
-            f"has no column {name!r} (row {self.header_number} has: {headers}): add it, or name "
-            f"it with {column_flag(self.name, name)}{way_out}",
+    def suggested(self, name: str) -> list[int]:
+        """The free columns of numbers whose header hints at the field. Deliveries come first."""
+        field = self.fields[name]
+        found = [
+            at for at in self.free() if self.headers[at].suggests(field) and self.is_numeric(at)
+        ]
+        return sorted(found, key=lambda at: not _ARRIVAL & set(self.headers[at].words))
+
+    def lacks(self, name: str) -> None:
+        field, guess = self.fields[name], [self.title_at(at) for at in self.suggested(name)]
+        flag = column_flag(self.name, name, *guess[:1])
+        advice = f"add it, or name it with {flag}"
+        if field.kind in ("load", "money"):
+            advice += f", or give one for all rows with {value_flag(self.name, name)}"
+            flag = flag if guess else value_flag(self.name, name)
+        elif not self.value and field.kind in ("distance", "angle"):
+            advice += "; clrp looks up no addresses, but a table of distances needs no coordinates"
+        if name == "opening_cost":
+            advice += "; if depots cost nothing, give --ignore opening_cost"
+        self.set_aside.update(self.suggested(name)[:1])
+        headers = ", ".join(
+            repr(text_of(cell)) for cell in self.head[self.header_index][1][:20] if cell != ""
         )
+        has = f" (row {self.header_number} has: {headers})" if headers else ""
+        self.reading.problem(self.place, f"has no column {name!r}{has}: {advice}", flag)

@@ -3,10 +3,14 @@
 from itertools import combinations
 
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.reading import Reading, column_flag
-from clrp.formats.tables.sources.units import Unit, agree
+from clrp.formats.tables.flags import column_flag, unit_flag
+from clrp.formats.tables.reading import Reading
+from clrp.formats.tables.sources.units import DAY, Unit, agree
 
 Column = tuple[Table, str]
+_IN_A_YEAR = {"year": 1.0, "month": 12.0, "week": 365 / 7}
+_STANDING_COSTS = "opening_cost", "fixed_cost"
+_DAYS_FLAG = "--days-per-year NUMBER"
 
 
 def load_unit(columns: list[Column], place: str, reading: Reading) -> Unit | None:
@@ -93,17 +97,45 @@ def _all_agree(columns: list[Column], place: str, reading: Reading) -> bool:
     return True
 
 
+def share_of_a_day(table: Table, name: str) -> float | None:
+    """What `--days-per-year` makes of a standing cost for a year, a month or a week."""
+    per, days = table.measure(name).per, table.reading.days_per_year
+    if days and per and per.symbol in _IN_A_YEAR and name in _STANDING_COSTS:
+        return _IN_A_YEAR[per.symbol] / days
+    return None
+
+
 def _check_periods(columns: list[Column], place: str, reading: Reading) -> None:
-    periods = {
-        per: column
-        for column in columns
-        if (per := column[0].measure(column[1]).per) and per.kind == "period"
-    }
-    if len(periods) > 1:
+    """A plan is for one day."""
+    periods = {}
+    for column in columns:
+        if (per := column[0].measure(column[1]).per) and per.kind == "period":
+            periods[column] = DAY if share_of_a_day(*column) else per
+            if share_of_a_day(*column):
+                days = f"{reading.days_per_year:g} days a year"
+                reading.notes.append(f"{_described(column)}, and is spread over {days}")
+    longer = [column for column, per in periods.items() if per != DAY]
+    if len(set(periods.values())) > 1:
+        flags = [_DAYS_FLAG] * all(name in _STANDING_COSTS for _, name in longer)
         reading.problem(
             place,
-            f"{', but '.join(map(_described, periods.values()))}: nothing says how often the "
-            "routes are driven, so state them for the same period",
+            f"{', but '.join(map(_described, periods))}: nothing says how often the routes are "
+            f"driven, so state them for the same period{''.join(f', or give {f}' for f in flags)}",
+            *flags,
+        )
+        return
+    for table, name in longer:
+        flags = [_DAYS_FLAG] * (name in _STANDING_COSTS)
+        advice = (
+            "give dated `orders`, one day at a time" if name == "demand" else "state it for a day"
+        )
+        if flags:
+            advice = f"say how many days of a year have deliveries, with {_DAYS_FLAG}"
+        reading.warn(
+            table.place,
+            f"{table.title(name)!r} is for a {periods[table, name].symbol}, but is taken for one "
+            f"day's: {advice}, or confirm with {unit_flag(table.name, name, '/day')}",
+            *flags,
         )
 
 

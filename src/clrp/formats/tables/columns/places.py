@@ -8,7 +8,8 @@ import numpy as np
 from clrp.formats.tables.columns.headers import key_of, parse_header
 from clrp.formats.tables.columns.measures import common_unit
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.reading import Reading, ignore_flag
+from clrp.formats.tables.flags import ignore_flag
+from clrp.formats.tables.reading import Reading
 from clrp.formats.tables.sources.cells import Cell, Unreadable, text_of
 from clrp.formats.tables.sources.numerals import is_number
 from clrp.formats.tables.sources.units import KILOMETRE, Unit
@@ -58,6 +59,15 @@ def split_pairs(table: Table) -> None:
     table.headers += [parse_header("")._replace(text=header.text)] * 2
     table.columns |= {"coordinates": at, axes[0]: width, axes[1]: width + 1}
     table.named |= set(axes) if "coordinates" in table.named else set()
+
+
+def has_places(table: Table) -> bool:
+    """Going by its head, before any column is matched."""
+    pairs = (cell for at in table.candidates("coordinates") for cell in table.filled(at))
+    return any(map(_pair, pairs)) or any(
+        all(table.candidates(axis) or table.suggested(axis) for axis in axes)
+        for axes in (ON_EARTH, ON_PLANE)
+    )
 
 
 def _pair(cell: Cell) -> list[Cell]:
@@ -115,15 +125,20 @@ def _axes(tables: list[Table], needed: bool) -> tuple[str, ...]:
     shared, last = usual or shared, tables[-1]
     if len(shared) == 2 and needed:
         titles = [last.title(axis) for axis in (*ON_PLANE, *ON_EARTH)]
+        flags = list(dict.fromkeys(ignore_flag(t.title(a)) for t in tables for a in ON_PLANE))
         last.reading.problem(
             last.place,
             f"has both x, y and latitude, longitude ({listed(titles)}): remove one pair, or give "
-            + " ".join(dict.fromkeys(ignore_flag(t.title(a)) for t in tables for a in ON_PLANE)),
+            + " ".join(flags),
+            *flags,
         )
     if shared or not needed:
         return shared[0] if shared else ()
     # Reading the pair that the customers come closest to names the missing column.
     return max(
         reversed(named or pairs),
-        key=lambda pair: [len(t.columns.keys() & pair) for t in tables[::-1]],
+        key=lambda pair: [
+            sum(2 if axis in t.columns else bool(t.suggested(axis)) for axis in pair)
+            for t in tables[::-1]
+        ],
     )

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from clrp.formats.tables.columns.places import ON_EARTH, Places
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.reading import column_flag
+from clrp.formats.tables.flags import column_flag
 from clrp.formats.tables.sources.units import Unit
 from clrp.model.arguments import Numbers
 from clrp.model.errors import listed
@@ -106,10 +106,10 @@ def check_plane(places: Places, customers: Table, per: Unit | None) -> None:
     ):
         x, y = customers.title("x"), customers.title("y")
         east, north = (x, y) if reach[1] <= 90 else (y, x)
+        flags = column_flag("", "longitude", east), column_flag("", "latitude", north)
         customers.reading.warn(
             customers.place,
             f"{x!r} and {y!r} look like degrees, but are read as a plane. If they are longitude "
-            f"and latitude, give {column_flag('', 'longitude', east)} "
-            f"{column_flag('', 'latitude', north)}; "
-            f"if not, {column_flag('', 'x', x)}",
+            f"and latitude, give {' '.join(flags)}; if not, {column_flag('', 'x', x)}",
+            *flags,
         )

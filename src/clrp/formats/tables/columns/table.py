@@ -1,16 +1,16 @@
 """The cells of a table's fields, as ids and numbers."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from clrp.formats.tables.columns.clock import clock_minutes
 from clrp.formats.tables.columns.headers import key_of
 from clrp.formats.tables.columns.layout import Columns
 from clrp.formats.tables.columns.scale import Scale
-from clrp.formats.tables.reading import column_flag, ignore_flag
-from clrp.formats.tables.sources.cells import Cell, Unreadable, cell_at, text_of
-from clrp.formats.tables.sources.numerals import is_number
+from clrp.formats.tables.flags import column_flag, ignore_flag, value_flag
+from clrp.formats.tables.sources.cells import Cell, Unreadable, cell_at, formatted, text_of
+from clrp.formats.tables.sources.numerals import UNLIMITED, is_number
 from clrp.formats.tables.sources.units import Measure, Unit, agree, converted
 from clrp.model.account import ColumnAccount, TableAccount
 from clrp.model.arguments import MAX_MAGNITUDE
@@ -18,7 +18,6 @@ from clrp.model.errors import InputError, listed
 from clrp.model.quantities import as_meant, plain
 
 _TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal"}
-_UNLIMITED = {"", "-", "–", "—", "inf", "infinity", "∞", "unlimited", "none", "no limit"}
 
 
 class Table(Columns):
@@ -32,9 +31,9 @@ class Table(Columns):
     def title(self, name: str) -> str:
         return self.headers[self.columns[name]].text
 
-    def fault(self, number: int, name: str, cause: object) -> None:
+    def fault(self, number: int, name: str, cause: object, *flags: str) -> None:
         column = f"column {self.title(name)!r}"
-        self.reading.problem(self.place, f"row {number}, {column}: {cause}", column)
+        self.reading.problem(self.place, f"row {number}, {column}: {cause}", *flags, group=column)
 
     def texts(self, name: str) -> Iterator[tuple[int, str]]:
         for number, cell in self.cells(name):
@@ -43,22 +42,31 @@ class Table(Columns):
             else:
                 yield number, text_of(cell)
 
-    def ids(self) -> list[str]:
-        if "id" not in self.columns:
-            if not self.reading.ignores("id", self.name):
-                self.reading.warn(
-                    self.place,
-                    f"has no column 'id', so its rows are numbered from 1: name one with "
-                    f"{column_flag(self.name, 'id')}, or accept that with "
-                    f"{ignore_flag('id', self.name)}",
-                )
-            return [str(number) for number in range(1, len(self.rows) + 1)]
-        first_rows: dict[str, int] = {}
+    def number_rows(self) -> None:
+        """Where there are no ids."""
+        if "id" in self.columns:
+            return
+        if self.rows and not self.reading.ignores("id", self.name):
+            self.reading.warn(
+                self.place,
+                f"has no column 'id', so its rows are numbered from 1: name one with "
+                f"{column_flag(self.name, 'id')}, or accept that with "
+                f"{ignore_flag('id', self.name)}",
+            )
+        self.given.add("id")
+        for number, (_, cells) in enumerate(self.rows, 1):
+            self.put(cells, "id", str(number))
+
+    def ids(self, advise: Callable[[], tuple[str, list[str]]]) -> list[str]:
+        """`advise` gives what to say of the first id that is used twice, and the likely flags."""
+        first_rows, advised = dict[str, int](), False
         for number, name in self.texts("id"):
             if not name:
                 self.fault(number, "id", "the id is empty")
             elif (first := first_rows.setdefault(name, number)) != number:
-                self.fault(number, "id", f"the id {name!r} is used twice, first in row {first}")
+                (advice, flags), advised = ("", []) if advised else advise(), True
+                cause = f"the id {name!r} is used twice, first in row {first}{advice}"
+                self.fault(number, "id", cause, *flags)
         foreign = [name for name in first_rows if not name.isascii()] if self.sheet.guessed else []
         if foreign:
             self.reading.warn(
@@ -74,6 +82,14 @@ class Table(Columns):
             return Measure()
         header = self.header(self.columns[name])
         return header.rate() if self.fields[name].kind == "money" else header.measure
+
+    def portable(self, name: str, cell: Cell) -> Cell:
+        """The cell with its column's decimal mark and unit applied, for use in another table."""
+        with suppress(InputError):
+            if self.fields[name].kind != "text":
+                value, own = self.notation.read(cell)
+                return formatted(value, own or self.headers[self.columns[name]].measure)
+        return cell
 
     def numbers(
         self,
@@ -105,7 +121,11 @@ class Table(Columns):
                     factor = scale.factor(measure, cell, read)
                     value = in_range(read, low, high / max(factor, 1))
             except InputError as fault:
-                self.fault(number, name, fault)
+                if cell == "" and self.fields[name].required:
+                    flag = value_flag(self.name, name)
+                    self.fault(number, name, f"{fault}: fill it, or give {flag}", flag)
+                else:
+                    self.fault(number, name, fault)
             values.append(value)
             factors.append(factor)
         if doubt := scale.doubt():
@@ -113,7 +133,8 @@ class Table(Columns):
         if self.fields[name].kind == "load":
             values = as_meant(values).tolist()
         values = list(map(converted, values, factors))
-        self._refuse_totals(name, values)
+        if values:
+            self._refuse_totals(name, values)
         return values
 
     def rates(self, name: str, money: Unit | None, per: Unit | None, blank: float) -> list[float]:
@@ -139,9 +160,9 @@ class Table(Columns):
 
     def drop_total(self) -> None:
         """A last row that is called a total, and has only the sums of the numbers above it."""
-        *above, (number, cells) = self.rows
-        if len(above) < 2 or not _is_called_total(cells):
+        if len(self.rows) < 3 or not _is_called_total(self.rows[-1][1]):
             return
+        *above, (number, cells) = self.rows
         with suppress(InputError):
             sums = [
                 math.isclose(
@@ -164,12 +185,15 @@ class Table(Columns):
             self.fault(number, name, "this is the total of the rows above: remove the row")
 
     def account(self) -> TableAccount:
-        used = {name: at for name, at in self.columns.items() if self.fields[name].applied}
-        columns = [ColumnAccount(name, self.title(name), str(self.measure(name))) for name in used]
+        columns = [
+            ColumnAccount(name, self.title(name), str(self.measure(name)))
+            for name in self.columns
+            if name not in self.given
+        ]
         unused = [
-            header.text or f"column {at + 1}"
+            self.title_at(at)
             for at, header in enumerate(self.headers)
-            if at not in used.values() and (header.text or self.filled(at))
+            if at not in self.columns.values() and (header.text or self.filled(at))
         ]
         return self.account_of(len(self.rows), columns, unused)
 
@@ -188,7 +212,7 @@ def _is_called_total(cells: list[Cell]) -> bool:
 
 
 def _unlimited(cell: Cell) -> bool:
-    return cell == math.inf or (isinstance(cell, str) and cell.lower() in _UNLIMITED)
+    return cell == math.inf or (isinstance(cell, str) and cell.lower() in UNLIMITED)
 
 
 def in_range(value: float, low: float = 0, high: float = MAX_MAGNITUDE) -> float:

@@ -1,36 +1,173 @@
-"""The columns that are about time, which apply only where travel times are known."""
+"""The columns that are about time: their forms, and whether travel times let them apply."""
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, timedelta
 
+from clrp.formats.tables.columns.clock import DAY_MINUTES, is_dated, moments_of, split_window
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.reading import ignore_flag
-from clrp.formats.tables.sources.cells import cell_at, text_of
-from clrp.formats.tables.sources.units import MINUTE
-from clrp.model.errors import listed
-from clrp.model.quantities import moment
+from clrp.formats.tables.flags import ignore_flag, unit_flag, value_flag
+from clrp.formats.tables.sources.cells import Cell, Unreadable, cell_at, formatted, text_of
+from clrp.formats.tables.sources.units import HOUR, MINUTE, Measure
+from clrp.model.errors import InputError, listed
+from clrp.model.quantities import clock, moment
 
-_LIMITS = "earliest", "latest", "max_duration", "cost_per_hour"
-_UNTIL = re.compile(r"\s*(?:[-–—]|\bto\b|\buntil\b)\s*")
+ENDS = "earliest", "latest"
+_UNIX_SECONDS = 5e8, 5e9
+"""From 1985 to 2128. No count of minutes or seconds from midnight comes near."""
 
 
 def needs_times(tables: dict[str, Table]) -> bool:
-    return any(name in table.columns for table in tables.values() for name in _LIMITS)
+    fields = (table.fields[name] for table in tables.values() for name in table.columns)
+    return any(field.timed and field.term for field in fields)
 
 
 def split_windows(table: Table) -> None:
     """A column such as `08:00-12:00` becomes two."""
-    if "window" not in table.columns or {"earliest", "latest"} & table.columns.keys():
-        table.columns.pop("window", None)
+    at = table.columns.pop("window", None)
+    if at is None or table.columns.keys() & ENDS:
         return
-    at, width = table.columns.pop("window"), len(table.headers)
-    table.headers.append(table.headers[at])
-    table.columns |= {"earliest": at, "latest": width}
+    table.columns["earliest"] = at
+    table.add_column("latest", table.headers[at])
     for _, cells in table.rows:
-        text = text_of(cell_at(cells, at))
-        cells += [""] * (width + 1 - len(cells))
-        ends = _UNTIL.split(text)
-        cells[at], cells[width] = ends if len(ends) == 2 else (text and f"{text} (to when?)", "")
+        for name, cell in zip(ENDS, window_ends(cell_at(cells, at)), strict=True):
+            table.put(cells, name, cell)
+
+
+def window_ends(cell: Cell) -> tuple[Cell, Cell]:
+    if isinstance(cell, Unreadable):
+        return cell, ""
+    text = text_of(cell)
+    cause = f"{text[:60]!r} is not one window, such as 08:00-12:00, before 10:00 or after 14:00"
+    return split_window(text) or (Unreadable(text, cause), "")
+
+
+def bare_numbers(table: Table, *names: str) -> dict[str, float]:
+    """By their text, the numbers for which neither their cell nor their column states a unit."""
+    found = {}
+    for name in names:
+        if name in table.columns and not table.headers[table.columns[name]].measure.unit:
+            for cell in {cell for _, cell in table.cells(name)}:
+                with suppress(InputError):
+                    value, own = table.notation.read(cell)
+                    if not own.unit and math.isfinite(value):
+                        found[text_of(cell)] = value
+    return found
+
+
+def is_hhmm(value: float) -> bool:
+    return value.is_integer() and 0 <= value <= 4800 and value % 100 < 60
+
+
+def settle_times(tables: list[Table]) -> None:
+    """Make minutes from midnight of the times that are in another form."""
+    _settle_dates([table for table in tables if table.columns.keys() & ENDS])
+    for table in tables:
+        bare = bare_numbers(table, *ENDS)
+        padded = any(re.fullmatch(r"0[1-9]\d\d", text) for text in bare)
+        if padded := padded and all(map(is_hhmm, bare.values())):
+            table.reading.notes.append(f"{table.name}: its windows are hhmm, so 0830 is 08:30")
+        for name in [name for name in table.columns if table.fields[name].kind == "time"]:
+            unit = table.headers[table.columns[name]].measure.unit
+            if unit.symbol == "hhmm" if unit else padded and name in ENDS:
+                _from_hhmm(table, name)
+        one_column = table.columns.keys() >= set(ENDS) and len({*map(table.title, ENDS)}) == 1
+        if one_column and 0 < max(bare_numbers(table, *ENDS).values(), default=0) <= 24:
+            _as_hours(table)
+
+
+def _minutes(value: float) -> float:
+    return formatted(value, Measure(MINUTE))
+
+
+def _from_hhmm(table: Table, name: str) -> None:
+    """Also 8.30, where no number of the column is large enough to have its minutes in it."""
+    values = {}
+    for number, cell in table.cells(name):
+        with suppress(InputError):
+            value, own = table.notation.read(cell)
+            if not own.unit or own.unit.symbol == "hhmm":
+                values[number] = value
+    dotted = max(values.values(), default=0) <= 48 and (
+        name in ENDS or not all(map(float.is_integer, values.values()))
+    )
+    for number, cells in table.rows:
+        if number in values:
+            value = round(values[number] * (100 if dotted else 1), 6)
+            text = text_of(cells[table.columns[name]])
+            wrong = Unreadable(text, f"{text!r} is no time in the form hhmm, such as 0830")
+            table.put(
+                cells, name, _minutes(value // 100 * 60 + value % 100) if is_hhmm(value) else wrong
+            )
+
+
+def _as_hours(table: Table) -> None:
+    for name in ENDS:
+        at = table.columns[name]
+        table.headers[at] = table.headers[at]._replace(measure=Measure(HOUR))
+    table.reading.warn(
+        table.place,
+        f"{table.title('earliest')!r} states no unit, and is read as hours of the day: confirm "
+        f"with {unit_flag('', 'window', 'h')}, or give {unit_flag('', 'window', 'min')}",
+    )
+
+
+def _stamps(table: Table, dated: dict[str, float]) -> Iterator[tuple[list[Cell], str, float, bool]]:
+    """Each row and end with a date or in Unix time, its minutes since 1970, and if it is Unix."""
+    for name in (name for name in ENDS if name in table.columns):
+        unit = table.headers[table.columns[name]].measure.unit
+        scales = {"s": [1], "ms": [1000]}.get(unit.symbol, []) if unit else [1, 1000]
+        for (_, cells), (_, cell) in zip(table.rows, table.cells(name), strict=True):
+            if (text := text_of(cell)) in dated:
+                yield cells, name, dated[text], False
+            elif re.fullmatch(r"\d{9,13}(\.\d+)?", text):
+                for seconds in (float(text) / scale for scale in scales):
+                    if _UNIX_SECONDS[0] < seconds < _UNIX_SECONDS[1]:
+                        yield cells, name, seconds / 60, True
+            elif is_dated(text):
+                cause = f"{text!r} is no date with a time of day, such as 2027-03-01 08:00"
+                table.put(cells, name, Unreadable(text, cause))
+                table.reading.flags.append(ignore_flag(table.title(name), table.name))
+
+
+def _settle_dates(tables: list[Table]) -> None:
+    """Count from the midnight before the first window."""
+    dated = moments_of(text_of(c) for table in tables for end in ENDS for _, c in table.cells(end))
+    stamps = {table: found for table in tables if (found := list(_stamps(table, dated)))}
+    if not stamps:
+        return
+    # The depots may well be open on more days than the orders are for.
+    main = next((table for table in stamps if table.name != "depots"), next(iter(stamps)))
+    starts = {id(cells): minutes for cells, _, minutes, _ in reversed(stamps[main])}.values()
+    first, last = min(starts), max(starts)
+    days = [date(1970, 1, 1) + timedelta(minutes // DAY_MINUTES) for minutes in (first, last)]
+    for table, found in stamps.items():
+        for cells, name, minutes, _ in found:
+            table.put(
+                cells,
+                name,
+                _minutes(max(0, round(minutes - first // DAY_MINUTES * DAY_MINUTES, 6))),
+            )
+    unix, reading = stamps[main][0][3], main.reading
+    reading.notes.append(f"times count from 00:00 on {days[0]}{', in UTC' * unix}")
+    titles = list(dict.fromkeys(main.title(end) for end in ENDS if end in main.columns))
+    spread = f"the windows in {listed(titles)} start from {days[0]} to {days[1]}"
+    if last - first >= DAY_MINUTES and not (
+        unix and main.headers[main.columns[stamps[main][0][1]]].measure
+    ):
+        flags = [ignore_flag(title, main.name) for title in titles]
+        advice = f"give one day's rows, or plan all of them without windows by {' '.join(flags)}"
+        reading.problem(main.place, f"{spread}, but a plan is for one day: {advice}", *flags)
+    elif days[0] != days[1] and last - first > DAY_MINUTES / 2 and not unix:
+        reading.warn(main.place, f"{spread}, so a route may wait overnight: give one day's rows")
+    if unix and len(stamps) < len(tables):
+        reading.warn(
+            main.place,
+            "Unix times are read in UTC, where the first window starts at "
+            f"{clock(first % DAY_MINUTES)}: state the other tables' hours in UTC too",
+        )
 
 
 def check_speeds(fleet: Table) -> None:
@@ -38,30 +175,45 @@ def check_speeds(fleet: Table) -> None:
     counts = fleet.whole_numbers("count") if fleet.reading.sound else []
     for (number, cell), count in zip(fleet.cells("speed"), counts, strict=False):
         if cell == "" and count:
-            fleet.fault(number, "speed", "the cell is empty, but other vehicles have a speed")
+            cause = "the cell is empty, but other vehicles have a speed"
+            fleet.fault(number, "speed", cause, value_flag("fleet", "speed"))
 
 
 def drop_times(tables: dict[str, Table], quietly: bool) -> None:
     """With neither speed nor durations."""
     for table in tables.values():
-        names = [name for name in (*_LIMITS, "service_time") if name in table.columns]
+        names = [name for name in table.columns if table.fields[name].timed]
         titles = list(dict.fromkeys(map(table.title, names)))
         table.set_aside |= {table.columns.pop(name) for name in names}
         if titles and not quietly:
+            speed = value_flag("fleet", "speed")
             table.reading.warn(
                 table.place,
                 f"the column{'s' * (len(titles) > 1)} {listed(titles)} "
                 f"{'are' if len(titles) > 1 else 'is'} not applied, since nothing says how long "
-                "driving takes: add a column 'speed' to the fleet, or a table 'durations'. To plan "
-                f"without times, give {' '.join(ignore_flag(t, table.name) for t in titles)}",
+                f"driving takes: give {speed}, a column 'speed' in the fleet or a table "
+                "'durations'. To plan without times, give "
+                f"{' '.join(ignore_flag(t, table.name) for t in titles)}",
+                speed,
             )
 
 
-def read_windows(table: Table) -> list[tuple[float, float]]:
-    earliest = table.numbers("earliest", MINUTE, blank=0.0)
-    windows = list(zip(earliest, table.numbers("latest", MINUTE, blank=math.inf), strict=True))
-    for (number, _), (opens, closes) in zip(table.rows, windows, strict=True):
-        if opens > closes:
+def past_midnight(table: Table, earliest: list[float], latest: list[float]) -> list[float]:
+    """The latest times, on the next day where they come before the earliest."""
+    ends, overnight, doubtful = list(latest), 0, []
+    for at, (opens, closes) in enumerate(zip(earliest, latest, strict=True)):
+        if opens > closes + DAY_MINUTES:
             cause = f"{moment(closes)} is before the earliest time of {moment(opens)}"
-            table.fault(number, "latest", f"{cause}; past midnight, go on with 24:00 and 25:00")
-    return windows
+            table.fault(table.rows[at][0], "latest", cause)
+        elif opens > closes:
+            ends[at], overnight = closes + DAY_MINUTES, overnight + 1
+            doubtful += [table.rows[at][0]] * (closes > 0 and opens - closes < 8 * 60)
+    if overnight:
+        table.reading.notes.append(f"{table.name}: windows that end on the next day: {overnight:,}")
+    if doubtful:  # as where 9-5 means the afternoon, or the ends are swapped
+        table.reading.warn(
+            table.place,
+            f"the window in row {listed(doubtful)} ends before it starts, so it lasts into the "
+            "next day: if 05:00 means that, write 29:00, and if it means the afternoon, 17:00",
+        )
+    return ends

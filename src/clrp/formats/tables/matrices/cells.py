@@ -47,7 +47,7 @@ def fill_matrix(
                 )
         except InputError as fault:
             table.reading.problem(
-                table.place, f"row {number}, column {column!r}: {fault}", "its cells"
+                table.place, f"row {number}, column {column!r}: {fault}", group="its cells"
             )
             value = 1.0  # or the pair would be reported again, as missing
         matrix[origin, destination] = value

@@ -6,13 +6,16 @@ from numpy.typing import NDArray
 from clrp.formats.tables.columns.places import ON_EARTH, Places
 from clrp.formats.tables.columns.plausibility import kilometres
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.reading import Reading, column_flag
-from clrp.formats.tables.sources.units import Unit
+from clrp.formats.tables.flags import column_flag, unit_flag, value_flag
+from clrp.formats.tables.reading import Reading
+from clrp.formats.tables.sources.units import KILOMETRE, METRE, Unit
 from clrp.model.arguments import Numbers
 from clrp.model.errors import listed
 from clrp.model.quantities import amount
 
 _SAMPLE = 200
+_KM_AN_HOUR = 2.5, 1000
+_LONG_LEG = 600
 
 
 def check_matrix(
@@ -53,6 +56,13 @@ def _straight_lines(places: Places, sites: NDArray[np.int64]) -> Numbers:
     return np.linalg.norm(points[:, None] - points, axis=2)
 
 
+def straight_lines(places: Places, step: int) -> Numbers | None:
+    """From every so many sites to all."""
+    if (points := places.points) is None or places.axes != ON_EARTH:
+        return None
+    return kilometres(points[::step, None], points)
+
+
 def _detour(matrix: Numbers, places: Places) -> tuple[float, float] | None:
     """The matrix over the straight lines: the usual ratio, and how widely the ratios scatter."""
     if places.points is None or not np.isfinite(places.points).all():
@@ -90,8 +100,15 @@ def check_shared_ids(ids: list[str], depots: int, places: Places, table: Table) 
 
 
 def compare_with_points(
-    matrix: Numbers, depots: int, places: Places, unit: Unit | None, table: Table, bare: bool
-) -> None:
+    matrix: Numbers,
+    depots: int,
+    places: Places,
+    unit: Unit | None,
+    table: Table,
+    bare: bool,
+    fleet: Table | None,
+) -> Unit | None:
+    """The unit that the distances are most likely in. `unit` is the one that they are read in."""
     reading, found = table.reading, _detour(matrix, places)
     confirmed = "distances" in reading.tables
     confirm = f"or confirm with {column_flag('', 'distances', table.source.name)}"
@@ -102,25 +119,88 @@ def compare_with_points(
         if not confirmed and (not found or found[1] > 0.5 or (other and other[1] < found[1] / 2)):
             fit = "which does not fit the coordinates" if found else "which nothing confirms"
             reading.warn(table.place, f"has no ids, so {order}, {fit}: add the ids, {confirm}")
-    if found and places.unit and not confirmed and unit and unit.kind == "distance":
-        ratio = found[0] * unit.size / places.unit.size
-        if not 0.01 < ratio < 100:
-            reading.warn(
-                table.place,
-                f"its distances are {amount(ratio)} times the straight lines, if they are in "
-                f"{unit.symbol}: state their unit, as in 'distance (m)', {confirm}",
-            )
-
-
-def check_pace(minutes: Numbers, lengths: Numbers, unit: Unit | None, table: Table) -> None:
-    """Routing programs give seconds, and durations that state no unit are minutes."""
-    both = (minutes > 0) & (lengths > 0) & np.isfinite(minutes + lengths)
-    if unit is None or unit.kind != "distance" or not both.any():
-        return
-    speed = float(np.median(lengths[both] / minutes[both])) * 60 * unit.size / 1000
-    if not 2.5 < speed < 1000 and "durations" not in table.reading.tables:
-        table.reading.warn(
+    if (
+        not found
+        or not places.unit
+        or (unit and unit.kind != "distance")
+        or "distance" in reading.units
+    ):
+        return unit
+    ratio = found[0] * (unit or KILOMETRE).size / places.unit.size
+    title = repr(table.title("distance")) if "distance" in table.columns else "its"
+    if 500 < ratio < 5000 and not (unit and confirmed) and unit != METRE:
+        flags = [unit_flag("", "distance", "m"), *_per_kilometre(fleet)]
+        reading.warn(
             table.place,
-            f"its times mean a speed of {amount(speed)} km/h: state their unit, as in "
-            f"'duration (s)', or confirm with {column_flag('', 'durations', table.source.name)}",
+            f"{title} values are {amount(ratio)} times the straight lines, if they are in "
+            f"{(unit or KILOMETRE).symbol}: for metres give {' '.join(flags)}",
+            *flags,
         )
+        return METRE
+    if unit and not confirmed and not 0.01 < ratio < 100:
+        reading.warn(
+            table.place,
+            f"{title} values are {amount(ratio)} times the straight lines, if they are in "
+            f"{unit.symbol}: state their unit with {unit_flag('', 'distance', 'UNIT')}, {confirm}",
+        )
+    return unit or (KILOMETRE if 0.5 < ratio < 5 else None)
+
+
+def _per_kilometre(fleet: Table | None) -> list[str]:
+    """The flags that keep the fleet's bare numbers in kilometres when the distances are not."""
+    if fleet is None:
+        return []
+    units = {"cost_per_distance": "/km", "speed": "km/h", "max_distance": "km"}
+    bare = [
+        name
+        for name in units
+        if name in fleet.columns
+        and not (
+            fleet.measure(name).per or (name != "cost_per_distance" and fleet.measure(name).unit)
+        )
+    ]
+    lacking = "cost_per_distance" not in fleet.columns
+    return [unit_flag("", name, units[name]) for name in bare] + [
+        value_flag("fleet", "cost_per_distance", "1/km")
+    ] * lacking
+
+
+def check_pace(
+    minutes: Numbers,
+    lengths: Numbers | None,
+    length: Unit | None,
+    stated: Unit | None,
+    table: Table,
+) -> None:
+    """Routing programs give seconds, and durations that state no unit are minutes."""
+    driven = (minutes > 0) & np.isfinite(minutes)
+    if lengths is not None and length and length.kind == "distance":
+        driven &= (lengths > 0) & np.isfinite(lengths)
+    if (
+        not driven.any()
+        or "duration" in table.reading.units
+        or (stated and "durations" in table.reading.tables)
+    ):
+        return
+    if lengths is not None and length and length.kind == "distance":
+        speed = float(np.median(lengths[driven] / minutes[driven])) * 60 * length.size / 1000
+        if _KM_AN_HOUR[0] < speed < _KM_AN_HOUR[1]:
+            return
+        absurdity = f"a speed of {amount(speed)} km/h"
+        likely = "h" if speed > 1 + _KM_AN_HOUR[0] else "s" if speed > 0.01 else "ms"
+    elif not stated and (leg := float(np.median(minutes[driven]))) > _LONG_LEG:
+        absurdity, likely = f"{leg / 60:.0f} hours for a usual leg", "s"
+    else:
+        return
+    title = repr(table.title("duration")) if "duration" in table.columns else "its"
+    flag, name = (
+        unit_flag("", "duration", likely),
+        {"h": "hours", "s": "seconds"}.get(likely, likely),
+    )
+    read = stated.symbol if stated else "min"
+    table.reading.warn(
+        table.place,
+        f"{title} times, in {read}, mean {absurdity}: for {name} give {flag}, or confirm with "
+        f"{unit_flag('', 'duration', read)}",
+        flag,
+    )

@@ -40,8 +40,11 @@ class Layout(NamedTuple):
 LISTED, LABELLED, BARE = "from, to, distance", "a matrix with ids", "a matrix without ids"
 
 
-def find_layout(table: Table, ids: list[str]) -> Layout:
-    """Entries count in `ids` for a bare matrix, and otherwise in the distinct ids."""
+def find_layout(table: Table, ids: list[str], order: Sequence[int] = (), size: int = 0) -> Layout:
+    """Entries count in `ids` for a bare matrix, and otherwise in the distinct ids.
+
+    A bare matrix has all `size` sites of the files, or just these, in the files' `order`.
+    """
     positions = _positions(ids)
     table.take_named()
     ends = [table.headers[at].text for end in ("from", "to") for at in table.candidates(end)[:1]]
@@ -52,8 +55,10 @@ def find_layout(table: Table, ids: list[str]) -> Layout:
             table.lacks(table.value)
             return Layout(LISTED, iter(()), [])
         return Layout(LISTED, _listed(table, table.body(), positions), [])
-    if bare := _bare(table, ids):
-        return bare
+    site_at = {position: at for at, position in enumerate(order or range(len(ids)))}
+    for rows_of in [site_at.get(at) for at in range(size)], [site_at[at] for at in sorted(site_at)]:
+        if rows_of and (bare := _bare(table, ids, rows_of)):
+            return bare
     if rows := _unnamed_pairs(table, positions):
         return Layout(LISTED, _listed(table, rows, positions), [])
     layout = _labelled(table, positions)
@@ -123,9 +128,9 @@ def _is_zero(cell: Cell) -> bool:
     return cell == 0.0 or (isinstance(cell, str) and 0 in readings(cell)[0].values())
 
 
-def _bare(table: Table, ids: list[str]) -> Layout | None:
+def _bare(table: Table, ids: list[str], sites: Sequence[int | None]) -> Layout | None:
     """Numbers alone, with zeros down the diagonal. pandas may have numbered the edges from 0."""
-    size, head = len(ids), table.head
+    size, head = len(sites), table.head
     start = next(
         (at for at, (_, cells) in enumerate(head) if len(cells) > 1 or _is_zero(cells[0])), 0
     )
@@ -143,10 +148,12 @@ def _bare(table: Table, ids: list[str]) -> Layout | None:
             and max(map(len, rows)) == size
             and all(_is_zero(cell_at(cells, at)) for at, cells in enumerate(rows))
         ):
-            columns = [(left + at, str(left + at + 1), at) for at in range(size)]
-            return Layout(
-                BARE, _in_order(table.rows_below(None, top), range(size), columns), titles
-            )
+            columns = [
+                (left + at, str(left + at + 1), site)
+                for at, site in enumerate(sites)
+                if site is not None
+            ]
+            return Layout(BARE, _in_order(table.rows_below(None, top), sites, columns), titles)
     return None
 
 

@@ -22,7 +22,7 @@ class Unreadable:
 
 
 class Formatted(float):
-    """A number that a workbook shows with a unit."""
+    """A number with a unit, as a workbook may show one."""
 
     measure: Measure
 
@@ -30,6 +30,14 @@ class Formatted(float):
 Cell = str | float | Unreadable
 Row = tuple[int, list[Cell]]
 """A row's number as a spreadsheet shows it, and its cells."""
+
+
+def formatted(value: float, measure: Measure) -> float:
+    if not measure:
+        return value
+    value = Formatted(value)
+    value.measure = measure
+    return value
 
 
 class CleanTexts(list[Cell]):

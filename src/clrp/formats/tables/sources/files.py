@@ -21,6 +21,9 @@ def open_sources(path: Path, encoding: str | None) -> Iterator[list[Source]]:
             if path.is_dir():
                 files = [file for file in sorted(path.iterdir()) if file.name[0] not in ".~"]
                 sources = [_file(file, encoding, stack) for file in files if file.is_file()]
+            elif path.suffix.lower() in TEXT_SUFFIXES:
+                path.stat()
+                sources = [_file(path, encoding, stack)]
             else:
                 sources = _worksheets(path, stack)
         yield sources

@@ -3,21 +3,25 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 from clrp.formats.tables.sources.cells import (
-    Formatted,
     Row,
     Sheet,
     Unreadable,
     cell_at,
     filled_rows,
+    formatted,
     text_of,
 )
 from clrp.formats.tables.sources.units import measure_of
 from clrp.model.errors import InputError
 
 MOST_COLUMNS = 32_768
+_NO_CODES = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]', re.IGNORECASE)
+_TIME_FORMAT = re.compile(r"^[^0#?]*(\[[hms]+\]|h\W*m|m\W*s)", re.IGNORECASE)
+_MOST_DAYS = 366
 
 
 Worksheets = list[tuple[str, bool, Callable[[], Sheet]]]
@@ -52,10 +56,18 @@ def failed(row: int, column: int, text: str) -> Unreadable:
     return Unreadable(text, f"{address(row, column)} holds the error {text!r}")
 
 
+def as_duration(seconds: float) -> timedelta:
+    """A workbook counts in days, which leaves noise in the last digits."""
+    return timedelta(seconds=round(seconds, 3))
+
+
 def as_shown(value: Any, number_format: str) -> Any:
     """The id 007 is often the number 7 in the format 000, and 4 t the number 4 in `0 "t"`."""
     if isinstance(value, bool) or not isinstance(value, int | float):
         return value
+    # The libraries know most formats of time, but not all.
+    if _TIME_FORMAT.search(_NO_CODES.sub("", number_format)) and 0 <= value < _MOST_DAYS:
+        return as_duration(value * 86_400)
     if re.fullmatch("00+", number_format) and float(value).is_integer():
         return str(int(value)).zfill(len(number_format))
     literals = re.findall(r'"([^"]*)"|\\(.)', positive := number_format.split(";")[0])
@@ -63,8 +75,7 @@ def as_shown(value: Any, number_format: str) -> Any:
     if literals and not re.search(r"[0#],(?![0#])", positive):
         measure = measure_of("".join(map("".join, literals)))
         if measure and abs(value) < 1e300:
-            value = Formatted(value)
-            value.measure = measure
+            return formatted(value, measure)
     return value
 
 

@@ -14,6 +14,7 @@ _SIMPLE = re.compile(r"-?[0-9]+([.,])(?:[0-9]{1,2}|[0-9]{4,})")
 _ONE_MARK = re.compile(r"-?[0-9]+([.,])[0-9]+")
 _WITH_UNIT = re.compile(r"([$€£¥₹]|US\$|[A-Z]{3})?\s*([+-]?[\d.,][\d.,'’\s]*(?:[eE][+-]?\d+)?)(.*)")
 _NO_MEASURE = Measure()
+UNLIMITED = {"", "-", "–", "—", "inf", "infinity", "∞", "unlimited", "none", "no limit"}
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:

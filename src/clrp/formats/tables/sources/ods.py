@@ -4,6 +4,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from clrp.formats.tables.sources.grids import (
     MOST_COLUMNS,
     Merge,
     Worksheets,
+    as_duration,
     as_shown,
     failed,
     uncalculated,
@@ -25,6 +27,10 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
     for name in ("office", "style", "table", "text")
 )
+_CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_ERROR = re.compile(r"#(N/A|NV|DIV/0!|[A-Z]+[!?])|Err:\d+")
+_SPAN = re.compile(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_FIRST_DAY = datetime(1899, 12, 30)
 _MOST_ROWS = 1_048_576
 
 
@@ -84,8 +90,16 @@ def _value(cell: Element, row: int, column: int) -> Any:
     if formula := cell.get(f"{_TABLE}formula"):
         if not lines and not float(stored or 0):
             return uncalculated(row, column, formula.removeprefix("of:"))
-        if text.startswith(("#", "Err:")):
+        if cell.get(f"{_CALC}value-type") == "error" or _ERROR.fullmatch(text):
             return failed(row, column, text)
+    if span := _SPAN.fullmatch(cell.get(f"{_OFFICE}time-value", "")):
+        parts = zip(span.groups("0"), (86_400, 3600, 60, 1), strict=True)
+        return as_duration(sum(float(part) * seconds for part, seconds in parts))
+    if day := cell.get(f"{_OFFICE}date-value"):
+        moment = datetime.fromisoformat(day).replace(tzinfo=None)
+        if _FIRST_DAY <= moment < _FIRST_DAY.replace(year=1901):  # a time, shown with a date
+            return moment - _FIRST_DAY
+        return moment if "T" in day else day
     if stored is None:
         return text or cell.get(f"{_OFFICE}string-value", "")
     if re.fullmatch("0[0-9]+", text):

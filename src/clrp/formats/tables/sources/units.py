@@ -63,6 +63,8 @@ _SIZES: dict[str, dict[str, float]] = {
         "min mins minute minutes": 1,
         "s sec secs second seconds": 1 / 60,
         "h hr hrs hour hours": 60,
+        "ms millisecond milliseconds millis": 1 / 60_000,
+        "hhmm": 1,  # 0830 is 08:30, and `times.py` makes minutes of it
     },
     # These do not convert: nothing says how many days of a week have deliveries.
     "period": {
@@ -184,4 +186,4 @@ def converted(value: float, factor: float) -> float:
     return value if factor == 1 else float(f"{value * factor:.14g}")
 
 
-KILOMETRE, MINUTE, HOUR = _UNITS["km"], _UNITS["min"], _UNITS["h"]
+METRE, KILOMETRE, MINUTE, HOUR, DAY = (_UNITS[name] for name in ("m", "km", "min", "h", "day"))

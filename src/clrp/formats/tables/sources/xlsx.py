@@ -5,20 +5,22 @@ With a million rows, that takes many times longer than it does to find that they
 Nor does it tell a formula that was never calculated from an empty cell.
 """
 
+import io
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from xml.etree.ElementTree import iterparse
 
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.utils import range_boundaries
 from openpyxl.worksheet._reader import WorkSheetParser
-from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+from openpyxl.xml.constants import REL_NS, SHARED_STRINGS, SHEET_MAIN_NS
 
 from clrp.formats.tables.sources.cells import Sheet
 from clrp.formats.tables.sources.grids import (
@@ -32,6 +34,12 @@ from clrp.formats.tables.sources.grids import (
 )
 
 _SPACE = f"{{{SHEET_MAIN_NS}}}"
+_LOCAL_TIMES = dict.fromkeys((32, 33, 34, 35, 55, 56, 75, 76, 78, 79, 80), "h:mm")
+"""The built-in formats of time for East Asia and Thailand, which openpyxl takes for numbers."""
+_STRICT_SPACES = {
+    b"http://purl.oclc.org/ooxml/spreadsheetml/main": SHEET_MAIN_NS.encode(),
+    b"http://purl.oclc.org/ooxml/officeDocument/relationships": REL_NS.encode(),
+}
 _MERGE = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)[\"']")
 
 
@@ -40,13 +48,29 @@ def open_worksheets(path: Path) -> Iterator[Worksheets]:
     with path.open("rb") as file:
         with workbook_faults(".xlsx"), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            reader = _Reader(file, read_only=True, data_only=True, keep_links=False)
+            reader = _Reader(_transitional(file), read_only=True, data_only=True, keep_links=False)
             reader.read()
         with closing(reader.archive):
             yield [
                 (title, hidden, partial(reader.open_sheet, part))
                 for title, hidden, part in reader.worksheets
             ]
+
+
+def _transitional(file: IO[bytes]) -> IO[bytes]:
+    """Strict Open XML is the usual format under other namespaces, which openpyxl does not know."""
+    with zipfile.ZipFile(file) as archive:
+        if b"purl.oclc.org/ooxml" not in b"".join(
+            archive.read(n) for n in archive.namelist() if n.endswith(("workbook.xml", ".rels"))
+        ):
+            return file
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as converted:
+            for name in archive.namelist():
+                part = archive.read(name)
+                for strict, usual in _STRICT_SPACES.items():
+                    part = part.replace(strict, usual)
+                converted.writestr(name, part)
+    return copy
 
 
 def _unescaped(text: str) -> str:
@@ -105,7 +129,8 @@ class _Reader(ExcelReader):
 
     def _rows(self, part: str, hidden: set[int]) -> Iterator[tuple[int, list[Any]]]:
         book: Any = self.wb
-        formats = BUILTIN_FORMATS | dict(enumerate(book._number_formats, BUILTIN_FORMATS_MAX_SIZE))
+        formats = _LOCAL_TIMES | BUILTIN_FORMATS
+        formats |= dict(enumerate(book._number_formats, BUILTIN_FORMATS_MAX_SIZE))
         styles = {at: formats.get(style.numFmtId, "") for at, style in enumerate(book._cell_styles)}
         with workbook_faults(".xlsx"), self.archive.open(part) as source:
             parser: Any = WorkSheetParser(
