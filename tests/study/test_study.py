@@ -1,3 +1,4 @@
+import re
 import tomllib
 from collections import Counter
 from pathlib import Path
@@ -212,6 +213,19 @@ def test_an_own_instance_is_read_with_its_options_by_the_study_and_its_jobs(netw
     assert [Path(file).name for file in case.files] == ["depots.csv", "fleet.csv", "shops 2024.csv"]
     assert clrp("inspect", *case.arguments)[0] == 0
     assert clrp("inspect", case.path)[0] == 2
+
+
+def test_an_own_instance_may_have_what_its_files_lack(network, clrp):
+    for name in "depots", "fleet":
+        (network / f"{name}.csv").unlink()
+    entry = {"path": str(network), "as_depot": ["001"], "candidates": 2, "days_per_year": 250}
+    entry |= {"values": {"fleet.capacity": 12.5, "opening_cost": 9}, "units": {"demand": "t"}}
+    check_config(CONFIG | {"instances": [entry]})
+    (case,) = select_cases([entry], [], [])
+    assert [Path(file).name for file in case.files] == ["customers.csv"]
+    assert re.search(
+        "39 customers, in vehicles of 12.5 t.*3 depots", clrp("inspect", *case.arguments)[1], re.S
+    )
 
 
 def test_an_own_instances_warning_reaches_the_user_until_it_is_answered(network, capsys):

@@ -22,6 +22,11 @@ properties:
         path: &text {type: string, minLength: 1}
         columns: {type: object, additionalProperties: *text}
         ignore: &texts {type: array, items: *text}
+        values: {type: object, additionalProperties: {type: [string, number]}}
+        units: {type: object, additionalProperties: *text}
+        as_depot: *texts
+        candidates: {type: integer, minimum: 0}
+        days_per_year: {type: number, minimum: 1, maximum: 366}
         strict: {type: boolean}
         decimal: {enum: [".", ","]}
         encoding: *text

@@ -62,12 +62,12 @@ class Case(NamedTuple):
         """The instance and the options for reading it, as the commands take them."""
         words = [self.path]
         for option, value in json.loads(self.reading).items():
-            if option == "columns":
-                words += [f"--column={column}={header}" for column, header in value.items()]
-            elif option == "ignore":
-                words += [f"--ignore={header}" for header in value]
+            flag = f"--{option.replace('_', '-')}"
+            if isinstance(value, dict):  # columns, values and units
+                words += [f"{flag.removesuffix('s')}={key}={item}" for key, item in value.items()]
+            elif isinstance(value, list):
+                words += [f"{flag}={item}" for item in value]
             elif value:
-                flag = f"--{option.replace('_', '-')}"
                 words.append(flag if value is True else f"{flag}={value}")
         return words
 
@@ -165,6 +165,7 @@ def _own_case(path: Path, options: Mapping[str, Any]) -> Case:
     size = instance.customer_count, instance.depot_count
     read = instance.account.tables if instance.account else ()
     tables = {str(path / table.source) if path.is_dir() else safe for table in read}
+    tables = {file for file in tables if Path(file).exists()}  # flags may stand in for a table
     kind = instance.account.format if instance.account else ""
     case = Case(key, instance.name, "own", safe, *size)
     return case._replace(reading=reading, tables=tuple(sorted(tables)), format=kind)

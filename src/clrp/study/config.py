@@ -25,6 +25,7 @@ _NAMING = {
     "path",
     "columns",
     "ignore",
+    "as_depot",
 }
 _BY_NAME = {"studies", "variants", "generated", "only", "columns"}
 
