@@ -92,6 +92,14 @@ def test_a_row_as_a_depot_keeps_its_place_and_hours_and_is_free():
     assert (instance.depot_ids, instance.customer_ids) == (("D", "b"), ("a", "c"))
     assert (instance.opening_costs.tolist(), instance.points[1].tolist()) == ([100, 0], [30, 40])
     assert instance.windows[:, 0].tolist() == [300, 360, 480, 540]
+    hhmm = from_frames(
+        CUSTOMERS | {"latest": [930, 945, 1000]},
+        DEPOTS | {"latest": [1800]},
+        FLEET,
+        as_depot="a",
+        units={"latest": "hhmm"},
+    )
+    assert hhmm.windows[:, 1].tolist() == [1080, 570, 585, 600]
     priced = from_frames(CUSTOMERS, None, FLEET, as_depot="b", values={"opening_cost": 7})
     assert priced.opening_costs == [7]
 
@@ -187,7 +195,7 @@ def test_orders_that_cannot_be_one_stop_are_refused(orders, cause):
     [
         {"entregas": "id,x,y,demand|a,0,1,3|b,1,1,4"},
         {"orders": "id,x,y,demand|a,0,1,3|b,1,1,4"},
-        {"orders": "customer,qty|a,1|b,4|a,2", "stores": "id,x,y|a,0,1|b,1,1|c,2,2"},
+        {"orders": "customer,qty|a,1|b,4|A,2", "stores": "id,x,y|a,0,1|b,1,1|c,2,2"},
         {"orders": "order_id,location_id,qty|1,a,3|2,b,4", "locations": "id,x,y|a,0,1|b,1,1"},
         {"customers": "Kunde ID,x,y|a,0,1|b,1,1", "order_lines": "Kunde ID,qty|a,3|b,4"},
         {"customers": "id|a|b", "orders": "customer,x,y,qty|a,0,1,1|b,1,1,4|a,0,1,2"},

@@ -125,7 +125,7 @@ def _network(
     length = pairs["distances"].unit if "distances" in pairs else sites.places.unit
     units = _units(tables, place, reading)._replace(length=length)
     depot_ids = sites.ids[: sites.depots]
-    customers, depots = _site_values(opened, units, set(depot_ids))
+    customers, depots = _site_values(opened, units, set(depot_ids), "orders" in chosen)
     vehicles = read_fleet(fleet, units, depot_ids) if fleet else ()
     detour = read_detour(fleet, "distances" not in chosen) if fleet else 1.0
     for table in tables.values():
@@ -189,11 +189,13 @@ def _geography(
     return sites, pairs
 
 
-def _site_values(opened: Opened, units: Units, depot_ids: set[str]) -> tuple[Values, Values]:
+def _site_values(
+    opened: Opened, units: Units, depot_ids: set[str], has_orders: bool
+) -> tuple[Values, Values]:
     """Of the customers and of the depots."""
     tables, customers, depots = opened.tables, Values(), Values()
     if "customers" in tables:
-        customers = read_values(tables["customers"], units, depot_ids, "orders" not in tables)
+        customers = read_values(tables["customers"], units, depot_ids, not has_orders)
     if orders := tables.get("orders"):
         ordered = read_values(orders, units, depot_ids)
         if len(opened.stops) == len(tables["customers"].rows) == len(customers["depots"]) and len(

@@ -78,9 +78,11 @@ def _load(chosen: dict[str, Source], reading: Reading) -> dict[str, Table]:
             title == "depots" and "customers" in tables and (reading.as_depot or reading.candidates)
         ):
             flag = "--as-depot" if reading.as_depot else "--candidates"
-            tables[title] = table_from_flags(title, flag, reading)
+            tables[title] = table_from_flags(
+                title, flag, f"{tables['customers'].place}, as depots", reading
+            )
         elif title == "fleet" and reading.values[title]:
-            tables[title] = table_from_flags(title, "--value", reading)
+            tables[title] = table_from_flags(title, "--value", "the fleet of --value", reading)
             tables[title].rows.append((1, []))
     return tables
 

@@ -185,6 +185,8 @@ def report_lacking(
     """The tables that neither a source nor the flags give."""
     spare = any(source not in chosen.values() for source in tabular(sources))
     for table in (table for table in _MAIN if table not in chosen and table not in tables):
+        if table == "depots" and (reading.as_depot or reading.candidates):
+            continue  # they lack only because the customers do
         flags, ways = [column_flag("", table, "NAME")], ["add it"]
         ways += [f"name it with {flags[0]}"] * (spare or table == "customers")
         if table == "fleet":

@@ -1,5 +1,6 @@
 """The `orders` table: its rows become the stops of the customers that they name."""
 
+from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
 from functools import reduce
@@ -11,7 +12,7 @@ from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.columns.times import ENDS
 from clrp.formats.tables.columns.values import Values
 from clrp.formats.tables.flags import ignore_flag, same_name
-from clrp.formats.tables.sources.cells import Cell, cell_at, text_of
+from clrp.formats.tables.sources.cells import Cell, cell_at, loosely, text_of
 from clrp.model.quantities import exact
 
 _AXES = *ON_EARTH, *ON_PLANE
@@ -25,6 +26,9 @@ _TIGHTEST: dict[str, Callable[[list[Any]], Any]] = {
 
 def share_source(customers: Table, orders: Table) -> None:
     """Where one table has the order lines, the customers are its distinct ids and nothing else."""
+    if "id" in customers.given:
+        orders.lacks("customer")
+        return
     orders.columns["customer"] = customers.columns["id"]
     customers.columns = {"id": customers.columns["id"]}
     customers.set_aside = set(range(len(customers.headers)))
@@ -67,11 +71,15 @@ def orders_by_customer(customers: Table, orders: Table) -> dict[str, list[int]]:
         for (_, name), (_, cells) in zip(customers.cells("id"), customers.rows, strict=True)
     }
     found: dict[str, list[int]] = {}
+    uses = Counter(map(loosely, rows))
+    spelt = {loosely(name): name for name in rows if uses[loosely(name)] == 1}
     axes, places = [axis for axis in _AXES if axis in orders.columns], dict[tuple[str, str], Cell]()
     for at, (number, cell) in enumerate(
         orders.cells("customer") if "customer" in orders.columns else ()
     ):
         if (name := text_of(cell)) not in rows:
+            name = spelt.get(loosely(name), name)
+        if name not in rows:
             orders.fault(number, "customer", f"no customer has the id {name!r}")
             continue
         found.setdefault(name, []).append(at)

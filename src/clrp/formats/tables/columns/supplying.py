@@ -19,11 +19,11 @@ _DEPOT_WORDS = {"depot", "warehouse", "hub", "dc", "deposito", "lager", "almacen
 _MOST_MARKED = 20
 
 
-def table_from_flags(name: str, flag: str, reading: Reading) -> Table:
+def table_from_flags(name: str, flag: str, place: str, reading: Reading) -> Table:
     """With no rows and no columns yet."""
     return Table(
         name,
-        Source(flag, flag, f"the {name} from {flag}", lambda: Sheet(iter([(1, [""])]))),
+        Source(flag, flag, place, lambda: Sheet(iter([(1, [""])]))),
         reading,
     )
 

@@ -17,6 +17,8 @@ from clrp.model.quantities import clock, moment
 ENDS = "earliest", "latest"
 _UNIX_SECONDS = 5e8, 5e9
 """From 1985 to 2128. No count of minutes or seconds from midnight comes near."""
+_SERIAL_DAYS, _SERIAL_OF_1970 = (36_526, 73_051), 25_569
+"""A spreadsheet's count of days, from 2000 to 2100, which shows when a date loses its format."""
 
 
 def needs_times(tables: dict[str, Table]) -> bool:
@@ -85,17 +87,17 @@ def _minutes(value: float) -> float:
 def _from_hhmm(table: Table, name: str) -> None:
     """Also 8.30, where no number of the column is large enough to have its minutes in it."""
     values = {}
-    for number, cell in table.cells(name):
+    for at, (_, cell) in enumerate(table.cells(name)):
         with suppress(InputError):
             value, own = table.notation.read(cell)
             if not own.unit or own.unit.symbol == "hhmm":
-                values[number] = value
+                values[at] = value
     dotted = max(values.values(), default=0) <= 48 and (
         name in ENDS or not all(map(float.is_integer, values.values()))
     )
-    for number, cells in table.rows:
-        if number in values:
-            value = round(values[number] * (100 if dotted else 1), 6)
+    for at, (_, cells) in enumerate(table.rows):
+        if at in values:
+            value = round(values[at] * (100 if dotted else 1), 6)
             text = text_of(cells[table.columns[name]])
             wrong = Unreadable(text, f"{text!r} is no time in the form hhmm, such as 0830")
             table.put(
@@ -116,12 +118,20 @@ def _as_hours(table: Table) -> None:
 
 def _stamps(table: Table, dated: dict[str, float]) -> Iterator[tuple[list[Cell], str, float, bool]]:
     """Each row and end with a date or in Unix time, its minutes since 1970, and if it is Unix."""
+    serials = bare_numbers(table, *ENDS)
+    days = serials.values()
+    if all(map(float.is_integer, days)) or not _SERIAL_DAYS[0] < min(days) <= max(days) < min(
+        min(days) + 31, _SERIAL_DAYS[1]
+    ):
+        serials = {}
     for name in (name for name in ENDS if name in table.columns):
         unit = table.headers[table.columns[name]].measure.unit
         scales = {"s": [1], "ms": [1000]}.get(unit.symbol, []) if unit else [1, 1000]
         for (_, cells), (_, cell) in zip(table.rows, table.cells(name), strict=True):
             if (text := text_of(cell)) in dated:
                 yield cells, name, dated[text], False
+            elif text in serials:
+                yield cells, name, round((serials[text] - _SERIAL_OF_1970) * 86_400) / 60, False
             elif re.fullmatch(r"\d{9,13}(\.\d+)?", text):
                 for seconds in (float(text) / scale for scale in scales):
                     if _UNIX_SECONDS[0] < seconds < _UNIX_SECONDS[1]:

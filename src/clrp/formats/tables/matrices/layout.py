@@ -1,14 +1,13 @@
 """Where a table of distances keeps its ids: in rows of from and to, along its edges, or nowhere."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from clrp.formats.tables.columns.headers import key_of, parse_header
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.sources.cells import Cell, Row, Unreadable, cell_at, text_of
+from clrp.formats.tables.sources.cells import Cell, Row, Unreadable, cell_at, loosely, text_of
 from clrp.formats.tables.sources.numerals import is_number, readings
 from clrp.model.errors import InputError
 
@@ -74,21 +73,15 @@ def find_layout(table: Table, ids: list[str], order: Sequence[int] = (), size: i
 def _positions(ids: list[str]) -> dict[str, int]:
     """By each id, and by its loose spelling where no other id shares that."""
     exact = {name: at for at, name in enumerate(dict.fromkeys(ids))}
-    uses = Counter(map(_loosely, exact))
-    return {_loosely(name): at for name, at in exact.items() if uses[_loosely(name)] == 1} | exact
-
-
-def _loosely(name: str) -> str:
-    """Another program may have written "Lyon" as "LYON", and "007" as "7" or "7.0"."""
-    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-    return re.sub(r"^0*(\d+)(\.0)?$", r"\1", text)
+    uses = Counter(map(loosely, exact))
+    return {loosely(name): at for name, at in exact.items() if uses[loosely(name)] == 1} | exact
 
 
 def _label(cell: Cell, positions: dict[str, int]) -> int | None:
     if isinstance(cell, Unreadable):
         return None
     text = text_of(cell)
-    return positions[text] if text in positions else positions.get(_loosely(text))
+    return positions[text] if text in positions else positions.get(loosely(text))
 
 
 def _unnamed_pairs(table: Table, positions: dict[str, int]) -> Iterator[Row] | None:
@@ -174,7 +167,7 @@ def _labelled(table: Table, positions: dict[str, int]) -> Layout | None:
         counts.append(len({_label(cell, positions) for cell in cells} - {None}))
         if counts[-1] == sites:
             break
-    if max(counts) < min(sites, 2):
+    if not sites or max(counts) < min(sites, 2):
         return None
     # Distances can look like numeric ids, so the first row that is mostly ids is the header.
     index = next(at for at, count in enumerate(counts) if 2 * count > max(counts))

@@ -1,5 +1,6 @@
 """What every source of tables comes down to: sheets, their rows, and the rows' cells."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -87,6 +88,12 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, Unreadable):
         return cell.text
     return unicodedata.normalize("NFC", cell) if isinstance(cell, str) else plain(cell)
+
+
+def loosely(name: str) -> str:
+    """Another program may have written "Lyon" as "LYON", and "007" as "7" or "7.0"."""
+    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return re.sub(r"^0*(\d+)(\.0)?$", r"\1", text)
 
 
 def _cell(value: Any) -> Cell:
