@@ -175,7 +175,7 @@ def test_a_filter_parameter_runs_that_filter_and_what_follows(study):
         ("class HgampPlus", {"solve": 1} | AFTER_SOLVING),
         ("class Hgamp:", {"solve": 1} | AFTER_SOLVING),
         ("def run_stage", ALL_FILTERS | ALL_SOLVES),
-        ("def read_network", {"report": 1}),
+        ("def read_network", {}),
     ],
 )
 def test_code_runs_the_jobs_that_use_it_even_without_snakemakes_metadata(study, defines, jobs):

@@ -1,6 +1,8 @@
 """A set's table as the paper prints it: a row for each instance, the algorithms side by side."""
 
 import re
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import polars as pl
 
@@ -8,6 +10,18 @@ from clrp.report.results import SET_NAMES, Results, common, is_lower, published_
 from clrp.report.table import Column, Table
 
 _MARKS = {"no_plan": "†", "starved": "‡"}
+_GAP, _TIME = Column("mean_gap", "Gap", ".2f"), Column("seconds", "Time", ",.1f")
+_SET_KEYS = {name: key for key, name in SET_NAMES.items()}
+
+
+class _Block(NamedTuple):
+    """One algorithm's part of the table."""
+
+    name: str
+    rows: pl.DataFrame
+    averaged: pl.DataFrame
+    """The rows that its average is over."""
+    columns: list[Column]
 
 
 def side_by_side(results: Results) -> list[Table]:
@@ -15,75 +29,61 @@ def side_by_side(results: Results) -> list[Table]:
 
 
 def _table(results: Results, part: pl.DataFrame) -> Table:
-    known = part["best_known"].is_not_null().any()
+    shared, name = common(part), part["set"][0]
     frame = part.unique("instance", maintain_order=True).select("instance", "reference")
-    columns = [
-        Column("instance", "Instance"),
-        Column("reference", "Best known" if known else "Best run", "cost"),
-    ]
-    seeds = len(results.distinct("seed"))
-    lowest = ~is_lower(pl.col("best").min().over("instance"), pl.col("best"))
-    part = part.with_columns(lowest=lowest.fill_null(False) & (pl.len().over("instance") > 1))
-    shared = common(part)
-    averaged = shared["instance"].unique().to_list()
-    whole = len(averaged) == len(frame)
-    average = pl.DataFrame({"instance": "Average" if whole else f"Average of {len(averaged)}"})
-    average = average.with_columns(shared.select(pl.col("reference").mean()))
-
-    def add(name: str, rows: pl.DataFrame, over: pl.DataFrame, shown: list[Column]) -> None:
-        nonlocal frame, average
-        keys = [key for column in shown for key in (column.name, column.bold_if) if key]
-        own = rows.select("instance", pl.col(keys).name.prefix(f"{name} "))
+    whole = (count := shared["instance"].n_unique()) == len(frame)
+    label = "Average" if whole else f"Average of {count}"
+    average = shared.select(pl.col("reference").mean(), instance=pl.lit(label))
+    reference = "Best known" if part["best_known"].is_not_null().any() else "Best run"
+    columns = [Column("instance", "Instance"), Column("reference", reference, "cost")]
+    ours, published = list(_ours(results, part, shared)), list(_published(results, part, shared))
+    for block in (*ours, *published):
+        prefix, group = f"{block.name} ", results.published_labels.get(block.name, block.name)
+        own = block.rows.select("instance", pl.exclude("instance").name.prefix(prefix))
         frame = frame.join(own, on="instance", how="left", maintain_order="left")
-        numbers = pl.col(column.name for column in shown if column.format)
-        average = average.with_columns(over.select(numbers.mean().name.prefix(f"{name} ")))
-        group = results.published_labels.get(name, name)
-        for c in shown:
-            columns.append(
-                Column(
-                    f"{name} {c.name}",
-                    c.header,
-                    c.format,
-                    c.bold_if and f"{name} {c.bold_if}",
-                    group,
-                )
-            )
-
-    gap, time = Column("mean_gap", "Gap", ".2f"), Column("seconds", "Time", ",.1f")
-    costs = [Column("best", "Best" if seeds > 1 else "Cost", "cost", "lowest")]
-    costs += [Column("mean", "Mean", "cost")] * (seeds > 1)
-    marks = pl.concat_str(
-        pl.when(pl.col(f) > 0).then(pl.lit(m)).otherwise(pl.lit("")) for f, m in _MARKS.items()
+        means = pl.col(column.name for column in block.columns if column.format).mean()
+        average = average.with_columns(block.averaged.select(means.name.prefix(prefix)))
+        columns += [
+            c._replace(name=prefix + c.name, bold_if=c.bold_if and prefix + c.bold_if, group=group)
+            for c in block.columns
+        ]
+    sentences = {
+        "Gap is that of the mean run, in per cent, and time its wall seconds.": True,
+        results.gap_note: True,
+        "Bold marks the lowest cost of the study's runs.": len(ours) > 1,
+        "The average is over the instances on which every run found a plan.": not whole,
+        "† marks runs with no plan, and ‡ starved ones.": part[list(_MARKS)].to_numpy().any(),
+        results.published_note: bool(published),
+    }
+    return Table(
+        f"instances-{re.sub(r'[^A-Za-z0-9]+', '-', _SET_KEYS.get(name, name))}",
+        f"{results.set_labels[name]}, instance by instance",
+        " ".join(sentence for sentence, applies in sentences.items() if applies),
+        pl.concat([frame, average], how="diagonal_relaxed"),
+        columns,
+        footer=True,
     )
-    for (name,), rows in part.with_columns(faults=marks).group_by("algorithm", maintain_order=True):
+
+
+def _ours(results: Results, part: pl.DataFrame, shared: pl.DataFrame) -> Iterator[_Block]:
+    costs = [Column("best", "Cost", "cost", "lowest")]
+    if len(results.distinct("seed")) > 1:
+        costs = [Column("best", "Best", "cost", "lowest"), Column("mean", "Mean", "cost")]
+    lowest = ~is_lower(pl.col("best").min().over("instance"), pl.col("best"))
+    marks = (pl.when(pl.col(fault) > 0).then(pl.lit(mark)) for fault, mark in _MARKS.items())
+    part = part.with_columns(
+        lowest=lowest.fill_null(False) & (pl.len().over("instance") > 1),
+        faults=pl.concat_str(marks, ignore_nulls=True),
+    )
+    for (name,), rows in part.group_by("algorithm", maintain_order=True):
         faults = [Column("faults", "")] * any(rows["faults"])
-        add(name, rows, shared.filter(algorithm=name), [*costs, gap, time, *faults])
-    published = results.published.filter(pl.col("instance").is_in(frame["instance"].to_list()))
+        yield _Block(name, rows, shared.filter(algorithm=name), [*costs, _GAP, _TIME, *faults])
+
+
+def _published(results: Results, part: pl.DataFrame, shared: pl.DataFrame) -> Iterator[_Block]:
+    published = results.published.join(part, on="instance", how="semi", maintain_order="left")
     published = published.with_columns(mean_gap="gap", seconds=pl.col("seconds") / pl.col("factor"))
     for (name,), rows in published.group_by("algorithm", maintain_order=True):
-        over = rows.filter(pl.col("instance").is_in(averaged))
-        add(
-            published_name(name),
-            rows,
-            over if len(over) == len(averaged) else over[:0],
-            [gap, time],
-        )
-
-    caption = (
-        f"Gap is that of the mean run, in per cent, and time its wall seconds. {results.gap_note}"
-    )
-    if part["lowest"].any():
-        caption += " Bold marks the lowest cost of the study's runs."
-    if not whole:
-        caption += " The average is over the instances on which every run found a plan."
-    if results.no_plan_note or results.starved_note:
-        caption += " † marks runs with no plan, and ‡ starved ones."
-    if not published.is_empty():
-        caption += f" {results.published_note}"
-    name = part["set"][0]
-    key = re.sub(
-        r"[^A-Za-z0-9]+", "-", {label: key for key, label in SET_NAMES.items()}.get(name, name)
-    )
-    frame = pl.concat([frame, average], how="diagonal_relaxed")
-    title = f"{results.set_labels[name]}, instance by instance"
-    return Table(f"instances-{key}", title, caption, frame, columns, footer=True)
+        averaged = rows.join(shared, on="instance", how="semi")
+        complete = len(averaged) == shared["instance"].n_unique()
+        yield _Block(published_name(name), rows, averaged.filter(complete), [_GAP, _TIME])

@@ -19,6 +19,7 @@ from clrp.model.solution import Solution
 from clrp.report.results import UNRECORDED, Results, Setup
 from clrp.search.parameters import changed
 from clrp.study.algorithms import Algorithm, Budget, Preset, Program
+from clrp.study.cases import Case
 from clrp.study.checks import read_check
 from clrp.study.ledger import Ledger, State
 from clrp.study.origins import file_hash, read_origin
@@ -38,7 +39,7 @@ def gather(study: Study) -> Results:
             check_version(tuning := parse(read_text(Path(study.tuning.output))))
     rows = [
         run
-        | _circumstances(steps.solve(case, algorithm, seed), run)
+        | _circumstances(steps, case, algorithm, run, seed)
         | {
             "instance": case.name,
             "set": case.set,
@@ -47,10 +48,6 @@ def gather(study: Study) -> Results:
             "algorithm": algorithm.name,
             "compact_degree": checks[case.name, algorithm.name].compact_degree,
         }
-        | dict(
-            zip(("time_limit", "iteration_limit"), algorithm.limits(case.customers), strict=True)
-        )
-        | ({"iterations": None} if isinstance(algorithm, Program) else {})
         for case, algorithm in study.pairs
         for seed, run in enumerate(checks[case.name, algorithm.name].runs, 1)
     ]
@@ -85,11 +82,21 @@ def gather(study: Study) -> Results:
     )
 
 
-def _circumstances(step: Step, run: Mapping[str, Any]) -> dict[str, str]:
-    """Only its origin knows of a run's filter."""
-    own = "run" if is_starved(run["seconds"], run["cpu_seconds"], step.threads) else ""
-    origin = read_origin(step.output)
-    return {"solution": step.output, "starved": (origin and origin.starved) or own}
+def _circumstances(
+    steps: Steps, case: Case, algorithm: Algorithm, run: Mapping[str, Any], seed: int
+) -> dict[str, Any]:
+    output = steps.solve(case, algorithm, seed).output
+    starved = "run" if is_starved(run["seconds"], run["cpu_seconds"], algorithm.threads) else ""
+    if origin := read_origin(output):  # which alone knows of the run's filter
+        starved = origin.starved or starved
+    time_limit, iteration_limit = algorithm.limits(case.customers)
+    return {
+        "solution": output,
+        "starved": starved,
+        "time_limit": time_limit,
+        "iteration_limit": iteration_limit,
+        "iterations": None if isinstance(algorithm, Program) else run["iterations"],
+    }
 
 
 def _setup(algorithm: Algorithm, tuning: Mapping[str, Any] | None) -> Setup:

@@ -67,6 +67,7 @@ class Steps:
             ],
             files=[str(file) for file in (CATALOGUE, *further_lists(), PUBLISHED) if file.exists()],
             after=[step for case in dict(study.pairs) for step in self.instance(case)],
+            uses=_readers([*study.cases, *(study.tuning.training if study.tuning else ())]),
         )
 
     @cached_property
@@ -93,7 +94,7 @@ class Steps:
                 file for case in tuning.training if not self.instance(case) for file in case.files
             ],
             after=[self.compile],
-            uses=(SEARCHES | FILTERS).union(*(case.readers for case in tuning.training)),
+            uses=SEARCHES | FILTERS | _readers(tuning.training),
         )
 
     def _instance(self, case: Case) -> list[Step]:
@@ -177,3 +178,7 @@ class Steps:
         files = () if made else case.files
         words = [*command, "--out", output]
         return Step(rule, stage, output, words, [*made, *reads], files, uses=case.readers | uses)
+
+
+def _readers(cases: Sequence[Case]) -> Uses:
+    return frozenset(reader for case in cases for reader in case.readers)
