@@ -16,6 +16,8 @@ from clrp.search.parameters import parameters_of
         ("hgamp-plus", {"neighbours": 5, "tuning.hot": 0.2, "trials": 2}, ["trials"]),
         ("hgamp-b", {"race_share": 0.5, "tuning.hot": 0.2}, ["race_share", "tuning.hot"]),
         ("hgamp-b", {"mutation_rate": 0.5, "pruning": True}, []),
+        ("hgamp-plus", {"filters": "coverage", "estimate_steps": 5}, []),
+        ("hgamp-plus", {"recombination": False, "swap_star": False}, []),
         ("hgamp-d", {"children": 2}, ["children"]),
     ],
 )

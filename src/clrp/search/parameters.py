@@ -156,11 +156,12 @@ def warn_of_unread(changes: Iterable[str], read: set[str], reader: str) -> None:
 
 
 def names_read(parameters: Parameters) -> set[str]:
+    """It must leave out none: a study takes two variants that agree on these for one."""
     read = {"filters", "search", "neighbours", "pruning", "children"}
     if parameters.search == "race":
-        read |= names_in(PlusOptions)
+        read |= names_in(PlusOptions, EstimateOptions)  # regions use the estimate with any filters
         if not parameters.recombination:
-            read -= {"children", "swap_star", "annealing"}
+            read -= {"children", "annealing"}
     else:
         read |= names_in(PaperOptions) | {"selection_bias"}
         if parameters.variation != "mdeax":
