@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from clrp.catalogue.entries import Entry, read_catalogue, read_routing
+from clrp.catalogue.entries import Entry, read_catalogue, read_further
 
 WORK = Path("results/benchmarks")
 """Finished runs stay here, so a script goes on where it stopped. Delete it to measure afresh."""
@@ -17,7 +17,7 @@ CLRP = Path(sys.executable).with_name("clrp")
 
 @cache
 def catalogue() -> dict[str, Entry]:
-    return read_catalogue() | read_routing()
+    return read_further() | read_catalogue()
 
 
 def instance_file(name: str) -> Path:
