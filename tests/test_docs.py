@@ -84,7 +84,7 @@ def test_the_researchers_tutorial_ends_in_the_files_that_it_names(clrp, tmp_path
     first, _ = re.findall(r"^\$ (.*)", "".join(blocks(tutorial, "console")), re.M)
     subprocess.run([*first.split(), "--config", "iterations=100"], cwd="study", check=True)
     files = re.findall(r"`(reports/.*?)`", tutorial.read_text(encoding="utf-8"))
-    assert [(tmp_path / "study" / file).exists() for file in files] == [True] * 3
+    assert [(tmp_path / "study" / file).exists() for file in files] == [True] * 4
 
 
 def test_each_parameter_is_listed_with_its_defaults():

@@ -254,6 +254,11 @@ def test_starved_runs_are_marked_and_no_winner_is_named(tmp_path):
     results = changed((pl.col("seed") == 1) & (pl.col("algorithm") == "hgamp-0"), starved="filter")
     page = write_report(results, tmp_path).read_text(encoding="utf-8")
     assert '"headline">No winner is named.' in page
+    by_iterations = results.rows.with_columns(
+        time_limit=pl.lit(None, pl.Float64), iteration_limit=7
+    )
+    page = write_report(replace(results, rows=by_iterations), tmp_path).read_text(encoding="utf-8")
+    assert '"headline">hgamp-m has the lowest mean gap' in page
     assert [row["starved"] for row in table(tmp_path, "overview")] == ["0", "16", "0"]
     assert [row["status"] for row in table(tmp_path, "runs")[1:3]] == ["ok", "starved filter"]
     assert "hgamp-0 in 16 of 32 runs" in (tmp_path / "figures/performance.tex").read_text("utf-8")

@@ -66,9 +66,13 @@ def _drawn(chart: Chart, kind: str) -> bytes:
 def _headline(results: Results) -> str:
     ranking = _ranking(results)
     if results.starved_note:
-        ranking = (
-            f"No winner is named. {results.starved_note} To run those again, free the machine "
-            "and add rerun=starved to --config."
+        starved = results.rows.filter(pl.col("starved") != "")
+        # Under a budget in iterations, starving changes only the wall time.
+        if starved["time_limit"].is_not_null().any():
+            ranking = "No winner is named."
+        ranking += (
+            f" {results.starved_note} To run those again, free the machine and add "
+            "rerun=starved to --config."
         )
     caveat = UNRECORDED if results.versions is None else ""
     return " ".join(filter(None, [ranking, results.no_plan_note, caveat]))
