@@ -165,3 +165,21 @@ def test_inspect_writes_what_the_flags_supplied(clrp):
         clrp, CASES / "depot-among-customers", *flags
     )
     assert "it is not empty" in clrp("inspect", "clean", "--out=clean")[2]
+
+
+@pytest.mark.parametrize(
+    ("case", "header"), [("second-load-advice", "Pallets"), ("wrong-flag-advice", "TimeWindowEnd1")]
+)
+def test_a_plan_that_breaks_a_column_which_was_once_dropped_opens_without_it(
+    clrp, tmp_path, case, header
+):
+    plan = {
+        "cost": 140 if header == "Pallets" else 190,
+        "routes": [{"depot": 0, "customers": [0, 1, 2]}],
+    }
+    (tmp_path / "old.json").write_text(json.dumps({"format_version": 1} | plan))
+    status, _, message = clrp("validate", CASES / case, "old.json")
+    assert (status, repr(header) in message) == (1, True)
+    assert (
+        clrp("validate", CASES / case, "old.json", *shlex.split(message.split("give ")[1]))[0] == 0
+    )

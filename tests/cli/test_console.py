@@ -45,3 +45,23 @@ def test_a_plan_that_a_full_disk_cannot_take_goes_elsewhere(clrp, monkeypatch):
     )
     assert (status, list(Path("full").iterdir())) == (2, [])
     assert json.loads(Path(said[1]).read_text())["routes"]
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.png", "plan.html"])
+def test_an_export_that_runs_out_of_room_says_so_in_one_line(clrp, tmp_path, name):
+    clrp("solve", EXAMPLE, "--iterations=1", "--out=plan.json")
+    words = (
+        "sh",
+        "-c",
+        'ulimit -f 4; exec "$@"',
+        "sh",
+        "clrp",
+        "export",
+        EXAMPLE,
+        "plan.json",
+        "--out",
+        name,
+    )
+    done = subprocess.run(words, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (2, f"clrp: {name}: file too large\n")
+    assert [file.name for file in tmp_path.iterdir()] == ["plan.json"]

@@ -1,6 +1,8 @@
 """Options that several commands share."""
 
 import json
+import re
+import shlex
 import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
@@ -11,7 +13,8 @@ from clrp.cli.advice import command_with
 from clrp.fingerprint import only_for
 from clrp.formats.instances import read_instance
 from clrp.formats.text import about
-from clrp.model.errors import AnswerableError, InputError, InvalidSolutionError
+from clrp.model.columns import FIELDS
+from clrp.model.errors import AnswerableError, InputError, InvalidSolutionError, listed
 from clrp.model.feasibility import check_feasible
 from clrp.model.instance import Instance
 from clrp.model.solution import Solution
@@ -114,10 +117,30 @@ def instance_and_plan(arguments: Namespace, path: Path) -> tuple[Instance, Solut
     instance = unchecked_instance(arguments)
     try:
         return read_valid_solution(path, instance)
-    except InvalidSolutionError:
+    except InvalidSolutionError as fault:
         # Where no plan could be right, that is the first thing to know.
         checked(instance.forcing(split_orders=True), arguments)
-        raise
+        raise InvalidSolutionError(f"{fault}{_columns_behind(str(fault), instance)}") from None
+
+
+def _columns_behind(fault: str, instance: Instance) -> str:
+    """A plan may be older than the reading of a column under one of its other headers."""
+    headers: dict[str, str] = {}
+    for table in instance.account.tables if instance.account else ():
+        for column in table.columns:
+            field = FIELDS[table.table].get(column.field)
+            word = column.field.removeprefix("demand_").removeprefix("capacity_")
+            is_limit = field is None or field.term
+            if (
+                is_limit
+                and column.header != column.field
+                and re.search(rf"[ _]{re.escape(word)}\b", fault)
+            ):
+                headers[column.header] = f"--ignore {shlex.quote(f'{table.table}.{column.header}')}"
+    if not headers:
+        return ""
+    flags = " ".join(headers.values())
+    return f". That limit is in {listed(list(headers))}: to do without it, give {flags}"
 
 
 def _pairs(flag: str, form: str, settings: list[str]) -> dict[str, str]:

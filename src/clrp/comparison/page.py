@@ -13,13 +13,13 @@ from clrp.comparison.charts import cost_chart, scenario_map
 from clrp.comparison.records import cost_parts, open_depot_records, scenario_records, seed_records
 from clrp.comparison.scenarios import Scenario
 from clrp.formats.solutions import write_solution
-from clrp.formats.text import replacing, write_text
+from clrp.formats.text import write_text
 from clrp.model.quantities import amount
 from clrp.osrm.client import Server
 from clrp.osrm.paths import road_paths
 from clrp.outputs.html import render
 from clrp.outputs.picture import depot_colours
-from clrp.outputs.workbook import workbook_of
+from clrp.outputs.workbook import save_workbook, workbook_of
 
 PAGE, WORKBOOK, PLANS = "comparison.html", "comparison.xlsx", "plans"
 _ROWS_FOR_A_PICTURE = 31
@@ -58,8 +58,7 @@ def write_comparison(
     book = workbook_of({"scenarios": rows, "depots": depots, "seeds": seed_records(scenarios)})
     _add_pictures(book, "charts", [("", chart) for chart in charts])
     _add_pictures(book, "maps", [(files[at], picture) for at, picture in maps.items()])
-    with replacing(folder / WORKBOOK) as partial:
-        book.save(partial)
+    save_workbook(folder / WORKBOOK, book)
 
 
 def _charts(scenarios: Sequence[Scenario]) -> list[bytes]:

@@ -1,5 +1,6 @@
 """A plan as a workbook."""
 
+import io
 import re
 from pathlib import Path
 
@@ -38,9 +39,14 @@ _CUT = " … (cut to fit a cell)"
 def write_workbook(path: Path, instance: Instance, solution: Solution) -> None:
     sheets = {title: records(instance, solution) for title, records in _SHEETS.items()}
     account = [{"subject": subject, "as read": text} for subject, text in full_account(instance)]
-    book = workbook_of(sheets | {"account": account})
+    save_workbook(path, workbook_of(sheets | {"account": account}))
+
+
+def save_workbook(path: Path, book: Workbook) -> None:
+    # In memory first: on a full disk openpyxl leaves its archive open, to fail again later.
     with replacing(path) as partial:
-        book.save(partial)
+        book.save(content := io.BytesIO())
+        partial.write_bytes(content.getvalue())
 
 
 def workbook_of(sheets: dict[str, list[Record]]) -> Workbook:

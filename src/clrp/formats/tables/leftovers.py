@@ -1,13 +1,25 @@
 """Name each unused file or sheet that is no note or result, and warn of those that could matter."""
 
-from clrp.formats.tables.columns.headers import split_words
+from pathlib import Path
+
+from clrp.formats.tables.columns.headers import key_of, split_words
 from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.columns.unused import suggests_terms
 from clrp.formats.tables.flags import column_flag, ignore_flag
-from clrp.formats.tables.naming import RESULTS, ROADS, STALE, TIMES, is_ignored, is_named, tabular
+from clrp.formats.tables.naming import (
+    RESULTS,
+    ROADS,
+    STALE,
+    TIMES,
+    is_ignored,
+    is_named,
+    is_table_name,
+    tabular,
+)
 from clrp.formats.tables.reading import Reading
 from clrp.formats.tables.selection import contents
 from clrp.formats.tables.sources.cells import Source
+from clrp.model.columns import OF_PAIRS, TITLES
 from clrp.model.errors import InputError, listed
 
 _DATA_SUFFIXES = ".json", ".parquet", ".npy", ".pkl", ".dat", ".xlsb", ".numbers", ".gz", ".zip"
@@ -43,6 +55,20 @@ def report_leftovers(
             others.append(source.name)
     if others:
         reading.remarks.append(f"{place}: unused: {listed(others, 99)}")
+
+
+def warn_of_neighbours(file: Path, reading: Reading) -> None:
+    """For a file that is given alone."""
+    titles = {title for table in (*OF_PAIRS, "depots", "fleet") for title in TITLES[table].split()}
+    beside = [
+        other.name
+        for other in sorted(file.parent.iterdir())
+        if other != file and key_of(other.stem) in titles and is_table_name(other)
+    ]
+    if beside := [name for name in beside if not reading.ignores(name)]:
+        flags = " ".join(map(ignore_flag, beside))
+        advice = f"give their folder in its place, or {flags}"
+        reading.warn(str(file), f"is read alone, without {listed(beside)}: {advice}")
 
 
 def _doubt(source: Source, holds_pairs: bool, chosen: dict[str, Source]) -> str:

@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import date, datetime
 
-from clrp.formats.tables.sources.cells import Cell
+from clrp.formats.tables.sources.cells import Cell, formatted
 from clrp.formats.tables.sources.numerals import UNLIMITED, is_number
+from clrp.formats.tables.sources.units import MINUTE, Measure
 from clrp.model.errors import InputError
 
 DAY_MINUTES = 1440
+ENDS = "earliest", "latest"
 _CLOCK = re.compile(
     r"'?(?:(?P<days>\d+) days?,? |(?P<date>\d{4}-\d\d-\d\d)[ T])?"
     r"(?P<hours>\d{1,4})"
@@ -62,6 +64,10 @@ def _days_into_workbook(day: str, cell: str) -> int:
             with suppress(ValueError):
                 return (date.fromisoformat(day) - first).days
     raise InputError(f"{cell!r} has a date: give the time alone, and 26:00 for 2:00 the next day")
+
+
+def as_minutes(value: float) -> float:
+    return formatted(value, Measure(MINUTE))
 
 
 def is_clock(text: str) -> bool:

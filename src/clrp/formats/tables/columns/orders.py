@@ -7,9 +7,9 @@ from functools import reduce
 from operator import and_
 from typing import Any
 
+from clrp.formats.tables.columns.clock import ENDS
 from clrp.formats.tables.columns.places import ON_EARTH, ON_PLANE
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.columns.times import ENDS
 from clrp.formats.tables.columns.values import Values
 from clrp.formats.tables.flags import ignore_flag, same_name
 from clrp.formats.tables.sources.cells import Cell, cell_at, loosely, text_of

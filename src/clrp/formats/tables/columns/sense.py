@@ -2,9 +2,9 @@
 
 from statistics import median
 
-from clrp.formats.tables.columns.clock import DAY_MINUTES, clock_minutes, is_clock
+from clrp.formats.tables.columns.clock import DAY_MINUTES, ENDS, clock_minutes, is_clock
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.columns.times import ENDS, bare_numbers, is_hhmm
+from clrp.formats.tables.columns.times import is_hhmm
 from clrp.formats.tables.flags import column_flag, unit_flag
 from clrp.formats.tables.sources.cells import text_of
 from clrp.formats.tables.sources.units import Unit
@@ -20,7 +20,7 @@ _NAMES = {"h": "hours", "hhmm": "hhmm (830 for 08:30)", "s": "seconds", "ms": "m
 def check_sense(table: Table, length: Unit | None) -> None:
     _check_windows(table)
     _check_stops(table)
-    if limits := [limit for limit in bare_numbers(table, "max_duration").values() if limit]:
+    if limits := [limit for limit in table.bare_numbers("max_duration").values() if limit]:
         if max(limits) <= 24:
             _doubt(table, ["max_duration"], f"no route may take over {amount(max(limits))}", "h")
         elif min(limits) > _SEVERAL_DAYS and min(limits) % 900 == 0:
@@ -48,10 +48,10 @@ def _short_unit(largest: float) -> str:
 
 
 def _check_windows(table: Table) -> None:
-    bare = bare_numbers(table, *ENDS)
+    bare = table.bare_numbers(*ENDS)
     if not (values := {value for value in bare.values() if value}):
         return
-    opens = set(bare_numbers(table, "earliest").values()) - {0}
+    opens = set(table.bare_numbers("earliest").values()) - {0}
     texts = [text_of(cell) for end in ENDS for _, cell in table.cells(end)]
     # One far end for all, such as 99999, just means that there is no limit.
     if max(opens, default=0) > _SEVERAL_DAYS or (
@@ -79,7 +79,7 @@ def _check_windows(table: Table) -> None:
 
 
 def _check_stops(table: Table) -> None:
-    if spans := [span for span in bare_numbers(table, "service_time").values() if span]:
+    if spans := [span for span in table.bare_numbers("service_time").values() if span]:
         if median(spans) >= _LONG_STOP:
             unit = "s" if median(spans) < 20_000 else "ms"
             _doubt(table, ["service_time"], f"a stop takes {median(spans) / 60:.1f} hours", unit)
@@ -98,7 +98,7 @@ def _check_stops(table: Table) -> None:
 
 
 def _check_speed(table: Table, length: Unit | None) -> None:
-    speeds = [speed for speed in bare_numbers(table, "speed").values() if speed]
+    speeds = [speed for speed in table.bare_numbers("speed").values() if speed]
     if not speeds or length is None or length.kind != "distance":
         return
     speed = median(speeds) * length.size / 1000

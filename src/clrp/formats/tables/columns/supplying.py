@@ -2,11 +2,12 @@
 
 from itertools import compress
 
+from clrp.formats.tables.columns.clock import ENDS
 from clrp.formats.tables.columns.headers import split_words
 from clrp.formats.tables.columns.places import ON_EARTH, ON_PLANE
 from clrp.formats.tables.columns.repeats import unique_ids
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.columns.times import ENDS, window_ends
+from clrp.formats.tables.columns.times import window_ends
 from clrp.formats.tables.flags import same_name, value_flag
 from clrp.formats.tables.reading import Reading
 from clrp.formats.tables.sources.cells import Cell, Sheet, Source, cell_at, text_of
@@ -109,7 +110,8 @@ def move_depots(customers: Table, depots: Table) -> None:
         if free:
             depots.put(row, "opening_cost", 0.0)
         reading.notes.append(
-            f"{site!r} is a depot, and no customer" + ", and opens at no cost" * free
+            f"{site!r} is a depot, so any demand of its own is left out"
+            + ". It opens at no cost" * free
         )
     if not kept:
         reading.problem(customers.place, "has no customers besides those that --as-depot takes")

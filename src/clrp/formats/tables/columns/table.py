@@ -91,6 +91,18 @@ class Table(Columns):
                 return formatted(value, own or self.headers[self.columns[name]].measure)
         return cell
 
+    def bare_numbers(self, *names: str) -> dict[str, float]:
+        """By their text, the numbers that have no unit in their cell or their header."""
+        found = {}
+        for name in names:
+            if name in self.columns and not self.headers[self.columns[name]].measure.unit:
+                for cell in {cell for _, cell in self.cells(name)}:
+                    with suppress(InputError):
+                        value, own = self.notation.read(cell)
+                        if not own.unit and math.isfinite(value):
+                            found[text_of(cell)] = value
+        return found
+
     def numbers(
         self,
         name: str,

@@ -1,24 +1,16 @@
 """The columns that are about time: their forms, and whether travel times let them apply."""
 
-import math
 import re
-from collections.abc import Iterator
 from contextlib import suppress
-from datetime import date, timedelta
 
-from clrp.formats.tables.columns.clock import DAY_MINUTES, is_dated, moments_of, split_window
+from clrp.formats.tables.columns.clock import DAY_MINUTES, ENDS, as_minutes, split_window
+from clrp.formats.tables.columns.dates import settle_dates
 from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.flags import ignore_flag, unit_flag, value_flag
-from clrp.formats.tables.sources.cells import Cell, Unreadable, cell_at, formatted, text_of
-from clrp.formats.tables.sources.units import HOUR, MINUTE, Measure
+from clrp.formats.tables.sources.cells import Cell, Unreadable, cell_at, text_of
+from clrp.formats.tables.sources.units import HOUR, Measure
 from clrp.model.errors import InputError, listed
-from clrp.model.quantities import clock, moment
-
-ENDS = "earliest", "latest"
-_UNIX_SECONDS = 5e8, 5e9
-"""From 1985 to 2128. No count of minutes or seconds from midnight comes near."""
-_SERIAL_DAYS, _SERIAL_OF_1970 = (36_526, 73_051), 25_569
-"""A spreadsheet's count of days, from 2000 to 2100, which shows when a date loses its format."""
+from clrp.model.quantities import moment
 
 
 def needs_times(tables: dict[str, Table]) -> bool:
@@ -46,28 +38,15 @@ def window_ends(cell: Cell) -> tuple[Cell, Cell]:
     return split_window(text) or (Unreadable(text, cause), "")
 
 
-def bare_numbers(table: Table, *names: str) -> dict[str, float]:
-    """By their text, the numbers for which neither their cell nor their column states a unit."""
-    found = {}
-    for name in names:
-        if name in table.columns and not table.headers[table.columns[name]].measure.unit:
-            for cell in {cell for _, cell in table.cells(name)}:
-                with suppress(InputError):
-                    value, own = table.notation.read(cell)
-                    if not own.unit and math.isfinite(value):
-                        found[text_of(cell)] = value
-    return found
-
-
 def is_hhmm(value: float) -> bool:
     return value.is_integer() and 0 <= value <= 4800 and value % 100 < 60
 
 
 def settle_times(tables: list[Table]) -> None:
     """Make minutes from midnight of the times that are in another form."""
-    _settle_dates([table for table in tables if table.columns.keys() & ENDS])
+    settle_dates([table for table in tables if table.columns.keys() & ENDS])
     for table in tables:
-        bare = bare_numbers(table, *ENDS)
+        bare = table.bare_numbers(*ENDS)
         padded = any(re.fullmatch(r"0[1-9]\d\d", text) for text in bare)
         if padded := padded and all(map(is_hhmm, bare.values())):
             table.reading.notes.append(f"{table.name}: its windows are hhmm, so 0830 is 08:30")
@@ -76,12 +55,8 @@ def settle_times(tables: list[Table]) -> None:
             if unit.symbol == "hhmm" if unit else padded and name in ENDS:
                 _from_hhmm(table, name)
         one_column = table.columns.keys() >= set(ENDS) and len({*map(table.title, ENDS)}) == 1
-        if one_column and 0 < max(bare_numbers(table, *ENDS).values(), default=0) <= 24:
+        if one_column and 0 < max(table.bare_numbers(*ENDS).values(), default=0) <= 24:
             _as_hours(table)
-
-
-def _minutes(value: float) -> float:
-    return formatted(value, Measure(MINUTE))
 
 
 def _from_hhmm(table: Table, name: str) -> None:
@@ -101,7 +76,9 @@ def _from_hhmm(table: Table, name: str) -> None:
             text = text_of(cells[table.columns[name]])
             wrong = Unreadable(text, f"{text!r} is no time in the form hhmm, such as 0830")
             table.put(
-                cells, name, _minutes(value // 100 * 60 + value % 100) if is_hhmm(value) else wrong
+                cells,
+                name,
+                as_minutes(value // 100 * 60 + value % 100) if is_hhmm(value) else wrong,
             )
 
 
@@ -114,70 +91,6 @@ def _as_hours(table: Table) -> None:
         f"{table.title('earliest')!r} states no unit, and is read as hours of the day: confirm "
         f"with {unit_flag('', 'window', 'h')}, or give {unit_flag('', 'window', 'min')}",
     )
-
-
-def _stamps(table: Table, dated: dict[str, float]) -> Iterator[tuple[list[Cell], str, float, bool]]:
-    """Each row and end with a date or in Unix time, its minutes since 1970, and if it is Unix."""
-    serials = bare_numbers(table, *ENDS)
-    days = serials.values()
-    if all(map(float.is_integer, days)) or not _SERIAL_DAYS[0] < min(days) <= max(days) < min(
-        min(days) + 31, _SERIAL_DAYS[1]
-    ):
-        serials = {}
-    for name in (name for name in ENDS if name in table.columns):
-        unit = table.headers[table.columns[name]].measure.unit
-        scales = {"s": [1], "ms": [1000]}.get(unit.symbol, []) if unit else [1, 1000]
-        for (_, cells), (_, cell) in zip(table.rows, table.cells(name), strict=True):
-            if (text := text_of(cell)) in dated:
-                yield cells, name, dated[text], False
-            elif text in serials:
-                yield cells, name, round((serials[text] - _SERIAL_OF_1970) * 86_400) / 60, False
-            elif re.fullmatch(r"\d{9,13}(\.\d+)?", text):
-                for seconds in (float(text) / scale for scale in scales):
-                    if _UNIX_SECONDS[0] < seconds < _UNIX_SECONDS[1]:
-                        yield cells, name, seconds / 60, True
-            elif is_dated(text):
-                cause = f"{text!r} is no date with a time of day, such as 2027-03-01 08:00"
-                table.put(cells, name, Unreadable(text, cause))
-                table.reading.flags.append(ignore_flag(table.title(name), table.name))
-
-
-def _settle_dates(tables: list[Table]) -> None:
-    """Count from the midnight before the first window."""
-    dated = moments_of(text_of(c) for table in tables for end in ENDS for _, c in table.cells(end))
-    stamps = {table: found for table in tables if (found := list(_stamps(table, dated)))}
-    if not stamps:
-        return
-    # The depots may well be open on more days than the orders are for.
-    main = next((table for table in stamps if table.name != "depots"), next(iter(stamps)))
-    starts = {id(cells): minutes for cells, _, minutes, _ in reversed(stamps[main])}.values()
-    first, last = min(starts), max(starts)
-    days = [date(1970, 1, 1) + timedelta(minutes // DAY_MINUTES) for minutes in (first, last)]
-    for table, found in stamps.items():
-        for cells, name, minutes, _ in found:
-            table.put(
-                cells,
-                name,
-                _minutes(max(0, round(minutes - first // DAY_MINUTES * DAY_MINUTES, 6))),
-            )
-    unix, reading = stamps[main][0][3], main.reading
-    reading.notes.append(f"times count from 00:00 on {days[0]}{', in UTC' * unix}")
-    titles = list(dict.fromkeys(main.title(end) for end in ENDS if end in main.columns))
-    spread = f"the windows in {listed(titles)} start from {days[0]} to {days[1]}"
-    if last - first >= DAY_MINUTES and not (
-        unix and main.headers[main.columns[stamps[main][0][1]]].measure
-    ):
-        flags = [ignore_flag(title, main.name) for title in titles]
-        advice = f"give one day's rows, or plan all of them without windows by {' '.join(flags)}"
-        reading.problem(main.place, f"{spread}, but a plan is for one day: {advice}", *flags)
-    elif days[0] != days[1] and last - first > DAY_MINUTES / 2 and not unix:
-        reading.warn(main.place, f"{spread}, so a route may wait overnight: give one day's rows")
-    if unix and len(stamps) < len(tables):
-        reading.warn(
-            main.place,
-            "Unix times are read in UTC, where the first window starts at "
-            f"{clock(first % DAY_MINUTES)}: state the other tables' hours in UTC too",
-        )
 
 
 def check_speeds(fleet: Table) -> None:

@@ -2,13 +2,12 @@
 
 from typing import NamedTuple
 
-from clrp.formats.tables.columns.clock import is_clock
+from clrp.formats.tables.columns.clock import ENDS, is_clock
 from clrp.formats.tables.columns.further_loads import measure_name
 from clrp.formats.tables.columns.matching import states_term, with_loads
 from clrp.formats.tables.columns.places import ON_EARTH, ON_PLANE
 from clrp.formats.tables.columns.spare import Spare
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.columns.times import ENDS
 from clrp.formats.tables.flags import column_flag, ignore_flag, value_flag
 from clrp.formats.tables.sources.cells import text_of
 from clrp.formats.tables.sources.units import LOAD_KINDS, kinds_agree
@@ -32,9 +31,9 @@ _SKILLS = (
     "hazmat hazardous liftgate"
 )
 _LIMITS = (
-    "max maximum min minimum limit capacity allowed forbidden restriction restrictions requires "
-    "required requirement requirements cost costs fee toll penalty charge rent deadline due "
-    "release loading duration time hours shift break trips window slot"
+    "demand max maximum min minimum limit capacity allowed forbidden restriction restrictions "
+    "requires required requirement requirements cost costs fee toll penalty charge rent deadline "
+    "due release loading duration time hours shift break trips window slot"
 )
 _OF_A_TABLE = {
     "depots": "depot depots warehouse warehouses hub dc",

@@ -5,11 +5,12 @@ import re
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
+from clrp.formats.tables.columns.clock import ENDS
 from clrp.formats.tables.columns.measures import share_of_a_day
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.columns.times import ENDS, past_midnight
+from clrp.formats.tables.columns.times import past_midnight
 from clrp.formats.tables.flags import ignore_flag
-from clrp.formats.tables.sources.cells import text_of
+from clrp.formats.tables.sources.cells import Unreadable, text_of
 from clrp.formats.tables.sources.units import HOUR, MINUTE, Unit, converted
 from clrp.model.columns import FURTHER_PREFIXES, declared
 
@@ -82,7 +83,11 @@ def _texts(table: Table, name: str, depots: Collection[str]) -> list[Any]:
     if name == "id":
         return [text_of(cell) for _, cell in table.cells(name)]
     values: list[Any] = []
-    for number, text in table.texts(name):
+    for number, cell in table.cells(name):
+        text = text_of(cell)
+        if isinstance(cell, Unreadable):
+            table.fault(number, name, cell.cause)
+            text = ""
         if name == "status":
             values.append(text.lower())
             if values[-1] not in ("", "open", "closed"):
