@@ -92,6 +92,7 @@ def serve():
                 pass
 
         servers.append(server := ThreadingHTTPServer(("127.0.0.1", 0), Handler))
+        server.handle_error = lambda *_: None  # some tests hang up on purpose
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         return f"http://127.0.0.1:{server.server_port}"
 

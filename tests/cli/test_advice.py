@@ -131,6 +131,11 @@ def test_one_refusal_lists_all_that_one_file_lacks(clrp, tmp_path, monkeypatch):
     assert ",480.0,720.0" in (tmp_path / "plan.csv").read_text(encoding="utf-8")
 
 
+def test_a_shop_that_is_called_a_depot_is_not_offered_as_one(clrp, tmp_path):
+    (tmp_path / "a.csv").write_text("id,x,y,demand\nAldi,0,0,1\nHome Depot,1,1,1\nLidl,2,2,1\n")
+    assert "--candidates NUMBER" in clrp("inspect", "a.csv")[2].splitlines()[-1]
+
+
 def test_a_fleet_that_is_too_small_and_an_order_that_is_too_large_have_their_flags(clrp, network):
     (network / "fleet.csv").write_text("capacity,Number of vehicles\n2,1\n")
     status, _, message = clrp("inspect", network)

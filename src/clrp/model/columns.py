@@ -143,7 +143,7 @@ FIELDS = {
         "service_time": _guarded(
             "time",
             "servicetime serviceduration stoptime stopduration unloadingtime unloadtime dwelltime",
-            "service unloading",
+            "service unloading dwell",
             qualifiers="customer delivery in",
             hints="duration",
             attribute="service_times",

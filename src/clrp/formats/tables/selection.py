@@ -196,6 +196,7 @@ def report_lacking(
             if likely := likely_depots(tables["customers"]):
                 flags = list(map(depot_flag, likely))
                 ways.append(f"take {listed(likely)} of the customers, with {' '.join(flags)}")
+                ways.append("have places proposed with --candidates")
             else:
                 flags = ["--candidates NUMBER", value_flag("depots", "opening_cost")]
                 ways.append("take a row of the customers with --as-depot ID")

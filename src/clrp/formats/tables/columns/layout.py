@@ -14,7 +14,7 @@ from clrp.model.errors import InputError, listed
 
 _HEADER_WITHIN = 30
 _WIDEST_HEADER = 500
-_ARRIVAL = {"drop", "dropoff", "dest", "destination", "delivery", "customer", "to", "end"}
+_ARRIVAL = {"drop", "dropoff", "des", "dest", "destination", "delivery", "customer", "to", "end"}
 
 
 class Columns:

@@ -142,7 +142,9 @@ def likely_depots(customers: Table) -> list[str]:
         if _DEPOT_WORDS & set(split_words(header.text)):  # such as is_depot
             marked = [text.lower() in ("1", "true", "yes") for text in texts]
         elif not customers.is_numeric(at):
-            marked = [bool(_DEPOT_WORDS & set(split_words(text)[:4])) for text in texts]
+            # "Home Depot" tells only in the first row, and "Depot North" in any.
+            words = map(split_words, texts)
+            marked = [bool(_DEPOT_WORDS & set(w[:1] if row else w)) for row, w in enumerate(words)]
         else:
             continue
         if 0 < sum(marked) <= min(_MOST_MARKED, len(ids) // 2):
