@@ -139,6 +139,8 @@ def test_what_cannot_agree_is_an_error(read, tables, cause):
         ({"distances_old": "from,to,km|D,a,1"}, "distances_old.csv"),
         ({"strecken": f"von,nach,Strecke|{PAIRS}"}, "strecken.csv"),
         ({"durations": "from,to,minutes|D,a,1"}, "durations.csv"),
+        ({"constraints": "a,b|1,2"}, "constraints.csv"),
+        ({"zuordnung": "Kunde,Lager|a,D|b,D"}, "zuordnung.csv"),
         ({"customers_north": CLEAN["customers"]}, "customers_north.csv"),
     ],
 )

@@ -22,12 +22,14 @@ from clrp.formats.tables.sources.cells import Source
 from clrp.model.columns import OF_PAIRS, TITLES
 from clrp.model.errors import InputError, listed
 
+_RULES = {"constraints", "restrictions", "rules", "limits", "shifts", "skills", "incompatible"}
 _DATA_SUFFIXES = ".json", ".parquet", ".npy", ".pkl", ".dat", ".xlsb", ".numbers", ".gz", ".zip"
 
 
 def report_leftovers(
     sources: list[Source],
     chosen: dict[str, Source],
+    tables: dict[str, Table],
     pairs: list[Source],
     place: str,
     reading: Reading,
@@ -47,7 +49,7 @@ def report_leftovers(
         ):
             continue
         words = set(split_words(source.name))
-        if reason := _doubt(source, source in pairs, chosen):
+        if reason := _doubt(source, source in pairs, chosen, tables):
             reading.warn(source.place, f"{reason} {ignore_flag(source.name)}")
         elif not words & RESULTS and (
             tabular([source]) or source.name.lower().endswith(_DATA_SUFFIXES)
@@ -71,7 +73,9 @@ def warn_of_neighbours(file: Path, reading: Reading) -> None:
         reading.warn(str(file), f"is read alone, without {listed(beside)}: {advice}")
 
 
-def _doubt(source: Source, holds_pairs: bool, chosen: dict[str, Source]) -> str:
+def _doubt(
+    source: Source, holds_pairs: bool, chosen: dict[str, Source], tables: dict[str, Table]
+) -> str:
     """Why it could matter, up to the flag that drops it."""
     words = set(split_words(source.title))
     of_roads = bool(words & ROADS and not words & RESULTS)
@@ -101,16 +105,17 @@ def _doubt(source: Source, holds_pairs: bool, chosen: dict[str, Source]) -> str:
     if of_roads:
         flag = column_flag("", "distances", source.name)
         return f"is named like a table of distances, but is not used: read it with {flag}, or give"
-    # A workbook in a folder is slow to open, and is mostly an export.
-    if source.secondary or words & (RESULTS | STALE) or "export" in (has := contents(source)):
+    if words & (RESULTS | STALE) or "export" in (has := contents(source)):
         return ""
+    if words & _RULES:
+        return "is not used, though its name suggests limits: to accept that, give"
     if has >= {"places", "capacity"}:
         return (
             "is not used, since clrp plans only from depots to customers: state what supplies a "
             "depot in the depots' capacity and handling_cost, and give"
         )
     try:
-        titles = suggests_terms(Table("customers", source, Reading()))
+        titles = suggests_terms(Table("customers", source, Reading()), tables)
     except (InputError, OSError):
         return ""
     return (

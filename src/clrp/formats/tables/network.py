@@ -143,11 +143,10 @@ def _geography(
     if before_roads:
         reading.applied_units |= {"distance", "duration"}
         kept = [source for source in sources if not any(is_named(source, t) for t in OF_PAIRS)]
-        report_leftovers(kept, chosen, [], place, reading)
+        report_leftovers(kept, chosen, tables, [], place, reading)
     else:
-        report_leftovers(
-            sources, chosen, choose_distances(sources, chosen, ids, place, reading), place, reading
-        )
+        matrices = choose_distances(sources, chosen, ids, place, reading)
+        report_leftovers(sources, chosen, tables, matrices, place, reading)
     places = read_places(placed, "distances" not in chosen, place, reading) if placed else Places()
     m = len(depots.rows) if depots else 0
     sites, pairs = Sites(ids, m, places, opened.positions, opened.size), {}

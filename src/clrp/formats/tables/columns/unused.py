@@ -70,11 +70,12 @@ def report_unused(table: Table, tables: Tables) -> None:
         table.reading.remarks.append(f"{table.place}: unused: {listed(others, 99)}")
 
 
-def suggests_terms(table: Table) -> list[str]:
+def suggests_terms(table: Table, tables: Tables) -> list[str]:
     """The headers that suggest a limit or a cost, in a table of which nothing is read."""
     table.keep(table.head[table.header_index + 1 :])
     loads = table.candidates("demand")
-    return [c.title for c in _spare(table) if c.at in loads or _doubt(c, {}).reason]
+    others = {name: tables[name] for name in _OF_A_TABLE if name in tables}
+    return [c.title for c in _spare(table) if c.at in loads or _doubt(c, others).reason]
 
 
 def _spare(table: Table) -> list[Spare]:
