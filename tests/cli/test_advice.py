@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 
 import numpy as np
 import pytest
@@ -129,6 +130,17 @@ def test_one_refusal_lists_all_that_one_file_lacks(clrp, tmp_path, monkeypatch):
     assert (status, "1 of 1 open: -main depot" in output) == (0, True)
     assert message == f"clrp: note: {file}: unused: 'Colour'\n"
     assert ",480.0,720.0" in (tmp_path / "plan.csv").read_text(encoding="utf-8")
+
+
+def test_a_matrix_of_another_network_has_a_way_out_that_keeps_the_windows(
+    clrp, tmp_path, monkeypatch
+):
+    network = shutil.copytree(CASES / "midnight-end", tmp_path / "n")
+    (network / "fleet.csv").write_text("capacity\n10\n")
+    (network / "durations.csv").write_text("0,5\n5,0\n")
+    monkeypatch.setitem(FILLED_IN, "fleet.speed", 60)
+    status, output, message = clrp(*offered(clrp("inspect", network)[2]))
+    assert (status, message, "from 18:00 to 26:00" in output) == (0, "", True)
 
 
 def test_a_shop_that_is_called_a_depot_is_not_offered_as_one(clrp, tmp_path):

@@ -57,12 +57,13 @@ class Reading(Settings):
             self._problems.setdefault(key, []).append(f"{place}: {text}")
 
     @contextmanager
-    def attempt(self, place: str) -> Iterator[None]:
-        """Note what stops this part of the reading, and go on with the next."""
+    def attempt(self, place: str, flag: str = "") -> Iterator[None]:
+        """Note what stops this part of the reading, and go on with the next. `flag` skips it."""
         try:
             yield
         except InputError as fault:
-            self.problem(place, str(fault))
+            way_out = f". Or do without it: {flag}" * bool(flag)
+            self.problem(place, f"{fault}{way_out}", *[flag] * bool(flag))
         except OSError as fault:
             self.problem(place, (fault.strerror or str(fault)).lower())
 

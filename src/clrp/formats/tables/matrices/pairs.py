@@ -94,7 +94,9 @@ def read_pairs(
     for title in (title for title in OF_PAIRS if title in chosen):
         reading.applied_units |= {"duration", OF_PAIRS[title]}
         source, spare = chosen[title], title == "durations" and not needed
-        with reading.tolerating(spare) as faults, reading.attempt(source.place):
+        replaceable = not spare and (title == "durations" or sites.places.points is not None)
+        way_out = ignore_flag(source.name) * replaceable
+        with reading.tolerating(spare) as faults, reading.attempt(source.place, way_out):
             table = Table(title, source, reading)
             found[title] = _read_matrix(table, sites, per, fleet)
             if title == "durations":
@@ -163,7 +165,7 @@ def _read_matrix(table: Table, sites: Sites, per: Unit | None, fleet: Table | No
     between_depots = matrix[:depots, :depots]  # which no route drives
     between_depots[np.isnan(between_depots)] = 0
     if np.isnan(matrix).any():
-        _report_gaps(np.isnan(matrix), ids, depots, table)
+        _report_gaps(np.isnan(matrix), sites, table)
     elif kind == "distance":
         check_matrix(matrix, ids, depots, table.place, table.reading)
         assumed = unit or (per and single(per))
@@ -239,7 +241,8 @@ def _mirror(matrix: Numbers, table: Table) -> None:
     np.fill_diagonal(matrix, 0)
 
 
-def _report_gaps(gaps: NDArray[np.bool_], ids: list[str], depots: int, table: Table) -> None:
+def _report_gaps(gaps: NDArray[np.bool_], sites: Sites, table: Table) -> None:
+    ids, depots = sites.ids, sites.depots
     whole = np.array([len(ids) - depots] * depots + [len(ids) - 1] * (len(ids) - depots))
     leaving, arriving = gaps.sum(axis=1) == whole, gaps.sum(axis=0) == whole
     origin, destination = divmod(int(gaps.argmax()), len(ids))
@@ -256,5 +259,5 @@ def _report_gaps(gaps: NDArray[np.bool_], ids: list[str], depots: int, table: Ta
         f"has no {table.value} from {ids[origin]!r} to {ids[destination]!r}{others}"
         ". Write null where there is no road, or do without the table: "
         f"{ignore_flag(table.source.name)}",
-        ignore_flag(table.source.name),
+        *[ignore_flag(table.source.name)] * (sites.places.points is not None),
     )
