@@ -60,7 +60,7 @@ studies:
   parts:
     instances: *panel
     algorithms: [hgamp-plus, no-estimate, no-race, no-territories, no-annealing, no-recombination,
-                 no-swap-star, no-route-moves]
+                 no-master, no-route-moves]
     seeds: 1
     seconds_per_customer: 0.01
 
@@ -144,7 +144,7 @@ variants:
   no-estimate: {preset: hgamp-plus, parameters: {filters: coverage, trials: 1}}
   no-race: {preset: hgamp-plus, parameters: {race_share: 0}}
   no-territories: {preset: hgamp-plus, parameters: {territories: false}}
-  no-swap-star: {preset: hgamp-plus, parameters: {swap_star: false}}
+  no-master: {preset: hgamp-plus, parameters: {master_share: 0}}
   no-annealing: {preset: hgamp-plus, parameters: {annealing: false}}
   no-recombination: {preset: hgamp-plus, parameters: {recombination: false}}
   no-route-moves: {preset: hgamp-plus, parameters: {route_moves: false}}

@@ -12,8 +12,8 @@ import clrp
 from clrp.catalogue.generator import generate
 from clrp.core.data.encoding import Encoding
 from clrp.outputs.style import COLOURS, figure_style, save_figure
-from clrp.search.areas import area_around
 from clrp.search.incumbent import Incumbent
+from clrp.search.selection import area_around
 from clrp.tuning import RegionTuning
 
 DOCS = Path(__file__).parent
@@ -94,7 +94,9 @@ def regions() -> Figure:
     incumbent, points = Incumbent(network, encoding.genome(solution.routes)), network.coordinates
     middle = int(np.hypot(*(points[: network.n] - points.mean(axis=0)).T).argmin())
     tuning = RegionTuning(region_customers=150)
-    area = area_around(incumbent, middle, np.zeros(network.n, np.bool_), tuning.small_depot, tuning)
+    area = area_around(
+        incumbent, middle, np.zeros(network.n, np.bool_), 150, tuning.small_depot, tuning
+    )
     titles = ["The routes nearest to one customer", "The region, with the depots that it may use"]
     whole, part = panels(titles, 2, (9, 4.6))
 

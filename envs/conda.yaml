@@ -15,6 +15,7 @@ dependencies:
       - fonttools==4.69.1
       - greenlet==3.5.6
       - hatchling==1.33.0
+      - highspy==1.16.1
       - Jinja2==3.1.6
       - jsonschema-specifications==2025.9.1
       - jsonschema==4.26.0

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from clrp import Instance, Route
+from clrp import Instance, Route, VehicleType
 
 ROOT = Path(__file__).parent.parent
 EXAMPLE = ROOT / "examples/network"
@@ -83,3 +83,35 @@ def random_routes(instance, rng):
     return [
         Route(int(rng.integers(instance.depot_count)), tuple(order[a:b])) for a, b in pairwise(cuts)
     ]
+
+
+AS_IF_LARGE = {
+    "tuning.most_whole_customers": 50,
+    "tuning.most_annealed_customers": 0,
+    "tuning.region_customers": 60,
+    "tuning.fewest_region_customers": 40,
+}
+
+
+def busy(n=240, m=8, at_one_address=1):
+    """With every term of routes and depots."""
+    rng = np.random.default_rng(1)
+    opens = (360 + 120 * rng.integers(0, 4, n // at_one_address)).repeat(at_one_address)
+    limits = {"cost_per_hour": 20, "max_duration": 480, "max_stops": 25}
+    return Instance(
+        customer_points=rng.uniform(0, 100, (n // at_one_address, 2)).repeat(at_one_address, 0),
+        demands=rng.integers(1, 10, n),
+        further_demands={"m3": rng.integers(0, 9, n) / 10},
+        service_times=rng.integers(0, 10, n),
+        customer_windows=np.column_stack([opens, opens + 240]),
+        allowed_depots=[["0", "1", "2"] if at % 17 == 0 else None for at in range(n)],
+        depot_points=rng.uniform(0, 100, (m, 2)),
+        opening_costs=rng.integers(200, 600, m),
+        handling_costs=rng.integers(0, 3, m) / 4,
+        depot_capacities=np.full(m, 2.5 * n),
+        fleet=[
+            VehicleType(capacity=40, speed=70, further_capacities={"m3": 4}, **limits),
+            VehicleType(capacity=90, speed=50, fixed_cost=20, count=4, **limits),
+            VehicleType(capacity=60, speed=60, depot="1", count=2, max_distance=150, **limits),
+        ],
+    )

@@ -70,15 +70,15 @@ class EstimateTuning(SizeTuning):
     """The estimate, and its search over configurations."""
 
     # The radial term misjudges long routes, which pass by a depot, and loosely filled ones. So the
-    # search is repeated with it scaled up and down, at a share of the steps.
+    # search is repeated with it multiplied and divided by this, at a share of the steps.
     high_scale: float = bounded(1.4, 0.01, 100)
-    low_scale: float = bounded(0.7, 0.01, 100)
     rescaled_steps_divisor: int = bounded(3, 1)
     # Customers merge into so many clusters for each depot, within these bounds.
     clusters_per_depot: int = bounded(3, 1)
     fewest_clusters: int = bounded(96, 1)
     most_clusters: int = bounded(512, 1)
-    # Rounds of price ascent for an estimate within the search, and for the final ranking.
+    # Rounds of the multipliers' ascent for an estimate within the search, and for the final
+    # ranking.
     search_rounds: int = bounded(25, 1)
     final_rounds: int = bounded(150, 1)
     # Configurations that each scale lists.
@@ -109,7 +109,7 @@ class ClusterTuning:
 
     # An edge of the spanning tree is short below this share of the edge at half of its length.
     short_edge: float = bounded(0.15, 0, 1)
-    # A cluster has up to so many customers, and a piece of one up to this share of a vehicle.
+    # A cluster has up to so many customers, and a piece of one up to this share of a route.
     largest_cluster: int = bounded(25, 1)
     heaviest_piece: float = bounded(0.34, 0, 1)
     # A network is clustered if one has so many customers, or if they are this many times fewer.
@@ -118,67 +118,49 @@ class ClusterTuning:
     # A customer's neighbours are then at most so many of its own cluster, and of each other.
     own_neighbours: int = bounded(6, 1)
     other_neighbours: int = bounded(2, 1)
-    # The coarse network's share of the budget is so many times its share of the customers.
+    # The coarse network's share of the budget is up to so many times its share of the customers.
     coarse_weight: float = bounded(3.0, 0)
-    least_coarse_share: float = bounded(0.3, 0, 0.99)
-    most_coarse_share: float = bounded(0.8, 0, 0.99)
     # So many of its configurations go on.
     refined_configurations: int = bounded(3, 1)
-    # In a rich network, each gets up to this share of the budget to be brought within its limits.
-    mending_share: float = bounded(0.05, 0, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
 class RegionTuning(SizeTuning):
     """The parts of a network that are solved one after another."""
 
-    # Above so many customers, the whole gets this share of the budget and its regions the rest.
+    # Above so many customers, or half as many under tight limits, the whole gets this share of the
+    # budget and its regions the rest.
     most_undivided_customers: int = bounded(250, 1)
-    most_undivided_rich_customers: int = bounded(120, 1)
     whole_share: float = bounded(0.5, 0, 1)
-    # A large network's whole gets this share instead, and at least this effort. Above so many
-    # customers with coordinates, so many configurations just get a first plan each.
+    # A large network's whole gets this share instead, and at least this effort.
     opening_share: float = bounded(0.1, 0, 1)
     opening_effort: float = bounded(40.0, 0)
+    # Above so many customers it is annealed in sectors of about so many. A pass over all sectors
+    # takes this effort, or more if there would be over so many passes.
     most_annealed_customers: int = bounded(8000, 0)
-    sketched_configurations: int = bounded(6, 1)
-    # Those are then annealed in sectors of about so many customers. A pass over all sectors takes
-    # this effort, or more if there would be over so many passes.
     sector_customers: int = bounded(2000, 2)
     pass_effort: float = bounded(8.0, 0.01)
     most_passes: int = bounded(12, 1)
-    # A rich network's first plan is made in patches of so many customers. An attempt on one ends
-    # after this effort.
-    patch_customers: int = bounded(500, 2)
-    patch_effort: float = bounded(1.5, 0)
-    # A region has at least so many customers, routes, and groups (a route, or all of a depot's).
+    # A region has at least so many customers and routes, and grows where the run's effort is more.
     region_customers: int = bounded(300, 2)
     region_routes: int = bounded(10, 1)
-    region_groups: int = bounded(3, 1)
-    # Above this effort of the run, it grows with the root of the effort, up to this factor.
     region_effort: float = bounded(200.0, 0.01)
-    region_growth: float = bounded(2.0, 1, 10)
     # It shrinks to this share of the network's customers, but not below this number.
     most_region_share: float = bounded(0.22, 0, 1)
     fewest_region_customers: int = bounded(80, 2)
-    # A depot's routes stay together up to the first number of customers, or half the time the
-    # second. Only then can it close.
+    # A depot with up to so many customers comes whole, and half the time one with four times that.
     small_depot: int = bounded(100, 0)
-    medium_depot: int = bounded(400, 0)
-    # Up to so many customers, a region ends where all others are this much farther than its own.
-    most_region_customers: int = bounded(650, 2)
+    # A region ends early or late where all other customers are this much farther than its own. At
+    # more than so many times its size, only the nearest customers of its routes may move.
     isolation: float = bounded(1.2, 1)
-    # Where its routes are longer than that, only so many customers are free to move.
-    free_customers: int = bounded(400, 2)
+    oversize: float = bounded(2.15, 1)
     # It may use each customer's so many nearest depots, and this many in all.
     depots_per_customer: int = bounded(4, 1)
     region_depots: int = bounded(40, 1)
-    # A customer is visited as often as the root of the run's effort over this, or this often.
+    # A customer is visited as often as the root of the run's effort over this.
     visit_effort: float = bounded(30.0, 0.01)
-    fewest_visits: float = bounded(2.0, 0.01)
-    # A region's race gets this share, and its estimate so many steps a depot for each of effort.
-    region_race_share: float = bounded(0.3, 0, 0.9)
-    region_estimate_steps: float = bounded(2.0, 0)
+    # A region that a repair cannot mend is annealed with this effort at first.
+    mending_effort: float = bounded(3.0, 0.01)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -195,24 +177,20 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
 
     # The race. Each entrant needs this effort over all rounds, and a round keeps one in so many.
     most_entrants: int = bounded(32, 1, 1000)
+    most_challengers: int = bounded(10, 1, 1000)
     entrant_effort: float = bounded(7.0, 0.01)
     thinning: float = bounded(2.5, 2, 100)
     # A short run is a noisy judge. Entrants stay while within so many arcs times the root of n of
     # the leader, a margin that shrinks with this power of the effort.
     race_margin: float = bounded(2.0, 0)
     race_margin_decay: float = bounded(0.35, 0, 10)
-    # If its winners each converge in this share of what is left, configurations near the best race.
-    wandering_share: float = bounded(0.4, 0, 1)
 
-    # An island's size follows from the effort that a member needs, to be founded and to converge.
+    # An island's size follows from the effort that a member needs, to be made and to converge.
     founding_effort: float = bounded(1.5, 0)
     most_founding_effort: float = bounded(40.0, 0)
     converging_effort: float = bounded(6.0, 0.01)
     fewest_members: int = bounded(5, 2, 10_000)
     most_members: int = bounded(100, 2, 10_000)
-    members_per_customer: int = bounded(5, 1)
-    # Above so many customers, a child takes longer than an iteration of the annealing.
-    customers_at_even_pace: int = bounded(800, 1)
     # An island has converged after so many generations without a new best. One in which more than
     # this share of the members gain counts for only a fraction.
     stalled_generations: float = bounded(5.0, 0.01)
@@ -222,21 +200,18 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     last_survivors: int = bounded(8, 1, 10_000)
     elite_plans: int = bounded(4, 0, 1000)
 
-    # From a coarse network's plan, or in a region, this share of the initial solutions are
-    # mutations.
+    # Where an island has a plan to start from, this share of its members are mutations of that.
     inherited_share: float = bounded(0.5, 0, 1)
-    # Initial solutions by savings: pairs for each customer, noise in arcs, and the range of an
-    # arc's weight.
+    # The others' savings: pairs for each customer, noise in arcs, and the range of an arc's weight.
     savings_neighbours: int = bounded(20, 1, 100)
     savings_noise: float = bounded(0.3, 0)
     least_arc_weight: float = bounded(0.7, 0, 100)
     most_arc_weight: float = bounded(1.6, 0, 100)
-    # This share of them overfill vehicles by up to this share, so as to start with fewer routes.
-    overfill_rate: float = bounded(0.5, 0, 1)
+    # Half of them overfill vehicles by up to this share, so as to start with fewer routes.
     most_overfill: float = bounded(0.1, 0, 1)
 
-    # Temperatures of the annealing, in arcs. An initial solution's first is scaled by this power of
-    # its effort, up to a limit, and a mutation's by a fixed factor.
+    # Temperatures of the annealing, in arcs. A new member's first is scaled by this power of its
+    # effort, up to a limit, and a mutation's by a fixed factor.
     hot: float = bounded(0.14, 1e-9, 1000)
     cold: float = bounded(0.03, 1e-9, 1000)
     hot_growth: float = bounded(0.3, 0, 10)
@@ -244,13 +219,19 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     mutation_hot_factor: float = bounded(1.5, 0, 1000)
     # Within clusters arcs are far shorter, so it cools at least to this share of the nearest.
     fine_cold: float = bounded(0.2, 1e-9, 1000)
-    # Its first penalties, in unit penalties, and the least, as a share of the temperature.
+    # With fewer customers than this, some members start far hotter.
+    few_customers: float = bounded(30.0, 0)
+    # Its first penalties, in unit penalties, and the least, as a share of the temperature. That of
+    # the quotas is also their least: left to fall, it makes whole fleets flip between types.
     route_penalty: float = bounded(1.0, 1e-9)
     depot_penalty: float = bounded(0.3, 1e-9)
+    quota_penalty: float = bounded(10.0, 1e-9)
     least_penalty: float = bounded(0.1, 1e-9)
-    # The factors on a penalty whose limit is broken, and on one whose limit holds.
+    # The factors on a penalty whose limit is broken, and on one whose limit holds. It drops once
+    # the excess costs so many arcs.
     tighten: float = bounded(1.04, 1, 10)
     relax: float = bounded(0.996, 0.1, 1)
+    penalty_ceiling: float = bounded(400.0, 1e-9)
     # In a larger instance a step seldom comes by any one depot. Penalties that adapted at the full
     # pace would overshoot meanwhile, and then be worth wrecking routes for.
     customers_at_full_pace: int = bounded(600, 1)
@@ -263,43 +244,31 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     split_rate: float = bounded(0.5, 0, 1)
     reroot_rate: float = bounded(0.02, 0, 1)
     new_route_rate: float = bounded(0.02, 0, 1)
-    # It may open a depot as it likes if that costs no more than a vehicle and so many arcs.
-    cheap_depot_arcs: float = bounded(2.0, 0)
-
-    # Between `short_route` and so many stops, a plain network's numbers shift to the next four.
-    # Long routes change their course only when hot, and regions, which see stretches, gain little.
-    long_route: float = bounded(80.0, 1)
-    long_heat: float = bounded(3.0, 1e-9, 1000)
-    long_split_rate: float = bounded(0.25, 0, 1)
-    long_reach: int = bounded(30, 1, 100)
-    long_opening_share: float = bounded(0.85, 0, 1)
-    # There, a step's temperature also follows this power of the spacing of the customers around it.
-    local_heat: float = bounded(0.7, 0, 1)
-    # From halfway there, a customer is only tried beside so many of its neighbours.
-    near_places: int = bounded(10, 0, 100)
-
-    # A rich network's reach, relaxing factor and factor on `hot`: each route costs more to try, a
-    # broken limit is harder to mend, and its limits leave fewer small steps.
-    rich_reach: int = bounded(25, 1, 100)
-    rich_relax: float = bounded(0.998, 0.1, 1)
-    rich_heat: float = bounded(2.5, 1e-9, 1000)
-    # Its children gain less, so an initial solution needs this effort for each customer, up to a
-    # limit.
-    rich_founding_effort: float = bounded(0.6, 0)
-    most_rich_founding_effort: float = bounded(120.0, 0)
-    # With fewer customers than this, some of its initial solutions start far hotter. A change of
-    # vehicle or depot is then a large share of the cost.
-    few_customers: float = bounded(30.0, 0)
-    # The first and least penalty of its quotas, in unit penalties.
-    quota_penalty: float = bounded(10.0, 1e-9)
     # With a mixed fleet. In this share of the steps, the ruined routes first get the vehicles that
     # suit what is left. In this share a route gets any vehicle, and in this two routes trade.
     refit_rate: float = bounded(0.3, 0, 1)
     switch_rate: float = bounded(0.25, 0, 1)
     vehicle_trade_rate: float = bounded(0.15, 0, 1)
-    # This share of the initial solutions' savings fill some one type of vehicle, and not the
-    # typical one.
-    other_size_rate: float = bounded(0.5, 0, 1)
+    # It may open and close a depot as it likes if that costs no more than a vehicle and so many
+    # arcs. Any other stays open for this share of the cooling.
+    cheap_depot_arcs: float = bounded(2.0, 0)
+    keeping_share: float = bounded(0.7, 0, 1)
+
+    # Long routes and tight limits leave fewer small steps, and make each route dearer to try. So
+    # the heat shifts by this factor, and the reach to this.
+    long_heat: float = bounded(2.75, 1e-9, 1000)
+    long_reach: int = bounded(26, 1, 100)
+    # Routes count as long from `short_route` to so many stops. Regions then gain little, a step's
+    # temperature follows this power of the spacing of the customers around it, and from halfway a
+    # customer is tried only beside so many of its neighbours.
+    long_route: float = bounded(80.0, 1)
+    long_opening_share: float = bounded(0.85, 0, 1)
+    local_heat: float = bounded(0.7, 0, 1)
+    near_places: int = bounded(10, 0, 100)
+    # Under tight limits children gain less, so a member is annealed with up to this effort. A
+    # repair takes longer to weigh its moves, so it has this share of its patience.
+    tight_founding_effort: float = bounded(120.0, 0)
+    tight_patience: float = bounded(0.05, 0)
 
     # Children. This share of the E-sets are blocks of AB-cycles that touch, not single cycles.
     block_rate: float = bounded(0.5, 0, 1)
@@ -316,11 +285,21 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     passing_penalty: float = bounded(2.0, 0)
     patience: int = bounded(5000, 0)
     patience_effort: float = bounded(10.0, 0)
-    # A rich network's moves take longer to weigh, so its repair has this share of that patience.
-    rich_patience: float = bounded(0.05, 0)
 
 
 def spelling(name: str) -> str:
     """A parameter's name as users write it."""
     groups = PaperTuning, CoverageTuning, EstimateTuning, PlusTuning
     return f"tuning.{name}" if any(hasattr(group, name) for group in groups) else name
+
+
+_RETIRED_NUMBERS = """
+    customers_at_even_pace fewest_visits free_customers least_coarse_share long_split_rate
+    low_scale medium_depot members_per_customer mending_share most_coarse_share
+    most_region_customers most_rich_founding_effort most_undivided_rich_customers
+    other_size_rate overfill_rate patch_customers patch_effort region_estimate_steps
+    region_groups region_growth region_race_share rich_founding_effort rich_heat rich_patience
+    rich_reach rich_relax sketched_configurations wandering_share
+"""
+RETIRED = {"swap_star", *(f"tuning.{name}" for name in _RETIRED_NUMBERS.split())}
+"""Released parameters that no longer act. They are accepted, with a warning."""

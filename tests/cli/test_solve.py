@@ -137,7 +137,7 @@ def test_a_parameter_is_read_as_the_manual_writes_it_and_as_people_type_it(text,
     assert (read, type(read)) == (value, type(value))
 
 
-@pytest.mark.parametrize("setting", ["race_share=nan", "race_share=Half", "swap_star=0"])
+@pytest.mark.parametrize("setting", ["race_share=nan", "race_share=Half", "annealing=0"])
 def test_a_parameter_of_the_wrong_kind_is_refused_by_name(clrp, setting):
     status, _, errors = clrp("solve", EXAMPLE, *QUICK, "--set", setting)
     assert status == 2

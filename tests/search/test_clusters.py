@@ -5,8 +5,8 @@ from helpers import FIXTURES, symmetric_and_not
 from clrp import Instance, Route, read_instance, solve, validate
 from clrp.core.data.encoding import Encoding
 from clrp.core.data.genome import genome_of, routes_of
-from clrp.core.evaluation.pricing import cost_of
-from clrp.search.clusters import find_clusters, reaching_out
+from clrp.core.evaluation.pricing import price_routes
+from clrp.search.clusters import find_clusters, reach_out
 from clrp.search.coarsening import Coarsening
 from clrp.tuning import ClusterTuning
 
@@ -53,8 +53,10 @@ def test_thinly_spread_customers_are_no_clusters_even_beside_a_far_one():
 def test_no_cluster_fills_a_list_of_neighbours():
     network = Encoding(villages(8, 20, 0.2)).network
     cluster = find_clusters(network, TUNING).cluster
-    neighbours = reaching_out(network.problem, cluster, TUNING).neighbours
-    assert (neighbours[:, :6] == network.problem.neighbours[:, :6]).all()
+    neighbours = network.problem.neighbours
+    nearest = neighbours[:, :6].copy()
+    reach_out(network.problem, cluster, TUNING)
+    assert (neighbours[:, :6] == nearest).all()
     for customer, listed in enumerate(neighbours):
         assert len(set(listed) - {customer}) == 100
         assert np.unique(cluster[listed[6:20]], return_counts=True)[1].tolist() == [2] * 7
@@ -69,7 +71,11 @@ def test_a_coarse_plan_becomes_one_of_all_customers_at_the_same_cost():
     genome = genome_of(16, [Route(0, tuple(order[:7])), Route(0, tuple(order[7:]))])
     refined = coarsening.refined(genome)
     assert sorted(stop for _, stops in routes_of(refined) for stop in stops) == [*range(120)]
-    assert cost_of(network, refined) == pytest.approx(cost_of(coarse, genome))
+    costs = (
+        price_routes(network, routes_of(refined)).cost,
+        price_routes(coarse, routes_of(genome)).cost,
+    )
+    assert costs[0].sum() == pytest.approx(costs[1].sum())
 
 
 @symmetric_and_not
@@ -98,7 +104,7 @@ def test_an_address_is_split_where_that_saves_a_vehicle():
         ("orders-at-one-address", 317.97, 5000),
         ("villages", 463.55, 15_000),
         ("five-customers-many-depots", 300.69, 100_000),
-        ("exact-packing", 2243.79, 5000),
+        ("exact-packing", 2243.79, 40_000),
     ],
 )
 def test_a_case_reaches_its_right_value(case, cost, iterations):

@@ -17,7 +17,7 @@ from clrp.search.parameters import parameters_of
         ("hgamp-b", {"race_share": 0.5, "tuning.hot": 0.2}, ["race_share", "tuning.hot"]),
         ("hgamp-b", {"mutation_rate": 0.5, "pruning": True}, []),
         ("hgamp-plus", {"filters": "coverage", "estimate_steps": 5}, []),
-        ("hgamp-plus", {"recombination": False, "swap_star": False}, []),
+        ("hgamp-plus", {"recombination": False, "route_moves": False}, []),
         ("hgamp-d", {"children": 2}, ["children"]),
     ],
 )
@@ -26,6 +26,12 @@ def test_a_parameter_that_the_preset_never_reads_gets_a_warning(preset, changes,
         warnings.simplefilter("always", InputWarning)
         parameters_of(preset, changes)
     assert [str(warning.message).split()[6] for warning in caught] == unread
+
+
+@pytest.mark.parametrize("name", ["swap_star", "tuning.rich_heat"])
+def test_a_released_parameter_that_no_longer_acts_is_accepted_with_a_warning(name):
+    with pytest.warns(InputWarning, match=f"{name} no longer has any effect"):
+        assert parameters_of("hgamp-plus", {name: False}) == parameters_of("hgamp-plus", {})
 
 
 def test_the_command_says_so_once(clrp):

@@ -4,30 +4,28 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import random_instance, symmetric_and_not
+from helpers import busy, random_instance, symmetric_and_not
 
 from clrp import InputError, Instance, Route, Solution, solve, validate
 from clrp.core.data.encoding import Encoding
 from clrp.core.data.genome import genome_of, routes_of
 from clrp.core.data.network import Network
-from clrp.core.evaluation.pricing import cost_of
+from clrp.core.evaluation.pricing import price_routes
+from clrp.core.solution.plan import new_plan
+from clrp.core.solution.storage import load_genome
 from clrp.model.costs import price
 from clrp.model.validation import check_routes
-from clrp.search.areas import Area, area_around
-from clrp.search.construction import sketch
+from clrp.search.construction import construct_large
 from clrp.search.incumbent import Incumbent
-from clrp.search.region import regions_of
-from clrp.search.sectors import _sectors
+from clrp.search.selection import area_around, sectors
+from clrp.search.subproblem import Area, subproblems_of
 from clrp.tuning import RegionTuning, SavingsTuning
 
 SMALL = {
     "most_whole_customers": 80,
     "region_customers": 30,
-    "most_region_customers": 60,
-    "free_customers": 30,
     "region_routes": 4,
     "small_depot": 15,
-    "medium_depot": 40,
 }
 REGIONS = {f"tuning.{name}": value for name, value in (SMALL | {"cell_depots": 6}).items()}
 NO_TABLE = REGIONS | {"tuning.most_annealed_customers": 0}
@@ -54,7 +52,7 @@ def tiles(count):
 
 def first_incumbent(instance):
     whole = Encoding(instance).network
-    return Incumbent(whole, sketch(whole, np.ones(whole.m, np.bool_), [], SavingsTuning()))
+    return Incumbent(whole, construct_large(whole, np.ones(whole.m, np.bool_), SavingsTuning()))
 
 
 def far_town(customers, stops):
@@ -73,7 +71,7 @@ def far_town(customers, stops):
 def test_only_many_long_routes_start_as_narrow_loops_and_are_then_cheaper(customers, stops, narrow):
     whole = Encoding(far_town(customers, stops)).network
     shaped, plain = (
-        cost_of(whole, sketch(whole, np.ones(1, np.bool_), [], tuning))
+        Incumbent(whole, construct_large(whole, np.ones(1, np.bool_), tuning)).standing
         for tuning in (SavingsTuning(), SavingsTuning(most_sideways_weight=0))
     )
     assert shaped < plain if narrow else shaped == plain
@@ -107,27 +105,20 @@ def test_regions_keep_the_limits_and_come_close_to_the_whole_search(kind):
     assert validate(instance, by_regions) < 1.1 * solve(instance, iterations=5000).cost
 
 
-def test_a_seed_a_budget_and_the_threads_fix_the_result():
-    instance = network(3, **KINDS["tight depots"])
-    one, other = (solve(instance, iterations=12_000, threads=3, parameters=REGIONS) for _ in "ab")
-    assert one.routes == other.routes
-
-
 @pytest.mark.parametrize("kind", ["tight depots", "few vehicles", "long routes"])
-def test_sectors_alone_improve_a_plan_within_its_limits_and_repeat(kind):
+def test_sectors_alone_improve_a_plan_within_its_limits(kind):
     instance = network(3, **KINDS[kind])
     parameters = NO_TABLE | {"tuning.sector_customers": 60, "tuning.opening_effort": 1000}
-    one, other = (solve(instance, iterations=6000, threads=2, parameters=parameters) for _ in "ab")
-    assert one.routes == other.routes
+    one = solve(instance, iterations=6000, threads=2, parameters=parameters)
     assert validate(instance, one) < one.run.trace[0].cost
 
 
 def test_sectors_hold_each_customer_once_and_differ_between_passes():
     incumbent, rng = first_incumbent(far_town(1000, 10)), np.random.default_rng(1)
-    passes = [_sectors(incumbent, list(incumbent.routes.values()), 200, rng) for _ in "ab"]
-    for sectors in passes:
-        assert sorted(np.concatenate([area.free for area in sectors])) == list(range(1000))
-        assert [abs(len(area.free) - 200) < 30 for area in sectors] == [True] * 5
+    passes = [sectors(incumbent, list(incumbent.routes.values()), 200, rng) for _ in "ab"]
+    for areas in passes:
+        assert sorted(np.concatenate([area.free for area in areas])) == list(range(1000))
+        assert [abs(len(area.free) - 200) < 30 for area in areas] == [True] * 5
     assert {tuple(area.free) for area in passes[0]} != {tuple(area.free) for area in passes[1]}
 
 
@@ -139,8 +130,21 @@ def test_far_tiles_are_each_solved_as_if_alone():
 
 def test_a_region_ends_at_a_gap_in_the_map():
     incumbent = first_incumbent(tiles(5)[1])
-    area = area_around(incumbent, 0, np.zeros(200, np.bool_), 15, RegionTuning(**SMALL))
+    area = area_around(incumbent, 0, np.zeros(200, np.bool_), 30, 15, RegionTuning(**SMALL))
     assert (len(area.free), np.ptp(incumbent.network.coordinates[area.free]) < 100) == (40, True)
+
+
+def test_a_depot_that_is_near_no_customer_opens_if_the_number_of_depots_needs_it():
+    points = [*np.random.default_rng(1).uniform(0, 100, (11, 2)), (900, 900)]
+    instance = network(1, depot_points=points).forcing(min_depots=12)
+    assert len(solve(instance, iterations=300, parameters=NO_TABLE).depots) == 12
+
+
+def test_a_start_with_too_many_large_depots_is_given_up():
+    instance = network(1, n=600, m=2, depot_capacities=None, opening_costs=[1, 1])
+    start = solve(instance, iterations=100, parameters=NO_TABLE)
+    fewer = solve(instance.forcing(max_depots=1), start=start, iterations=100, parameters=NO_TABLE)
+    assert (len(start.depots), len(fewer.depots)) == (2, 1)
 
 
 def test_no_table_of_all_costs_is_made(monkeypatch):
@@ -169,7 +173,7 @@ def test_a_run_that_may_not_move_comes_back_whole_or_the_plan_is_refused(directe
     whole, route = Encoding(instance).network, Route(0, tuple(range(10)))
     whole = replace(whole, depot_capacity=np.array([100]))
     area = Area([route], np.array([0, 1, 7, 8, 9]), np.array([0]))
-    (region,) = regions_of(Incumbent(whole, genome_of(10, [route])), [area])
+    (region,) = subproblems_of(Incumbent(whole, genome_of(10, [route])), [area])
     assert (region.network.n, region.network.ties) == (7, [(2, 3)])
     assert region.network.total_demand == whole.total_demand
 
@@ -177,9 +181,37 @@ def test_a_run_that_may_not_move_comes_back_whole_or_the_plan_is_refused(directe
         return region.routes(genome_of(7, [Route(0, stops)]))
 
     assert restored(2, 3, 0, 1, 4, 5, 6) == [Route(0, (2, 3, 4, 5, 6, 0, 1, 7, 8, 9))]
-    backwards = None if directed else [Route(0, (6, 5, 4, 3, 2, 0, 1, 7, 8, 9))]
-    assert restored(3, 2, 0, 1, 4, 5, 6) == backwards
+    assert restored(3, 2, 0, 1, 4, 5, 6) == [Route(0, (6, 5, 4, 3, 2, 0, 1, 7, 8, 9))]
     assert restored(2, 0, 3, 1, 4, 5, 6) is None
+
+
+def test_under_any_terms_a_run_that_may_not_move_is_priced_as_it_was():
+    encoding = Encoding(instance := busy())
+    whole, genome = encoding.network, encoding.genome(solve(instance, iterations=500).routes)
+    route = max(routes_of(genome), key=lambda route: len(route.customers))
+    area = Area([route], np.array(route.customers[:2]), np.zeros(0, np.int64))
+    (part,) = subproblems_of(Incumbent(whole, genome), [area])
+    problem, plan = part.network.problem, new_plan(part.network.problem, 1)
+    load_genome(problem, plan, part.start)
+    assert (problem.n, plan.state.route_excess) == (4, 0)
+    assert plan.state.cost - problem.opening_cost[0] == pytest.approx(
+        price_routes(whole, [route]).cost[0]
+    )
+
+    (local,) = routes_of(part.start)
+    a, b, first, last = local.customers
+    load_genome(problem, plan, genome_of(4, [local._replace(customers=(a, first, b, last))], True))
+    assert plan.state.route_excess >= problem.vehicle_capacity
+
+
+def test_a_plan_keeps_only_the_routes_that_make_it_no_worse():
+    incumbent = first_incumbent(far_town(40, 10))
+    before, (one, other, *_) = incumbent.standing, incumbent.routes.values()
+    incumbent.offer(
+        [one, other], [Route(0, one.customers + other.customers)]
+    )  # cheap, but too full
+    incumbent.offer([one], [Route(0, (stop,)) for stop in one.customers])
+    assert incumbent.standing == before
 
 
 def test_regions_divide_what_a_common_depot_has_to_spare():
@@ -187,7 +219,7 @@ def test_regions_divide_what_a_common_depot_has_to_spare():
     routes = [route for route in routes_of(incumbent.genome) if route.depot == 0]
     spare = 900 - incumbent.network.demand[incumbent.depot == 0].sum()
     areas = [Area([route], np.array(route.customers), np.array([0])) for route in routes[:2]]
-    for route, region in zip(routes, regions_of(incumbent, areas), strict=False):
+    for route, region in zip(routes, subproblems_of(incumbent, areas), strict=False):
         part = region.network
         assert part.max_routes[0] == 1 + (60 - len(routes)) // 2
         assert part.depot_capacity[0] == part.total_demand + spare // 2

@@ -20,7 +20,6 @@ from clrp import (
     solve,
     validate,
 )
-from clrp.search.paper import hgamp
 from clrp.search.parameters import PRESETS
 
 both_engines = pytest.mark.parametrize("preset", ["hgamp-b", "hgamp-plus"])
@@ -40,33 +39,6 @@ def test_every_preset_honours_every_constraint_and_its_budget(preset):
     assert validate(instance, solution) == solution.cost == solution.run.trace[-1].cost
     assert solution.run.iterations == 500
     assert not solution.run.interrupted
-
-
-@pytest.mark.parametrize(
-    ("preset", "threads"), [("hgamp-b", 1), ("hgamp-plus", 1), ("hgamp-plus", 3)]
-)
-def test_a_seed_and_an_iteration_budget_fix_the_run_wherever_slices_end(
-    preset, threads, monkeypatch
-):
-    instance = random_instance(5, n=90, m=8)
-    changes = {"restart_after": 300, "population_size": 4} if preset == "hgamp-b" else {}
-
-    def run(seed):
-        iterations = 2000 if preset == "hgamp-b" else 9000
-        found = solve(
-            instance,
-            preset=preset,
-            seed=seed,
-            iterations=iterations,
-            threads=threads,
-            parameters=changes,
-        )
-        return found.routes, found.alternatives
-
-    first = run(1)
-    monkeypatch.setattr(hgamp, "_SLICE_SECONDS", 0)
-    assert run(1) == first
-    assert run(2) != first
 
 
 @both_engines

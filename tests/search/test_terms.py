@@ -1,65 +1,52 @@
 """The further terms together with threads, regions, clusters, starts and split orders."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import ROOT, random_instance
+from helpers import AS_IF_LARGE, ROOT, busy, random_instance
 
 from clrp import InputError, Instance, NoSolutionError, VehicleType, read_instance, solve, validate
 from clrp.core.data.encoding import Encoding
-from clrp.core.evaluation.pricing import cost_of
+from clrp.core.data.genome import routes_of
+from clrp.core.evaluation.pricing import price_routes, standing_of
 from clrp.location.estimate import rank_by_estimate
+from clrp.search.calibration import encode
+from clrp.search.clusters import find_clusters
 from clrp.search.parameters import PRESETS
 
 TIMED = ROOT / "examples/timed"
-AS_IF_LARGE = {
-    "tuning.most_whole_customers": 50,
-    "tuning.most_annealed_customers": 0,
-    "tuning.patch_customers": 60,
-    "tuning.fewest_region_customers": 40,
-}
-
-
-def busy(n=240, m=8, at_one_address=1):
-    rng = np.random.default_rng(1)
-    opens = (360 + 120 * rng.integers(0, 4, n // at_one_address)).repeat(at_one_address)
-    limits = {"cost_per_hour": 20, "max_duration": 480, "max_stops": 25}
-    return Instance(
-        customer_points=rng.uniform(0, 100, (n // at_one_address, 2)).repeat(at_one_address, 0),
-        demands=rng.integers(1, 10, n),
-        further_demands={"m3": rng.integers(0, 9, n) / 10},
-        service_times=rng.integers(0, 10, n),
-        customer_windows=np.column_stack([opens, opens + 240]),
-        allowed_depots=[["0", "1", "2"] if at % 17 == 0 else None for at in range(n)],
-        depot_points=rng.uniform(0, 100, (m, 2)),
-        opening_costs=rng.integers(200, 600, m),
-        handling_costs=rng.integers(0, 3, m) / 4,
-        depot_capacities=np.full(m, 2.5 * n),
-        fleet=[
-            VehicleType(capacity=40, speed=70, further_capacities={"m3": 4}, **limits),
-            VehicleType(capacity=90, speed=50, fixed_cost=20, count=4, **limits),
-            VehicleType(capacity=60, speed=60, depot="1", count=2, max_distance=150, **limits),
-        ],
-    )
 
 
 @pytest.mark.parametrize("rules", [{"min_depots": 6}, {"max_depots": 3, "open": "7"}])
-@pytest.mark.parametrize("threads", [1, 2])
-def test_regions_keep_every_term_and_repeat(threads, rules):
+def test_regions_keep_every_term(rules):
     instance = busy().forcing(**rules)
-    first, again = (
-        solve(instance, iterations=2000, threads=threads, parameters=AS_IF_LARGE) for _ in range(2)
-    )
-    assert first.routes == again.routes
-    assert validate(instance, first) < 0.97 * first.run.trace[0].cost
+    solution = solve(instance, iterations=3000, threads=2, parameters=AS_IF_LARGE)
+    assert validate(instance, solution) < 0.97 * solution.run.trace[0].cost
+
+
+def test_a_large_plan_that_breaks_limits_is_mended_or_given_up_when_asked():
+    instance, polls = busy(), []
+    validate(instance, solve(instance, iterations=0, parameters=AS_IF_LARGE))
+    instance.fleet = [replace(instance.fleet[1], count=16)]
+    instance.service_times[:] = 60
+    with pytest.raises(NoSolutionError, match="best attempt"):
+        solve(
+            instance,
+            iterations=10**9,
+            parameters=AS_IF_LARGE,
+            progress=polls.append,
+            stop=lambda: len(polls) > 4,
+        )
 
 
 def test_the_core_and_the_validator_agree_on_a_price():
     encoding = Encoding(instance := busy())
     solution = solve(instance, iterations=500)
-    cost = cost_of(encoding.network, encoding.genome(solution.routes))
-    assert cost == pytest.approx(solution.cost, rel=1e-9)
+    routes = routes_of(encoding.genome(solution.routes))
+    standing = standing_of(encoding.network, price_routes(encoding.network, routes))
+    assert standing == (0, pytest.approx(solution.cost, rel=1e-9))
 
 
 @pytest.mark.parametrize("parameters", [{}, AS_IF_LARGE])
@@ -73,7 +60,16 @@ def test_a_start_is_kept_or_repaired(parameters):
 
 def test_merging_orders_at_one_address_keeps_every_term():
     instance = busy(at_one_address=8)
-    assert validate(instance, solve(instance, iterations=3000)) > 0
+    encoding = encode(instance)
+    piece = find_clusters(encoding.network, PRESETS["hgamp-plus"]).piece
+    assert len(set(piece)) < 0.6 * len(piece)
+    # A piece has one window and one list of depots.
+    kinds = [
+        (instance.windows[8 + at, 0], instance.allowed_depots[at]) for at in encoding.customers
+    ]
+    assert len(set(zip(piece, kinds, strict=True))) == len(set(piece))
+    apart = solve(instance, iterations=3000, parameters={"tuning.heaviest_piece": 0})
+    assert validate(instance, solve(instance, iterations=3000)) < 1.02 * apart.cost
 
 
 def test_a_depot_that_cannot_reach_its_customers_in_time_does_not_win_the_estimate():

@@ -44,12 +44,13 @@ def run(arguments: Namespace) -> None:
     check_writable(arguments.out)
 
     from clrp.core.compiled.jit import load_kernels
-    from clrp.core.data.encoding import Encoding
     from clrp.core.data.network import Network
+    from clrp.core.data.scaling import is_rich
+    from clrp.search.calibration import encode
     from clrp.search.filters import filter_of, run_stage
 
-    encoding = Encoding(instance)
-    load_kernels(Network, filter_of(arguments.stage), rich=encoding.network.rich)
+    load_kernels(encode, Network, filter_of(arguments.stage), rich=is_rich(instance))
+    encoding = encode(instance)
     result = run_stage(arguments.stage, encoding, parameters, earlier, lambda: False)
     write_candidates(arguments.out, instance, arguments.stage, result)
     print(f"{len(result.configurations)} configurations written to {arguments.out}")

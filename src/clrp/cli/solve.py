@@ -104,7 +104,7 @@ def run(arguments: Namespace) -> int:
         start = read_solution(arguments.start, instance)
     if start and start.split_orders:
         instance = instance.forcing(split_orders=True)
-    terms = check_terms(checked(instance, arguments), arguments.preset, parameters)
+    check_terms(checked(instance, arguments), arguments.preset, parameters)
     candidates = arguments.configurations and read_candidates(arguments.configurations, instance)
     out = arguments.out or Path(f"{instance.name}.solution.json")
     inputs = (
@@ -125,9 +125,10 @@ def run(arguments: Namespace) -> int:
         time_limit = arguments.seconds_per_customer * instance.customer_count
 
     # numba takes most of a second to import, so bad input is refused first.
+    from clrp.core.data.scaling import is_rich
     from clrp.search.solver import load_solver, solve
 
-    load_solver(parameters, rich=bool(terms))
+    load_solver(parameters, rich=is_rich(instance))
     with caught_signals() as signals:
         with _Watcher(instance, None if arguments.finished_only else out) as watcher:
             try:

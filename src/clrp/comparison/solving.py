@@ -18,12 +18,12 @@ from clrp.comparison.scenarios import (
     with_demand,
     with_status,
 )
+from clrp.core.data.scaling import is_rich
 from clrp.model.costs import paid_depots
 from clrp.model.errors import InputError, NoSolutionError
 from clrp.model.instance import Instance
 from clrp.model.labels import several
 from clrp.model.solution import Solution
-from clrp.model.terms import terms_of
 from clrp.search.parameters import DEFAULT_PRESET, PRESETS
 from clrp.search.solver import load_solver, solve, whole_number
 
@@ -113,7 +113,7 @@ class _Runs:
     def solved(self, scenarios: list[Scenario]) -> list[Scenario]:
         """Seeds share nothing but the stored plans, so that their spread shows the noise."""
         open_ones = {at: s for at, s in enumerate(scenarios) if not s.reason and not s.solution}
-        for rich in {bool(terms_of(scenario.instance)) for scenario in open_ones.values()}:
+        for rich in {is_rich(scenario.instance) for scenario in open_ones.values()}:
             load_solver(PRESETS[DEFAULT_PRESET], rich=rich)
         found: list[Plans] = [
             [(s, s.solution) for s in scenarios if s.solution] for _ in range(self.seeds)

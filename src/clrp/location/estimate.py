@@ -10,14 +10,19 @@ import numpy as np
 from clrp.core.compiled.arrays import Flags, FlagTable, Integers
 from clrp.core.compiled.rng import new_rng
 from clrp.core.data.encoding import Encoding
-from clrp.core.data.haulage import unit_costs
 from clrp.core.data.network import Network
-from clrp.location.assignment import assigned_cost
+from clrp.core.evaluation.pricing import can_serve
 from clrp.location.cells import halves
 from clrp.location.coverage import FILTER_SEED, Expired
 from clrp.location.options import EstimateOptions
-from clrp.location.territories import first_step
-from clrp.location.transport import Transport, estimate, new_ascent, search_configurations
+from clrp.location.territories import assigned_cost
+from clrp.location.transport import (
+    Transport,
+    estimate,
+    first_step,
+    new_ascent,
+    search_configurations,
+)
 from clrp.model.candidates import Candidates
 from clrp.model.solution import Configuration
 
@@ -37,13 +42,13 @@ def estimate_filter(
 ) -> Candidates:
     network, masks, costs = encoding.network, [], []
     large = options.is_large(network.n, network.m) and network.has_coordinates
-    # Cells know nothing of each other, so they cannot keep to a number of depots, or to
-    # forbidden_row.
-    apart = not network.terms.bounds_depots and not network.terms.forbidden.any()
-    if large and apart and _cells(network, options):
+    if large and _cells(network, options):
         steps = options.estimate_steps * min(1.0, options.depots_at_full_steps / network.m)
-        masks = [_choose_by_cells(network, steps, options, expired)]
-        costs = [assigned_cost(network, masks[0])]
+        # Cells know nothing of each other, so together they may miss the number of depots.
+        unbounded = replace(network, quotas=network.quotas.unbounded())
+        chosen = _choose_by_cells(unbounded, steps, options, expired)
+        if network.quotas.allow(chosen):
+            masks, costs = [chosen], [assigned_cost(network, chosen)]
     if not masks or network.m <= options.cell_depots:
         base = _transport(network, options)
         ranked = _rank(network, base, list(map(encoding.mask, proposals)), options, expired)
@@ -79,18 +84,14 @@ def _rank(
     """Anneal over configurations from the best of `proposals`, and interleave the scales' lists."""
     starts, steps = [cheapest_depots(network), *proposals], options.estimate_steps * network.m
     rankings: list[list[Flags]] = []
-    for scale in 1.0, options.high_scale, options.low_scale:
+    for scale in 1.0, options.high_scale, 1 / options.high_scale:
         transport = replace(base, unit_cost=base.unit_cost * np.float32(scale))
         divisor = options.rescaled_steps_divisor if rankings else 1
         starts = _search(transport, starts, steps // divisor, options, expired)
         rankings.append(starts)
     interleaved = (mask for mask in chain(*zip_longest(*rankings)) if mask is not None)
     ranking = list({mask.tobytes(): mask for mask in interleaved}.values())
-    if not network.terms.bounds_depots:
-        return ranking
-    return [
-        mask for mask in ranking if base.least <= base.counted[mask].sum() <= base.most
-    ] or ranking
+    return list(filter(network.quotas.allow, ranking)) or ranking
 
 
 def _cells(network: Network, options: EstimateOptions) -> list[tuple[Integers, Integers]]:
@@ -145,7 +146,7 @@ def _search(
         if m > options.most_depots_for_fresh_starts and np.isfinite(best[1]).any():
             start = best[0][best[1].argmin()].copy()
         masks = np.array([start, start])
-        unfined = replace(transport, fine=0.0) if transport.rich else transport
+        unfined = replace(transport, fine=0.0)
         per_depot = estimate(unfined, ascent, start, _ROUGH_ROUNDS, math.inf) / start.sum()
         temperatures = np.geomspace(options.estimate_hot, options.estimate_cold, slices + 1)
         for hot, cold in pairwise(temperatures * (per_depot or 1.0)):
@@ -189,40 +190,32 @@ def _transport(network: Network, options: EstimateOptions) -> Transport:
     weight = network.demand + 1e-6 * max(1, network.total_demand) / n * (network.demand == 0)
     demand = np.bincount(cluster, weight).astype(np.float64)
     radial, depots = np.zeros((len(demand), m)), n + np.arange(m)
-    needs = []
+    needs = [np.zeros((0, m), np.bool_)]
     for block in np.array_split(np.arange(n), 1 + n // _BLOCK_CUSTOMERS):
-        if network.rich:
-            costs, served = unit_costs(network, block)
-            trips = costs * network.vehicle_capacity
+        trips = network.round_trips(block[:, None], depots).astype(np.float64)
+        trips += network.vehicle_capacity * network.handling_cost
+        if not (served := can_serve(network, block)).all():
             needs.append(np.unique(served[served.any(axis=1) & ~served.all(axis=1)], axis=0))
-        else:
-            trips = network.round_trips(block[:, None], depots).astype(np.float64)
+            # Some other depot has to take such a customer, so this one saves nothing by being near.
+            dearest = np.where(served, trips, 0).max(axis=1, keepdims=True)
+            trips = np.where(served, trips, np.maximum(trips, dearest))
         np.add.at(radial, cluster[block], trips * weight[block, None])
     unit_cost = np.ascontiguousarray(
         (radial / demand[:, None]).T / network.vehicle_capacity, np.float32
     )
     between = network.round_trips(depots[:, None], depots)
-    transport = Transport(
+    return Transport(
         unit_cost=unit_cost,
         demand=demand,
         # Twice the traces, or rounding could leave a depot that holds all just short of it.
         capacity=network.depot_capacity + 2 * (demand.sum() - network.total_demand),
         opening_cost=network.opening_cost,
         similar=np.argsort(between, kind="stable").astype(np.uint16),
-        first_step=first_step(unit_cost),
+        first_step=first_step(unit_cost, m),
         keys=np.random.default_rng(FILTER_SEED).integers(1, 2**62, m),
-    )
-    if not network.rich:
-        return transport
-    terms, dearest = network.terms, float(unit_cost.max(axis=0) @ demand)
-    return replace(
-        transport,
-        rich=True,
+        quotas=network.quotas,
         coverage=_narrowest(np.vstack(needs)),
-        counted=terms.counted,
-        least=int(terms.least[-1]),
-        most=int(terms.most[-1]),
-        fine=2 * (dearest + float(network.opening_cost.max())) or 1.0,
+        fine=2 * float(unit_cost.max(axis=0) @ demand + network.opening_cost.max()) or 1.0,
     )
 
 

@@ -6,20 +6,20 @@ from itertools import chain, combinations, islice, product
 
 import numpy as np
 
-from clrp.core.compiled.arrays import Flags
+from clrp.core.compiled.arrays import Flags, Floats, Integers
+from clrp.core.compiled.jit import kernel
 from clrp.core.data.encoding import Encoding
 from clrp.core.data.network import round_trips
 from clrp.core.data.problem import Problem
 from clrp.core.routing.savings import (
     Savings,
-    assign,
-    join,
+    join_pairs,
     list_savings,
-    measure_regrets,
     new_savings,
+    round_trip,
     separate,
-    separate_cost,
 )
+from clrp.core.solution.limits import depot_room
 from clrp.location.coverage import FILTER_SEED, Expired
 from clrp.location.options import ProgressiveOptions
 from clrp.model.candidates import Candidates
@@ -34,7 +34,7 @@ def progressive_filter(
     encoding: Encoding, _: Sequence[Configuration], options: ProgressiveOptions, expired: Expired
 ) -> Candidates:
     problem = encoding.problem
-    work = new_savings(problem, _NEIGHBOURS)
+    work = new_savings(problem.n, _NEIGHBOURS)
     bound = _most_depots(problem, work)
     subsets = _all_subsets(problem, bound, options.max_subsets)
     if subsets is None:
@@ -52,12 +52,47 @@ def progressive_filter(
 
 
 def _routing_cost(problem: Problem, work: Savings, mask: Flags) -> float:
-    measure_regrets(problem, work, mask)
-    assign(problem, work, mask, np.argsort(-work.regret, kind="stable"))
+    regrets = np.zeros(problem.n)
+    _measure_regrets(problem, mask, regrets)
+    order, loads = np.argsort(-regrets, kind="stable"), np.zeros(problem.m, np.int64)
+    cost = _assign(problem, mask, order, work.depot, loads)
     count = list_savings(problem, work, _NEIGHBOURS, 1.0, 0.0)
-    separate(problem, work)
+    separate(work, problem.demand)
     order = np.argsort(-work.gains[:count], kind="stable")
-    return join(problem, work, order, separate_cost(problem, work))
+    return cost - join_pairs(work, order, problem.vehicle_capacity)
+
+
+@kernel
+def _measure_regrets(problem: Problem, mask: Flags, regrets: Floats) -> None:
+    """What each customer would lose by going to its second nearest depot."""
+    for customer in range(problem.n):
+        nearest = math.nan
+        for depot in problem.depots_by_distance[customer]:
+            if mask[depot] and math.isnan(nearest):
+                nearest = round_trip(problem, customer, depot)
+            elif mask[depot]:
+                regrets[customer] = round_trip(problem, customer, depot) - nearest
+                break
+
+
+@kernel
+def _assign(
+    problem: Problem, mask: Flags, order: Integers, homes: Integers, loads: Integers
+) -> float:
+    """Give each customer in turn its nearest depot with room. Returns the cost of a route each."""
+    cost = 0.0
+    for customer in order:
+        choice, most_room = -1, 0
+        for depot in problem.depots_by_distance[customer]:
+            room = depot_room(problem, depot, loads[depot] + problem.demand[customer])
+            if mask[depot] and (choice < 0 or room > most_room):
+                choice, most_room = depot, room
+                if room >= 0:
+                    break
+        homes[customer] = choice
+        loads[choice] += problem.demand[customer]
+        cost += round_trip(problem, customer, choice) + problem.vehicle_cost
+    return cost
 
 
 def _most_depots(problem: Problem, work: Savings) -> int:

@@ -5,7 +5,6 @@ demand. Depot capacities are priced out, and ascent on those multipliers gives a
 """
 
 import math
-from dataclasses import field
 
 import numpy as np
 
@@ -19,9 +18,10 @@ from clrp.core.compiled.arrays import (
     SingleTable,
     SiteTable,
 )
-from clrp.core.compiled.jit import RICH, inline, kernel
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import Rng, below, biased_below, uniform
 from clrp.core.compiled.struct import Struct
+from clrp.core.data.problem import Quotas
 
 _REMEMBERED = 2**16
 _SCANS_PER_STEP = 100
@@ -39,14 +39,10 @@ class Transport(Struct):
     first_step: float
     keys: Integers
     """A random number for each depot. A configuration's key is their exclusive or."""
-    rich: bool = False
-    coverage: FlagTable = field(default_factory=lambda: np.zeros((0, 0), np.bool_))
+    quotas: Quotas
+    coverage: FlagTable
     """Sets of depots, of each of which one must be open, for some customer to be served."""
-    counted: Flags = field(default_factory=lambda: np.zeros(0, np.bool_))
-    least: int = 0
-    most: int = 0
-    """Bounds on how many of the `counted` depots are open."""
-    fine: float = 0.0
+    fine: float
     """For each set that is not covered, and each depot too many or too few."""
 
 
@@ -85,15 +81,40 @@ def new_ascent(transport: Transport) -> Ascent:
 
 @inline
 def _faults(transport: Transport, members: Indices) -> int:
+    quotas, last = transport.quotas, len(transport.quotas.most) - 1
     counted = uncovered = 0
     for depot in members:
-        counted += transport.counted[depot]
+        counted += quotas.counted[depot]
     for row in range(len(transport.coverage)):
         covered = False
         for depot in members:
             covered |= transport.coverage[row, depot]
         uncovered += not covered
-    return uncovered + max(0, transport.least - counted, counted - transport.most)
+    return uncovered + max(0, quotas.least[last] - counted, counted - quotas.most[last])
+
+
+@inline
+def ascend(
+    depots: Indices, surplus: Floats, steps: Floats, multipliers: Floats, most: float
+) -> bool:
+    """Move each multiplier by its own step, which grows until the depot's surplus changes sign.
+
+    Returns whether any moved.
+    """
+    moved, lowest = False, math.inf
+    for depot in depots:
+        if surplus[depot] > 0 or (surplus[depot] < 0 and multipliers[depot] > 0):
+            moved = True
+            steps[depot] *= 1.2 if surplus[depot] * steps[depot] > 0 else -0.6
+            multipliers[depot] = min(most, max(0.0, multipliers[depot] + steps[depot]))
+        lowest = min(lowest, multipliers[depot])
+    for depot in depots[: len(depots) * moved]:
+        multipliers[depot] -= lowest
+    return moved
+
+
+def first_step(unit_cost: SingleTable, depots: int) -> float:
+    return 0.2 * float(np.median(unit_cost)) / math.sqrt(depots)
 
 
 @kernel
@@ -106,12 +127,9 @@ def estimate(transport: Transport, ascent: Ascent, mask: Flags, rounds: int, bou
             ascent.members[count] = depot
             count += 1
             opening += transport.opening_cost[depot]
-            multiplier[depot], ascent.step[depot] = (
-                ascent.kept_multiplier[depot],
-                transport.first_step,
-            )
-    if RICH:
-        opening += transport.fine * _faults(transport, ascent.members[:count])
+            multiplier[depot] = ascent.kept_multiplier[depot]
+            ascent.step[depot] = transport.first_step
+    opening += transport.fine * _faults(transport, ascent.members[:count])
     members, best = ascent.members[:count], -math.inf
     for _ in range(rounds):
         ascent.scans[0] += count
@@ -129,21 +147,8 @@ def estimate(transport: Transport, ascent: Ascent, mask: Flags, rounds: int, bou
             value += cheapest[cluster] * transport.demand[cluster]
             ascent.surplus[server[cluster]] += transport.demand[cluster]
         best = max(best, value)
-        if best > bound:
+        if best > bound or not ascend(members, ascent.surplus, ascent.step, multiplier, math.inf):
             break
-        # Each multiplier moves by its own step, which grows until the surplus changes sign.
-        settled, lowest = True, math.inf
-        for depot in members:
-            surplus, step = ascent.surplus[depot], ascent.step[depot]
-            if surplus > 0 or (surplus < 0 and multiplier[depot] > 0):
-                settled = False
-                ascent.step[depot] = step * (1.2 if surplus * step > 0 else -0.6)
-                multiplier[depot] = max(0.0, multiplier[depot] + ascent.step[depot])
-            lowest = min(lowest, multiplier[depot])
-        if settled:
-            break
-        for depot in members:
-            multiplier[depot] -= lowest
     return best
 
 

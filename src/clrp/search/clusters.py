@@ -1,6 +1,5 @@
 """Find customers that lie far closer together than the rest, from the costs alone."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -30,49 +29,26 @@ def find_clusters(network: Network, tuning: ClusterTuning) -> Clusters | None:
     # Near customers have near numbers, so each block is a patch of the map with its own scale.
     blocks = 1 + (n - 1) // _BLOCK_CUSTOMERS if network.has_coordinates else 1
     for block in np.array_split(np.arange(n), blocks):
-        places = network.places[block]
-        cost = (
-            network.travel.table(places, places)
-            if network.has_coordinates
-            else network.problem.cost
-        )
+        cost = network.table(block, block) if network.has_coordinates else network.problem.cost
         parents, lengths = _spanning_tree(cost[: len(block), : len(block)], network.travel.directed)
         short = np.flatnonzero(lengths <= tuning.short_edge * _middle_edge(lengths))
         short = short[np.argsort(lengths[short], kind="stable")]
         edges += zip(block[short].tolist(), block[parents[short]].tolist(), strict=True)
-    cluster = _components(edges, network.demand, tuning.largest_cluster, np.inf)
+    cluster = _components(edges, np.zeros(n), tuning.largest_cluster, np.inf)
     sizes = np.unique(cluster, return_counts=True)[1]
     if sizes.max() < tuning.crowded_cluster and n < tuning.clustered_ratio * len(sizes):
         return None
-    heaviest, weights = tuning.heaviest_piece * network.vehicle_capacity, network.demand
+    # A customer weighs its share of a typical route's load or of its stops, whichever is more.
+    weights = np.maximum(network.demand / network.vehicle_capacity, 1 / network.most_stops)
     if network.rich:
-        edges, weights = _among_the_like(network, edges), _as_loads(network)
-    return Clusters(cluster, _components(edges, weights, tuning.largest_cluster, heaviest))
+        kinds = network.terms.kinds(np.arange(n)).tolist()
+        edges = [(a, b) for a, b in edges if kinds[a] == kinds[b]]
+    pieces = _components(edges, weights, tuning.largest_cluster, tuning.heaviest_piece)
+    return Clusters(cluster, pieces)
 
 
-def _among_the_like(network: Network, edges: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    """Those whose ends have the same window and the same depots."""
-    sites = network.terms.sites[: network.n]
-    kinds = sites[["earliest", "latest", "forbidden_row"]].tolist()
-    return [(a, b) for a, b in edges if kinds[a] == kinds[b]]
-
-
-def _as_loads(network: Network) -> Integers:
-    """Each customer's largest share of any limit of a typical route, as a share of its load."""
-    terms, n = network.terms, network.n
-    sites, vehicles = terms.sites[:n], terms.vehicles
-    span = np.minimum(vehicles.max_duration.min(), sites.latest - sites.earliest + sites.service)
-    shares = [
-        network.demand / network.vehicle_capacity,
-        sites.stops / vehicles.max_stops.min(),
-        sites.service / span,
-        *(terms.measures[:n] / np.maximum(1, terms.measure_capacity.min(axis=0))).T,
-    ]
-    return (np.minimum(1, np.max(shares, axis=0)) * network.vehicle_capacity).astype(np.int64)
-
-
-def reaching_out(problem: Problem, cluster: Integers, tuning: ClusterTuning) -> Problem:
-    """The problem with neighbour lists that no one cluster can fill."""
+def reach_out(problem: Problem, cluster: Integers, tuning: ClusterTuning) -> None:
+    """Give the problem neighbour lists that no one cluster can fill."""
     n, rows = problem.n, np.arange(problem.n)[:, None]
     # From the customer's own number on, so that ties do not all favour the same few.
     others = (rows + np.arange(1, n)) % n
@@ -88,7 +64,7 @@ def reaching_out(problem: Problem, cluster: Integers, tuning: ClusterTuning) -> 
         cluster[others] == cluster[rows], tuning.own_neighbours, tuning.other_neighbours
     )
     listed = np.argsort(nearer >= quota, kind="stable")[:, : problem.neighbours.shape[1]]
-    return replace(problem, neighbours=others[rows, listed].astype(np.uint16, order="C"))
+    problem.neighbours[:] = others[rows, listed]
 
 
 def _spanning_tree(cost: SingleTable, directed: bool) -> tuple[Integers, Floats]:
@@ -117,7 +93,7 @@ def _middle_edge(lengths: Floats) -> float:
 
 
 def _components(
-    edges: list[tuple[int, int]], demand: Integers, most_customers: int, most_load: float
+    edges: list[tuple[int, int]], demand: Floats, most_customers: int, most_load: float
 ) -> Integers:
     """Join along each edge in turn, where the two sides stay within these bounds."""
     name, loads = list(range(len(demand))), demand.tolist()

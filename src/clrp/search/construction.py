@@ -1,96 +1,90 @@
-"""A first plan for a large network, by savings between near customers, with no table of costs."""
+"""The one way to lay first routes: territories, then savings, and then the evaluator's verdict."""
 
 import numpy as np
 
-from clrp.core.compiled.arrays import Flags, Integers
-from clrp.core.data.genome import Genome, genome_of
+from clrp.core.compiled.arrays import Flags
+from clrp.core.data.genome import Genome, depots_of, routes_of, write_routes
 from clrp.core.data.network import Network
-from clrp.core.routing.savings import Savings, join, new_savings, separate, sideways_weight
-from clrp.location.assignment import NO_DEPOT, assign_customers, nearest
-from clrp.model.solution import Route
+from clrp.core.routing.construction import construct_greedily
+from clrp.core.routing.insertion import insert_missing
+from clrp.core.routing.savings import (
+    join_ends,
+    join_pairs,
+    joined_genome,
+    list_savings,
+    new_savings,
+    separate,
+    sideways_weight,
+)
+from clrp.core.routing.shedding import shed_excess
+from clrp.core.solution.plan import wake_all
+from clrp.core.solution.storage import load_genome
+from clrp.location.territories import divide_customers, within_capacities
+from clrp.search.settings import between
+from clrp.search.worker import Worker
 from clrp.tuning import SavingsTuning
 
-_NEIGHBOURS = 30
+_NEIGHBOURS_WITH_NO_TABLE = 30
 
 
-def sketch(
-    network: Network, configuration: Flags, kept: list[Route], tuning: SavingsTuning
-) -> Genome | None:
-    """Keep those routes that are within the limits, and route the rest from what they leave.
+def construct(worker: Worker, depots: Flags, capacity: int, tolerated: int = 0) -> None:
+    """Give the worker a whole plan, at random enough for two to differ. It may break limits.
 
-    None where the limits are too tight for that. Of a rich network's terms it keeps none.
+    Savings fill routes to this `capacity`, and a route may keep so much excess.
     """
-    routes = _within_limits(network, kept)
-    while len(missing := _missing(network, routes)):
-        loads, vehicles = network.usage(routes)
-        depots = np.flatnonzero(vehicles < network.max_routes)
-        if not len(depots):
-            return None
-        rest = network.part(missing, depots).limited_to(
-            (network.depot_capacity - loads)[depots], (network.max_routes - vehicles)[depots]
+    network, problem, parameters = worker.network, worker.problem, worker.parameters
+    if parameters.territories:
+        savings, rng = worker.savings, worker.rng
+        savings.depot[:] = worker.territories(depots).home
+        separate(savings, network.demand)
+        sideways = sideways_weight(network, int(depots.sum()), parameters)
+        arc_weight = between(parameters.least_arc_weight, parameters.most_arc_weight, rng.random())
+        pairs = list_savings(problem, savings, parameters.savings_neighbours, arc_weight, sideways)
+        noise = parameters.savings_noise * worker.settings.arc * rng.random(pairs)
+        join_pairs(savings, np.argsort(noise - savings.gains[:pairs]), capacity + tolerated)
+        join_ends(network, savings, capacity + tolerated, sideways, rng)
+        load_genome(problem, worker.plan, joined_genome(network, savings))
+    else:
+        construct_greedily(
+            problem, worker.plan, worker.work.reinsertion, depots, parameters.neighbours
         )
-        opened = (configuration | (vehicles > 0))[depots]
-        homes = assign_customers(rest, opened if opened.any() else ~opened)
-        if (homes == NO_DEPOT).any():
-            return None
-        for depot, stops in _savings_routes(rest, homes, tuning):
-            routes.append(Route(int(depots[depot]), tuple(missing[list(stops)].tolist())))
-        routes = _within_limits(network, routes)
-        if len(routes) == vehicles.sum():
-            return None
-    return genome_of(network.n, routes, network.rich)
+    complete(worker, depots, tolerated)
 
 
-def _missing(network: Network, routes: list[Route]) -> Integers:
-    return np.setdiff1d(
-        np.arange(network.n), [stop for route in routes for stop in route.customers]
-    )
+def complete(worker: Worker, depots: Flags, tolerated: int = 0) -> None:
+    """Insert the customers that the worker's plan lacks, and those that it has no room for."""
+    problem, plan = worker.problem, worker.plan
+    shed_excess(problem, plan, tolerated, worker.settings.shedding_penalty)
+    insert_missing(problem, plan, worker.work.reinsertion, depots, worker.parameters.neighbours)
+    wake_all(problem, plan)
 
 
-def _within_limits(network: Network, routes: list[Route]) -> list[Route]:
-    """The fullest go first."""
-    room, vehicles, kept = network.depot_capacity.tolist(), network.max_routes.tolist(), []
-    loads = [int(network.demand[list(route.customers)].sum()) for route in routes]
-    for load, route in sorted(zip(loads, routes, strict=True), reverse=True):
-        if load <= min(network.largest_load, room[route.depot]) and vehicles[route.depot]:
-            room[route.depot] -= load
-            vehicles[route.depot] -= 1
-            kept.append(route)
-    return kept
+def construct_large(
+    network: Network, depots: Flags, tuning: SavingsTuning, start: Genome | None = None
+) -> Genome:
+    """The same territories and savings with no table of costs, for the customers that `start`
+    lacks.
 
-
-def _savings_routes(network: Network, homes: Integers, tuning: SavingsTuning) -> list[Route]:
-    """Once near customers are joined, the routes' ends find new neighbours among each other."""
-    n, limits = network.n, network.limits
-    work = new_savings(limits, _NEIGHBOURS)
-    separate(limits, work)
-    sideways = sideways_weight(limits, len(np.unique(homes)), tuning)
-    trips, points = network.round_trips(np.arange(n), n + homes), network.coordinates[:n]
-    # One more axis keeps each depot's customers apart, and lines up those at one address.
-    apart = (2 * np.ptp(points) or 1.0) * (homes + np.linspace(0, 1e-6, n))
-    points = np.column_stack([points, apart])
-    joins = -1
-    while joins < (joins := int(work.degree.sum())):
-        ends = np.flatnonzero(work.degree < 2)
-        near = ends[nearest(points[ends], points[ends], _NEIGHBOURS)]
-        a, b = np.repeat(ends, near.shape[1]), near.ravel()
-        a, b = np.array([a, b])[:, (a != b) & (homes[a] == homes[b])]
-        if len(a):
-            arcs = network.cost(a, b)
-            arcs = arcs + sideways * np.maximum(0, arcs - abs(trips[a] - trips[b]) / 2)
-            gains = (trips[a] + trips[b]) / 2 - arcs + network.vehicle_cost
-            work.pairs[: len(a)], work.gains[: len(a)] = np.column_stack([a, b]), gains
-            join(limits, work, np.argsort(-gains, kind="stable"), 0.0)
-    return _joined_routes(work, homes)
-
-
-def _joined_routes(work: Savings, homes: Integers) -> list[Route]:
-    routes, partners, other_end = [], work.partners.tolist(), work.other_end.tolist()
-    for first in np.flatnonzero(work.degree < 2).tolist():
-        if first <= other_end[first]:
-            stops = [first]
-            while stops[-1] != other_end[first]:
-                one, other = partners[stops[-1]]
-                stops.append(other if len(stops) > 1 and one == stops[-2] else one)
-            routes.append(Route(int(homes[first]), tuple(stops)))
-    return routes
+    The rest of the construction is left to the regions that mend the plan.
+    """
+    if start is not None:
+        genome = start.copy()
+        if len(missing := np.flatnonzero(start[0] == np.iinfo(start.dtype).max)):
+            loads = np.zeros(network.m, np.int64)
+            for depot, stops in routes_of(start):
+                loads[depot] += network.demand[list(stops)].sum()
+            left = network.limited_to(
+                np.maximum(0, network.depot_capacity - loads), network.max_routes
+            )
+            depots = depots_of(start, network.m) if loads.any() else depots
+            rest = construct_large(left.part(missing, np.arange(network.m)), depots, tuning)
+            for route in routes_of(rest):
+                customers = tuple(missing[list(route.customers)].tolist())
+                write_routes(genome, [route._replace(customers=customers)])
+        return genome
+    savings = new_savings(network.n, _NEIGHBOURS_WITH_NO_TABLE)
+    savings.depot[:] = within_capacities(network, divide_customers(network, depots))
+    separate(savings, network.demand)
+    sideways = sideways_weight(network, len(np.unique(savings.depot)), tuning)
+    join_ends(network, savings, network.vehicle_capacity, sideways)
+    return joined_genome(network, savings)

@@ -5,29 +5,11 @@ import math
 from clrp.core.compiled.arrays import Flags
 from clrp.core.routing.annealing import anneal
 from clrp.core.solution.storage import load_genome
-from clrp.fingerprint import only_for
 from clrp.search.finishing import finish
-from clrp.search.worker import Individual, Worker
+from clrp.search.worker import ANY_NUMBER, Individual, Worker
 
 _SLICE = 500
 """Iterations between two looks at the clock."""
-
-
-def mutate(worker: Worker, individual: Individual, iterations: float) -> Individual | None:
-    load_genome(worker.problem, worker.plan, individual.genome)
-    hot = worker.parameters.mutation_hot_factor * _hot(worker)
-    return cool(worker, worker.plan.depots.routes > 0, iterations, hot)
-
-
-def first_heat(worker: Worker, effort: float) -> float:
-    """In arcs. A longer annealing can afford a hotter start."""
-    parameters = worker.parameters
-    return _hot(worker) * min(parameters.most_hot_factor, effort**parameters.hot_growth)
-
-
-def _hot(worker: Worker) -> float:
-    with only_for("race"):  # the paper's first solution cools from a fixed temperature
-        return worker.parameters.hot * worker.settings.heat
 
 
 def cool(
@@ -36,6 +18,7 @@ def cool(
     iterations: float,
     hot: float,
     stage: tuple[float, float] = (0.0, 1.0),
+    most_routes: int = ANY_NUMBER,
 ) -> Individual | None:
     """Anneal the worker's plan from `hot` arcs, for these iterations or until the time limit.
 
@@ -44,19 +27,26 @@ def cool(
     problem, plan, monitor = worker.problem, worker.plan, worker.monitor
     parameters, settings = worker.parameters, worker.settings
     allowed = depots | settings.cheap_depots
-    prices = worker.territories(depots).multiplier if parameters.territories else 0.0
-    plan.state.route_penalty = parameters.route_penalty * settings.unit_penalty
-    plan.depots.penalty[:] = parameters.depot_penalty * settings.unit_penalty + prices
+    multipliers = worker.territories(depots).multiplier if parameters.territories else 0.0
+    plan.state.most_routes = max(most_routes, plan.depots.routes.sum())
+    plan.state.route_penalty = settings.route_penalty
+    plan.depots.penalty[:] = parameters.depot_penalty * settings.unit_penalty + multipliers
     plan.quotas.penalty[:] = settings.annealing.least_quota_penalty
     hot, cold = max(parameters.cold, hot) * settings.arc, settings.cold
     hot, cold = (hot * (cold / hot) ** at for at in stage)
     best, best_cost = worker.work.genome.copy(), math.inf
     began, done = monitor.seconds, 0
     while done < iterations and not monitor.out_of_time():
-        length = int(min(_SLICE, iterations - done))
+        length = int(min(_SLICE, iterations - done, 1 + iterations / 4))
         by_clock = (monitor.seconds - began) / (monitor.time_limit - began)
         start, end = (
             hot * (cold / hot) ** max(by_clock, at / iterations) for at in (done, done + length)
+        )
+        # A depot that closes cannot reopen, so none may until the plan has taken shape.
+        kept = (
+            depots
+            & ~settings.cheap_depots
+            & (max(by_clock, done / iterations) < parameters.keeping_share)
         )
         cost = anneal(
             problem,
@@ -64,6 +54,7 @@ def cool(
             worker.work.reinsertion,
             settings.annealing,
             allowed,
+            kept,
             length,
             start,
             end,

@@ -13,7 +13,7 @@ from clrp.search.worker import Individual, Worker
 def finish(worker: Worker, allowed: Flags) -> Individual | None:
     """Repair on the allowed depots, or else on any. Then descend, and tell the monitor."""
     problem, plan, settings = worker.problem, worker.plan, worker.settings
-    choices = allowed, problem.every_depot
+    choices = [allowed] if allowed.all() else [allowed, problem.every_depot]
     if not any(repair(problem, plan, settings.repair, depots, math.inf) for depots in choices):
         save_genome(problem, plan, worker.work.genome)
         excess = plan.state.route_excess + plan.state.depot_excess

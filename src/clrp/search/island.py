@@ -6,29 +6,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clrp.core.compiled.arrays import Flags
 from clrp.core.genetic.recombination import recombine
-from clrp.search.cooling import mutate
-from clrp.search.initial import initial_solution
+from clrp.search.members import fresh_member, mutated_member
 from clrp.search.threads import share_out
-from clrp.search.worker import Individual, Worker
+from clrp.search.worker import Entrant, Individual, Worker
 
 _COUPLES_PER_CALL = 16
 
 
 def run_island(
     workers: Sequence[Worker],
-    depots: Flags,
+    entrant: Entrant,
     iterations: int,
     last: bool,
-    elite: Sequence[Individual] = (),
-    inherited: float = 0.0,
+    elite: Sequence[Individual],
+    inherited: float,
 ) -> Individual | None:
     """The best solution that about so many iterations give. The `last` island ends with the run.
 
     The `elite` join once the island has converged by itself, so that they cannot take it over.
-    The `inherited` share of the members are mutations of their best. Where the iterations are too
-    few for a population, only that one is annealed.
+    The `inherited` share of the members are mutations of its start. Where the iterations are too
+    few for a population, one plan is annealed.
     """
     by_clock = last and math.isinf(workers[0].monitor.iteration_limit)
     size, each = _shape(workers[0], iterations)
@@ -41,11 +39,11 @@ def run_island(
     def make(worker: Worker, index: int) -> Individual | None:
         if worker.monitor.out_of_time():
             return None
-        if elite and (size == 1 or index < inherited * size):
-            return mutate(worker, elite[0], lengths[index])
-        return initial_solution(worker, depots, lengths[index], alone=size == 1)
+        if entrant.start is not None and (size == 1 or index < inherited * size):
+            return mutated_member(worker, entrant, lengths[index])
+        return fresh_member(worker, entrant, lengths[index], alone=size == 1)
 
-    members = list(filter(None, share_out(workers, make, range(len(lengths)))))
+    members = entrant.admitted(share_out(workers, make, range(len(lengths))))
     if size == 1 or len(members) < 2:
         return min(members, key=lambda member: member.cost, default=None)
     island = _Island(workers, members, iterations - size * each, by_clock)
@@ -59,16 +57,13 @@ def run_island(
 def _shape(worker: Worker, iterations: int) -> tuple[int, int]:
     """How many initial solutions these iterations allow, and how long each is annealed."""
     n, parameters = worker.problem.n, worker.parameters
-    # A child takes time in proportion to n, and an annealing step does not.
-    slowness = max(1.0, n / parameters.customers_at_even_pace)
-    effort, converging = iterations / n, parameters.converging_effort * slowness
-    most = min(parameters.most_members, parameters.members_per_customer * n)
-    founding, longest = parameters.founding_effort, parameters.most_founding_effort
-    if worker.problem.rich:
-        founding = min(parameters.rich_founding_effort * n, parameters.most_rich_founding_effort)
-        longest = max(longest, 4 * founding)
-    size = min(most, int(effort / (founding + converging)))
-    if size < parameters.fewest_members * slowness or not parameters.recombination:
+    effort, converging = iterations / n, parameters.converging_effort
+    # Under tight limits children gain less, so more of the effort goes to the annealing.
+    tight, tightness = min(n / 2, parameters.tight_founding_effort), worker.network.tightness
+    founding = parameters.founding_effort ** (1 - tightness) * tight**tightness
+    longest = max(parameters.most_founding_effort, 4 * founding)
+    size = min(parameters.most_members, int(effort / (founding + converging)))
+    if size < parameters.fewest_members or not parameters.recombination:
         return 1, iterations
     if not parameters.annealing:
         return size, 0

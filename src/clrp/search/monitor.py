@@ -42,7 +42,7 @@ class Monitor:
         self.trace: list[Progress] = []
         self.best_by_depots: dict[tuple[int, ...], tuple[float, bytes]] = {}
         """For each set of depot sites that was offered, its best cost and genome."""
-        self.closest: tuple[int, Genome] | None = None
+        self.closest: tuple[float, Genome] | None = None
         """Of the attempts that broke a limit, the least excess and its genome."""
         self._started, self._cpu_started = time.perf_counter(), time.process_time()
         self._search_began, self._threads = (0.0, 0), 1
@@ -126,7 +126,12 @@ class Monitor:
                 self.best_cost = cost
                 self.trace.append(Progress(self.seconds, self.iterations, cost))
 
-    def note_failure(self, genome: Genome, excess: int) -> None:
+    def forget(self) -> None:
+        """Drop all solutions, since their costs are about to change."""
+        with self._lock:
+            self.best_cost, self.best_by_depots, self.trace = math.inf, {}, []
+
+    def note_failure(self, genome: Genome, excess: float) -> None:
         with self._lock:
             if self.closest is None or excess < self.closest[0]:
                 self.closest = excess, genome.copy()
@@ -149,7 +154,7 @@ class Share(Monitor):
         whole: Monitor,
         share: float,
         sharers: int = 1,
-        pass_on: Callable[[Genome], None] | None = None,
+        pass_on: Callable[[Genome, float], None] | None = None,
     ) -> None:
         """So many `sharers` run at once. `pass_on` is told of each solution that is offered."""
         seconds = max(1e-9, share * (whole.time_limit - whole.seconds))
@@ -167,4 +172,4 @@ class Share(Monitor):
     def offer(self, genome: Genome, cost: float) -> None:
         super().offer(genome, cost)
         if self._pass_on is not None:
-            self._pass_on(genome)
+            self._pass_on(genome, cost)

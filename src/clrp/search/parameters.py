@@ -17,7 +17,7 @@ from clrp.location.options import (
 from clrp.model.errors import InputError, InputWarning
 from clrp.model.instance import Instance
 from clrp.model.terms import FLEET_SIZE, terms_of
-from clrp.tuning import PaperTuning, PlusTuning, bounded, spelling
+from clrp.tuning import RETIRED, PaperTuning, PlusTuning, bounded, spelling
 
 DEFAULT_PRESET = "hgamp-plus"
 PAPER_ITERATIONS = 300_000
@@ -61,10 +61,10 @@ class PaperOptions(PaperTuning):
 @dataclass(frozen=True, kw_only=True)
 class PlusOptions(PlusTuning):
     race_share: float = bounded(0.15, 0, 0.9)
+    master_share: float = bounded(0.08, 0, 0.9)
     annealing: bool = True
     recombination: bool = True
     territories: bool = True
-    swap_star: bool = True
     route_moves: bool = True
 
 
@@ -136,6 +136,7 @@ def parameters_of(preset: str, changes: Mapping[str, Any]) -> Parameters:
 
 def changed(parameters: Parameters, changes: Mapping[str, Any]) -> Parameters:
     names = {spelling(item.name): item.name for item in fields(Parameters)}
+    changes = {name: value for name, value in changes.items() if name not in RETIRED}
     for name in changes:
         if name not in names:
             close = get_close_matches(str(name), names, 1)
@@ -150,7 +151,10 @@ def names_in(*groups: type) -> set[str]:
 
 def warn_of_unread(changes: Iterable[str], read: set[str], reader: str) -> None:
     for name in changes:
-        if name not in read:
+        if name in RETIRED:
+            message = f"the parameter {name} no longer has any effect"
+            warnings.warn(message, InputWarning, stacklevel=1)
+        elif name not in read:
             message = f"{reader} does not read the parameter {name} here, so it has no effect"
             warnings.warn(message, InputWarning, stacklevel=1)
 

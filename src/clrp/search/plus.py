@@ -1,12 +1,6 @@
-"""`hgamp-plus`, from the top.
+"""`hgamp-plus`, from the top."""
 
-A clustered network is solved first with its clusters merged. Then the whole is searched, the more
-briefly the larger it is, and the rest of the budget goes to its regions.
-"""
-
-import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,22 +8,21 @@ import numpy as np
 from clrp.core.compiled.arrays import Flags
 from clrp.core.data.genome import Genome, depots_of, routes_of
 from clrp.core.data.network import Network
-from clrp.core.evaluation.pricing import cost_of
-from clrp.model.errors import InputError
-from clrp.model.solution import Route
-from clrp.search.clusters import Clusters, find_clusters, reaching_out
+from clrp.core.evaluation.pricing import price_routes, standing_of
+from clrp.search.clusters import Clusters, find_clusters, reach_out
 from clrp.search.coarsening import Coarsening
-from clrp.search.construction import sketch
+from clrp.search.construction import construct_large
+from clrp.search.decomposition import Decomposition
 from clrp.search.first_solution import first_solution
 from clrp.search.monitor import Monitor, Share
 from clrp.search.parameters import Parameters
-from clrp.search.patches import patch_up
+from clrp.search.passes import anneal_by_sectors, mend, relocate, reorder_towns, search_regions
 from clrp.search.race import Race
-from clrp.search.regional import RegionalSearch
-from clrp.search.sectors import anneal_by_sectors
-from clrp.search.settings import between, longness, stops_per_route
+from clrp.search.settings import between, longness
+from clrp.search.worker import Worker
 
-Rank = Callable[[], list[Flags]]
+_LEAST_COARSE_SHARE = 0.25
+_MENDING_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -38,121 +31,119 @@ class HgampPlus:
     seed: int
     threads: int
 
-    def run(self, network: Network, rank: Rank, start: Genome | None, monitor: Monitor) -> None:
-        """`start` is the user's own, and may be incomplete or break limits."""
-        parameters, large = self.parameters, self.parameters.is_large(network.n, network.m)
-        configurations = self.begin(network, rank, start, monitor)
-        if not configurations or monitor.expired():
-            return
-        starts, inherited = monitor.leaders(int(start is not None)), 0.0
+    def improve(
+        self, network: Network, ranked: list[Flags], starts: list[Genome], monitor: Monitor
+    ) -> None:
+        """The monitor has a first plan. `ranked` are the estimate's configurations."""
+        parameters, inherited = self.parameters, 0.0
+        large = parameters.is_large(network.n, network.m)
+
+        # 1. Make the changes whose gains show even on rough routes.
+        if not starts:
+            ranked, starts = self.rearranged(network, ranked, monitor)
+
+        # 2. Solve a clustered network with its clusters merged.
         clusters = find_clusters(network, parameters)
-        if clusters and self.solve_coarsely(network, clusters, configurations, monitor):
-            starts, configurations = monitor.leaders(parameters.refined_configurations), []
+        if clusters and self.solve_coarsely(network, clusters, ranked, monitor):
+            ranked, starts = [], monitor.leaders(parameters.refined_configurations)
             inherited = parameters.inherited_share
-        undivided = parameters.most_undivided_customers
-        undivided = parameters.most_undivided_rich_customers if network.rich else undivided
-        divided = large or network.n > undivided
-        if large and configurations:  # a coarse network's plan needs no such opening
-            self.open_large(network, configurations, starts, monitor)
-        elif not large:
-            problem = network.problem
-            if clusters:
-                problem = reaching_out(problem, clusters.cluster, parameters)
-            whole = _share(network, monitor, parameters.whole_share) if divided else monitor
-            race = Race(problem, parameters, whole, self.threads, self.seed)
-            race.run(configurations, starts, inherited)
-        if divided:
-            best = monitor.leaders(1)[0]
-            RegionalSearch(network, best, parameters, monitor, self.threads, self.seed).run()
+        if clusters and not large:
+            reach_out(network.problem, clusters.cluster, parameters)
+
+        # 3. Search the whole, the more briefly the larger it is.
+        if ranked or not large:
+            whole = Share(monitor, self.whole_share(network, monitor), pass_on=monitor.offer)
+            if self.needs_sectors(network):
+                anneal_by_sectors(self.decomposed(network, monitor.leaders(1)[0], whole))
+            else:
+                race = Race(network, parameters, whole, self.threads, self.seed)
+                race.run(ranked, starts, inherited)
+
+        # 4. Spend the rest on its regions.
+        if not monitor.expired():
+            search_regions(self.decomposed(network, monitor.leaders(1)[0], monitor))
 
     def begin(
-        self, network: Network, rank: Rank, start: Genome | None, monitor: Monitor
-    ) -> list[Flags]:
-        """Offer a first plan, and return the ranked configurations: none if there is no plan."""
-        if not (self.parameters.is_large(network.n, network.m) and network.has_coordinates):
-            if network.rich:  # where just any depots may not do
-                ranked = rank()
-                return ranked if first_solution(network, start, monitor, self.seed, ranked) else []
-            return rank() if first_solution(network, start, monitor, self.seed) else []
-        configurations = rank()
+        self,
+        network: Network,
+        rank: Callable[[], list[Flags]],
+        start: Genome | None,
+        monitor: Monitor,
+    ) -> None:
+        """Offer a first plan. `start` is the user's own, and may be incomplete or break limits."""
+        parameters, ranked = self.parameters, rank()
+        if not parameters.is_large(network.n, network.m):
+            first_solution(Worker(network, parameters, monitor, self.seed, 0, 1), start, ranked)
+            return
         if start is not None:
-            self.sketch(network, depots_of(start, network.m), routes_of(start), monitor)
-        self.sketch(network, configurations[0], [], monitor)
-        if not monitor.best_by_depots and not monitor.interrupted:
-            with suppress(InputError):  # too large for the table that the repair needs
-                first_solution(network, start, monitor, self.seed, configurations * network.rich)
-        return configurations if monitor.best_by_depots else []
+            self.try_to_mend(
+                network, construct_large(network, ranked[0], parameters, start), monitor
+            )
+        fresh = construct_large(network, ranked[0], parameters)
+        if monitor.best_by_depots:
+            self.try_to_mend(network, fresh, monitor)
+        else:
+            mend(self.decomposed(network, fresh, monitor))
 
-    def sketch(self, network: Network, depots: Flags, kept: list[Route], monitor: Monitor) -> None:
-        genome = sketch(network, depots, kept, self.parameters)
-        if genome is not None and network.rich:
-            genome = patch_up(network, genome, self.parameters, monitor, self.seed)
-        _offer(network, genome, monitor)
+    def rearranged(
+        self, network: Network, ranked: list[Flags], monitor: Monitor
+    ) -> tuple[list[Flags], list[Genome]]:
+        """The first plan's depots lead the ranking if they change, and its towns give a start."""
+        plan = self.decomposed(network, first := monitor.leaders(1)[0], monitor)
+        relocate(plan)
+        if ((depots := plan.incumbent.usage[1] > 0) != depots_of(first, network.m)).any():
+            ranked = [depots, *ranked]
+        relocated = plan.incumbent.standing
+        reorder_towns(plan)
+        return ranked, [plan.incumbent.genome] * (plan.incumbent.standing < relocated)
 
     def solve_coarsely(
-        self, network: Network, clusters: Clusters, configurations: list[Flags], monitor: Monitor
+        self, network: Network, clusters: Clusters, ranked: list[Flags], monitor: Monitor
     ) -> bool:
-        """Returns whether that gave a plan."""
+        """With each piece of a cluster as one customer. Returns whether that gave a plan."""
         parameters, pieces = self.parameters, len(np.unique(clusters.piece))
         if network.n - pieces < min(parameters.crowded_cluster - 1, network.n / 2):
             return False
         coarsening = Coarsening(network, clusters.piece)
-        share = max(parameters.least_coarse_share, parameters.coarse_weight * pieces / network.n)
-        coarse = Share(
-            monitor,
-            min(parameters.most_coarse_share, share),
-            pass_on=lambda genome: _offer(network, coarsening.refined(genome), monitor),
-        )
-        self.run(coarsening.network, lambda: configurations, None, coarse)
-        if not network.rich:
-            return bool(coarse.best_by_depots)
-        # Merged stops only come near the real times and lengths, so their plans may need a repair.
-        mended, large = False, parameters.is_large(network.n, network.m)
-        for genome in coarse.leaders(1 if large else parameters.refined_configurations):
-            mending, refined = (
-                _share(network, monitor, parameters.mending_share),
-                coarsening.refined(genome),
-            )
-            if large and network.has_coordinates:
-                _offer(network, patch_up(network, refined, parameters, mending, self.seed), mending)
-            else:
-                first_solution(network, refined, mending, self.seed)
-            mended |= bool(mending.best_by_depots)
-        return mended
 
-    def open_large(
-        self, network: Network, configurations: list[Flags], starts: list[Genome], monitor: Monitor
-    ) -> None:
-        """Before the regions, which neither change large depots nor shift load a long way."""
-        parameters = self.parameters
-        vast = network.n * (1 + network.rich) > parameters.most_annealed_customers
-        if network.has_coordinates and (vast or network.m > parameters.most_whole_depots):
-            expired = monitor.deadline(parameters.opening_share)
-            for depots in configurations[1 : parameters.sketched_configurations]:
-                if not expired():
-                    self.sketch(network, depots, [], monitor)
-            if not network.rich:
-                best, share = monitor.leaders(1)[0], self.opening(network, monitor)
-                anneal_by_sectors(network, best, parameters, share, self.threads, self.seed)
-        else:
-            share = self.opening(network, monitor)
-            race = Race(network.problem, parameters, share, self.threads, self.seed)
-            race.run(configurations, starts)
+        def pass_on(genome: Genome, _: float) -> None:
+            refined = coarsening.refined(genome)
+            excess, cost = standing_of(network, price_routes(network, routes_of(refined)))
+            if not excess:
+                monitor.offer(refined, cost)
 
-    def opening(self, network: Network, monitor: Monitor) -> Share:
-        """The part of a large network's budget in which the whole is annealed."""
-        parameters = self.parameters
-        stops = stops_per_route(network.demand, network.vehicle_capacity)
-        long = 0.0 if network.rich else longness(stops, parameters)
-        usual = between(parameters.opening_share, parameters.long_opening_share, long)
-        needed = parameters.opening_effort * network.n / monitor.remaining_iterations()
-        return _share(network, monitor, min(1.0, max(usual, needed)))
+        # A very coarse copy is quickly solved, and one that is hardly coarser is worth little.
+        kept = pieces / network.n
+        share = max(_LEAST_COARSE_SHARE, min(parameters.coarse_weight * kept, 1 - kept))
+        coarse = Share(monitor, share, pass_on=pass_on)
+        self.begin(coarsening.network, lambda: ranked, None, coarse)
+        if coarse.best_by_depots and not coarse.expired():
+            self.improve(coarsening.network, ranked, [], coarse)
+        # Merged stops only come near the real times and lengths, so their plans may need mending.
+        plans = map(coarsening.refined, coarse.leaders(parameters.refined_configurations))
+        return sum(self.try_to_mend(network, plan, monitor) for plan in plans) > 0
 
+    def try_to_mend(self, network: Network, genome: Genome, monitor: Monitor) -> bool:
+        attempt = Share(monitor, _MENDING_SHARE, pass_on=monitor.offer)
+        mend(self.decomposed(network, genome, attempt))
+        return bool(attempt.best_by_depots)
 
-def _share(network: Network, monitor: Monitor, share: float) -> Share:
-    return Share(monitor, share, pass_on=lambda genome: _offer(network, genome, monitor))
+    def decomposed(self, network: Network, genome: Genome, monitor: Monitor) -> Decomposition:
+        return Decomposition(network, genome, self.parameters, monitor, self.threads, self.seed)
 
+    def needs_sectors(self, network: Network) -> bool:
+        """Whether its tables would take too much memory to be annealed whole."""
+        tuning, size = self.parameters, network.bytes_per_cost * network.n**2
+        vast = size > 4 * tuning.most_annealed_customers**2 or network.m > tuning.most_whole_depots
+        return vast and network.has_coordinates and tuning.is_large(network.n, network.m)
 
-def _offer(network: Network, genome: Genome | None, monitor: Monitor) -> None:
-    if genome is not None and math.isfinite(cost := cost_of(network, genome)):
-        monitor.offer(genome, cost)
+    def whole_share(self, network: Network, monitor: Monitor) -> float:
+        """Of the budget, before the regions. Those neither shift load far nor turn long routes."""
+        tuning = self.parameters
+        if not tuning.is_large(network.n, network.m):
+            undivided = tuning.most_undivided_customers / (1 + network.tightness)
+            return 1.0 if network.n <= undivided else tuning.whole_share
+        long = longness(network.stops, tuning)
+        usual = between(tuning.opening_share, tuning.long_opening_share, long)
+        needed = tuning.opening_effort * network.n / monitor.remaining_iterations()
+        return min(1.0, max(usual, needed))

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from clrp.core.compiled.arrays import Floats, Integers, SingleTable
+from clrp.core.compiled.arrays import Floats, SingleTable
+from clrp.core.data.network import Network
 from clrp.core.data.problem import Problem
 from clrp.core.genetic.recombination import Mating
 from clrp.core.routing.annealing import Annealing
@@ -18,36 +19,39 @@ from clrp.core.solution.operators import (
     RELOCATE_TWO,
     REROOT,
     SWAP,
-    SWAP_STAR,
     SWAP_TWO_ONE,
     TEN_MOVES,
     TWO_OPT,
 )
 from clrp.search.parameters import Parameters
 
-_REPAIR_MOVES = RELOCATE + SWAP + SWAP_TWO_ONE + CROSS_TAILS + CROSS_HEADS
+_REPAIR_MOVES = RELOCATE + RELOCATE_TWO + SWAP + SWAP_TWO_ONE + TWO_OPT + CROSS_TAILS + CROSS_HEADS
 
 
 class Settings:
-    def __init__(self, problem: Problem, parameters: Parameters) -> None:
-        self.arc = typical_arc(problem, parameters.short_route)
-        long = 0.0 if problem.rich else longness(_stops(problem), parameters)
-        self.heat = parameters.rich_heat if problem.rich else parameters.long_heat**long
+    def __init__(self, network: Network, parameters: Parameters) -> None:
+        problem, tight = network.problem, network.tightness
+        long = longness(network.stops, parameters)
+        self.arc = typical_arc(problem, min(1.0, parameters.short_route / network.stops))
+        self.heat = parameters.long_heat ** max(tight, long)
         """The factor on `hot`."""
         nearest = _mean_arc(problem, _arcs_to_neighbours(problem, 3)) or math.inf
         self.cold = min(parameters.cold * self.arc, parameters.fine_cold * nearest)
         self.unit_penalty = self.arc * problem.n / max(1, problem.total_demand)
+        self.route_penalty = parameters.route_penalty * self.unit_penalty * (1 + 4 * tight)
+        homes = problem.n + problem.depots_by_distance[:, 0].astype(np.int64)
+        trip = 2 * _mean_arc(problem, problem.cost[np.arange(problem.n), homes])
+        self.shedding_penalty = self.unit_penalty * (1 + (problem.vehicle_cost + trip) / self.arc)
+        """A customer that a route sheds costs at most about a route of its own."""
         cheap = problem.vehicle_cost + parameters.cheap_depot_arcs * self.arc
-        self.cheap_depots = (problem.opening_cost <= cheap) & (not problem.terms.bounds_depots)
+        self.cheap_depots = problem.opening_cost <= cheap
         """Those that the annealing may open as it likes, since one route can pay for them."""
 
         reroot, near = REROOT * parameters.route_moves, parameters.neighbours
         sure = parameters.sure_neighbours if parameters.pruning else near
         depots = parameters.near_depots
         self.descent = Neighbourhood(TEN_MOVES + DETACHMENTS + reroot, near, sure, depots)
-        moves = _REPAIR_MOVES + reroot + SWAP_STAR * parameters.swap_star
-        if problem.rich:  # whose limits a change of order can mend
-            moves += RELOCATE_TWO + TWO_OPT + REROOT - reroot
+        moves = _REPAIR_MOVES + reroot
         penalty = parameters.repair_penalty * self.unit_penalty
         patience = parameters.patience + int(parameters.patience_effort * problem.n)
         self.repair = Repair(
@@ -56,7 +60,7 @@ class Settings:
             penalty=penalty,
             growth=parameters.repair_growth,
             passing_penalty=parameters.passing_penalty * self.unit_penalty,
-            patience=int(patience * (parameters.rich_patience if problem.rich else 1)),
+            patience=int(patience * parameters.tight_patience**tight),
         )
         child_moves = Neighbourhood(moves, near, near, depots)
         self.mating = Mating(
@@ -70,21 +74,24 @@ class Settings:
         )
         pace = (parameters.customers_at_full_pace / problem.n) ** 2
         pace = min(1.0, max(parameters.slowest_pace, pace))
-        reach = round(between(parameters.reach, parameters.long_reach, long))
+        reach = round(between(parameters.reach, parameters.long_reach, max(tight, long)))
         self.annealing = Annealing(
             mean_removed=parameters.mean_removed,
             longest_string=parameters.longest_string,
-            reach=parameters.rich_reach if problem.rich else reach,
+            reach=reach,
             near_places=parameters.near_places * (long >= 0.5),
             warmth=_warmth(problem, parameters.local_heat * long),
             blink_rate=parameters.blink_rate,
-            split_rate=between(parameters.split_rate, parameters.long_split_rate, long),
+            split_rate=parameters.split_rate / (1 + long),
             reroot_rate=parameters.reroot_rate * parameters.route_moves,
             new_route_rate=parameters.new_route_rate,
             tighten=parameters.tighten**pace,
-            relax=(parameters.rich_relax if problem.rich else parameters.relax) ** pace,
+            relax=parameters.relax ** (pace / (1 + tight)),
             least_penalty=parameters.least_penalty,
             least_quota_penalty=parameters.quota_penalty * self.unit_penalty,
+            # Above the price of a further route, or no excess would ever be worth one.
+            penalty_ceiling=parameters.penalty_ceiling * self.arc
+            + 2 * (problem.vehicle_cost + trip),
             refit_rate=parameters.refit_rate,
             switch_rate=parameters.switch_rate,
             trade_rate=parameters.vehicle_trade_rate * problem.terms.mixed,
@@ -97,27 +104,18 @@ def longness(stops: float, parameters: Parameters) -> float:
     return float(np.interp(math.log(stops), ends, [0, 1]))
 
 
-def between(short: float, long: float, longness: float) -> float:
-    return short + (long - short) * longness
+def between(one: float, other: float, share: float) -> float:
+    return one + (other - one) * share
 
 
-def typical_arc(problem: Problem, short_route: float) -> float:
-    """About the mean cost of an arc in a good solution."""
+def typical_arc(problem: Problem, depot_weight: float) -> float:
+    """About the mean cost of an arc in a good solution. Long routes have fewer arcs to a depot."""
     n = problem.n
     homes = n + problem.depots_by_distance[:, :1].astype(np.int64)
     to_depots = problem.cost[np.arange(n)[:, None], homes]
-    to_depots[to_depots < problem.big_m] *= min(1.0, short_route / _stops(problem))
+    to_depots[to_depots < problem.big_m] *= depot_weight
     arcs = np.hstack([_arcs_to_neighbours(problem, 8), to_depots])
     return _mean_arc(problem, arcs) or problem.prohibitive / 100
-
-
-def _stops(problem: Problem) -> float:
-    return stops_per_route(problem.demand, problem.vehicle_capacity)
-
-
-def stops_per_route(demand: Integers, capacity: int) -> float:
-    """If vehicles are full."""
-    return len(demand) * max(1, capacity) / max(1, int(demand.sum()), capacity)
 
 
 def _warmth(problem: Problem, power: float) -> Floats:

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -13,7 +14,10 @@ import numpy as np
 from clrp.core.compiled.arrays import Flags
 from clrp.core.compiled.jit import CHECKED, load_kernels
 from clrp.core.data.encoding import Encoding
+from clrp.core.data.genome import routes_of
 from clrp.core.data.network import Network
+from clrp.core.data.scaling import is_rich
+from clrp.core.evaluation.pricing import price_routes, standing_of
 from clrp.core.solution.operators import report_counts
 from clrp.fingerprint import only_for
 from clrp.model.candidates import Candidates
@@ -24,10 +28,11 @@ from clrp.model.feasibility import check_feasible
 from clrp.model.instance import Instance
 from clrp.model.processor import processor_name
 from clrp.model.solution import Alternative, Progress, Route, Run, Solution
+from clrp.model.terms import terms_of
 from clrp.model.validation import check_routes
+from clrp.search.calibration import encode
 from clrp.search.filters import filter_of, ranked_configurations
-from clrp.search.first_solution import first_solution
-from clrp.search.monitor import Monitor, Status
+from clrp.search.monitor import Monitor, Share, Status
 from clrp.search.parameters import (
     DEFAULT_PRESET,
     FILTERS,
@@ -37,6 +42,7 @@ from clrp.search.parameters import (
     parameters_of,
 )
 
+_BIG_M_SHARE = 0.25
 _ALTERNATIVES = 5
 _PRICED_STOPS = 50_000
 _MOST_TRACE_POINTS = 200
@@ -84,10 +90,10 @@ def solve(
     if start is not None and start.split_orders and not instance.split_orders:
         instance = instance.forcing(split_orders=True)
     check_feasible(instance)
-    terms = check_terms(instance, preset, chosen)
+    check_terms(instance, preset, chosen)
     if time_limit is None and iterations is None:
         time_limit, iterations = default_budget(chosen, instance.customer_count)
-    load_solver(chosen, rich=bool(terms))
+    load_solver(chosen, rich=is_rich(instance))
 
     def best() -> Solution:
         run = Run(
@@ -114,13 +120,14 @@ def solve(
     monitor = Monitor(time_limit or math.inf, math.inf if iterations is None else iterations, tick)
     if configurations is not None:
         monitor.charge(configurations.seconds, configurations.cpu_seconds)
-    encoding = Encoding(instance)
     try:
+        encoding = encode(instance)
         _search(encoding, chosen, configurations, start, monitor, seed, threads)
     except KeyboardInterrupt as interruption:
         interruption.solution = None  # type: ignore[attr-defined]
-        with suppress(NoSolutionError):
-            interruption.solution = best()  # type: ignore[attr-defined]
+        if monitor.best_by_depots:
+            with suppress(NoSolutionError):
+                interruption.solution = best()  # type: ignore[attr-defined]
         raise
     if CHECKED:
         print(report_counts(), file=sys.stderr)
@@ -138,18 +145,40 @@ def _search(
     seed: int,
     threads: int,
 ) -> None:
-    network, genome = encoding.network, encoding.genome(start.routes) if start else None
-
+    @cache
     def rank() -> list[Flags]:
         ranking = ranked_configurations(encoding, parameters, configurations, monitor)
         return list(map(encoding.mask, ranking))
 
-    search = _search_of(parameters)
-    if parameters.search == "race":
-        search(parameters, seed, threads).run(network, rank, genome, monitor)
-    elif first := first_solution(network, genome, monitor, seed):
-        paper = search(network.problem, parameters, rank(), monitor, seed)
-        paper.run(first.genome, start is not None)
+    search = _search_of(parameters)(parameters, seed, threads)
+    search.begin(encoding.network, rank, encoding.genome(start.routes) if start else None, monitor)
+    starts = monitor.leaders(int(start is not None))
+    if encoding.network.big_m < monitor.best_cost < math.inf and not monitor.expired():
+        # A short search shows whether costs above the big-M are needed. If so, they count in full.
+        trial = Share(monitor, _BIG_M_SHARE, pass_on=monitor.offer)
+        trial.offer(monitor.leaders(1)[0], monitor.best_cost)
+        search.improve(encoding.network, rank(), starts, trial)
+        starts = monitor.leaders(1)
+        if monitor.best_cost > encoding.network.big_m:
+            _raise_big_m(encoding, monitor)
+            configurations = None
+            rank.cache_clear()
+    if monitor.best_by_depots and not monitor.expired():
+        search.improve(encoding.network, rank(), starts, monitor)
+
+
+def _raise_big_m(encoding: Encoding, monitor: Monitor) -> None:
+    """To above the true cost of the best plan, so that no plan that can beat it is mispriced."""
+
+    def cost_in(network: Network) -> float:
+        return standing_of(network, price_routes(network, routes_of(best))).cost
+
+    best, network = monitor.leaders(1)[0], encoding.network
+    cost = cost_in(replace(network, big_m=math.inf))
+    cost = cost if math.isfinite(cost) else network.rent.sum()  # it drives where there is no road
+    encoding.network = replace(network, big_m=max(network.big_m, 2 * cost))
+    monitor.forget()
+    monitor.offer(best, cost_in(encoding.network))
 
 
 def _search_of(parameters: Parameters) -> type:
@@ -158,15 +187,15 @@ def _search_of(parameters: Parameters) -> type:
             from clrp.search.plus import HgampPlus
         return HgampPlus
     with only_for("subpopulations"):
-        from clrp.search.paper.hgamp import Hgamp
-    return Hgamp
+        from clrp.search.paper.hgamp import PaperSearch
+    return PaperSearch
 
 
 def load_solver(*presets: Parameters, rich: bool = False) -> None:
     """Load the kernels that these presets need, so that no clock counts a compilation."""
     searches = map(_search_of, presets)
     filters = [filter_of(stage) for preset in presets for stage in FILTERS[preset.filters]]
-    load_kernels(Encoding, Network, first_solution, *filters, *searches, rich=rich)
+    load_kernels(encode, Network, *filters, *searches, rich=rich)
 
 
 def whole_number(name: str, value: float, least: int, most: int) -> int:
@@ -231,7 +260,7 @@ def _failure(instance: Instance, encoding: Encoding, monitor: Monitor) -> str:
         "found no way to pack the demands into the vehicles and depots "
         f"in {monitor.seconds:.1f} s, though their totals fit"
     )
-    if encoding.network.rich:
+    if terms_of(instance):
         text = f"found no plan within all limits in {monitor.seconds:.1f} s"
     try:
         if monitor.closest is not None:

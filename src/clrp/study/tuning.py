@@ -11,7 +11,7 @@ from clrp.model.errors import InputError, InputWarning
 from clrp.search.parameters import parameters_of
 from clrp.study.algorithms import Algorithm, Budget, Preset
 from clrp.study.cases import Case, digest
-from clrp.tuning import spelling
+from clrp.tuning import RETIRED, spelling
 
 TUNED = "tuned"
 _LIMITS = "trials", "core_hours"
@@ -31,7 +31,7 @@ class Tuning:
     @property
     def ranges(self) -> Mapping[str, Any]:
         """For each parameter, a list of values, or its `low` and `high`."""
-        return self.section["parameters"]
+        return {k: v for k, v in self.section["parameters"].items() if k not in RETIRED}
 
     @cached_property
     def defaults(self) -> dict[str, Any]:
@@ -55,6 +55,9 @@ class Tuning:
         return f"results/tuning/{self.key}/{'-'.join(limits)}.json"
 
     def check(self, tested: Sequence[Case]) -> None:
+        parameters_of(
+            self.preset, dict.fromkeys(RETIRED & set(self.section["parameters"]))
+        )  # warns
         for name, values in self.ranges.items():
             ends = values if isinstance(values, list) else [values["low"], values["high"]]
             for value in ends:

@@ -94,7 +94,7 @@ def is_valid(instance, routes):
     return True
 
 
-@pytest.mark.parametrize("name", sorted(set(MOVES) - {"SWAP_STAR"}))
+@pytest.mark.parametrize("name", MOVES)
 def test_under_any_terms_a_move_is_priced_and_judged_as_the_validator_does(name):
     made, rng, verdicts = 0, np.random.default_rng(1), set()
     for instance, encoding in rich_encodings():

@@ -26,7 +26,7 @@ def repaired(changes):
     encoding = Encoding(NETWORK)
     problem, plan = encoding.problem, new_plan(encoding.problem, 1)
     load_genome(problem, plan, encoding.genome([Route(d, (2 * d, 2 * d + 1)) for d in range(3)]))
-    rules = Settings(problem, changed(PRESETS["hgamp-plus"], changes)).repair
+    rules = Settings(encoding.network, changed(PRESETS["hgamp-plus"], changes)).repair
     if not repair(problem, plan, rules, problem.every_depot, math.inf):
         return None
     save_genome(problem, plan, genome := blank_genomes(1, problem)[0])

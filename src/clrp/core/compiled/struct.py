@@ -17,6 +17,7 @@ from numba.core.datamodel import models, register_default
 from numba.core.imputils import lower_getattr_generic
 from numba.core.pythonapi import NativeValue, unbox
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.np.numpy_support import as_dtype
 
 from clrp.core.compiled.arrays import annotated_types
 
@@ -60,13 +61,25 @@ def _words(name: str, value: Any, kind: Any) -> list[int]:
         return [int(np.float64(value).view(np.int64))]
     if kind in (types.int64, types.boolean):
         return [int(value)]
-    if numba.typeof(value) != kind:
+    if not _is_of(value, kind):
         raise TypeError(f"{name} is {numba.typeof(value)}, not {kind}")
     if isinstance(kind, types.Array):
         return [value.ctypes.data, *value.shape]
     if isinstance(kind, types.Record):
         return [np.frombuffer(value, np.uint8).ctypes.data]
     return [value._address]
+
+
+def _is_of(value: Any, kind: Any) -> bool:
+    if isinstance(kind, types.Array):  # numba's own test would take most of the time of a struct
+        shaped = value.ndim == kind.ndim and value.flags.c_contiguous
+        return shaped and value.dtype == _dtype_of(kind)
+    return numba.typeof(value) == kind
+
+
+@cache
+def _dtype_of(kind: Any) -> Any:
+    return as_dtype(kind.dtype)
 
 
 @register_default(_StructType)  # type: ignore[untyped-decorator]

@@ -1,7 +1,8 @@
 """Costs that only say "never": a pair with no road, or a depot priced at 1e15.
 
 Left as they are, they would set the scale of the core's rounding, and hide every ordinary gain. So
-they are lowered, in their order, to a few times what no ordinary plan comes near.
+costs above a threshold, the *big-M*, are lowered to a few times that, in their order. This leaves
+the optimum as it is if some plan costs less than the big-M. `search/solver.py` sees to that.
 """
 
 import numpy as np
@@ -9,11 +10,11 @@ import numpy as np
 from clrp.core.compiled.arrays import Floats, Integers, SingleTable
 
 _ABOVE_ORDINARY = 30
-_NO_ROAD = 8
-"""Times the threshold. The logarithm keeps every finite cost below that."""
+MOST_FACTOR = 8
+"""No cost stays above so many times the big-M."""
 
 
-def big_m_threshold(
+def first_big_m(
     legs: SingleTable,
     vehicle_cost: float,
     opening_cost: Floats,
@@ -31,9 +32,9 @@ def big_m_threshold(
     return _ABOVE_ORDINARY * (n * trip + float(opening_cost[enough].sum()) or 1.0)
 
 
-def lower_big_m(costs: Floats | SingleTable, threshold: float) -> None:
+def lower_costs(costs: Floats | SingleTable, big_m: float) -> None:
     """In place."""
-    if costs.max() > threshold:
-        high = costs > threshold
-        factor = 1 + np.log10(costs[high] / np.float64(threshold)) / 8
-        costs[high] = threshold * np.minimum(factor, _NO_ROAD)
+    if costs.max(initial=0) > big_m:
+        high = costs > big_m
+        factor = 1 + np.log10(costs[high] / np.float64(big_m)) / 8
+        costs[high] = big_m * np.minimum(factor, MOST_FACTOR)

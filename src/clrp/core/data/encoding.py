@@ -13,12 +13,11 @@ from itertools import chain, groupby, repeat, zip_longest
 import numpy as np
 
 from clrp.core.compiled.arrays import Flags, Integers
-from clrp.core.data.big_m import big_m_threshold, lower_big_m
 from clrp.core.data.genome import Genome, genome_of, routes_of
 from clrp.core.data.network import Network
 from clrp.core.data.orders import order_parts
-from clrp.core.data.problem import Problem
-from clrp.core.data.scaling import enriched
+from clrp.core.data.problem import Problem, Quotas
+from clrp.core.data.scaling import enriched, is_rich
 from clrp.core.data.travel import Travel
 from clrp.model.arguments import Numbers
 from clrp.model.feasibility import usable_depots
@@ -26,9 +25,6 @@ from clrp.model.fleet import alike_rows, pooled
 from clrp.model.instance import Instance
 from clrp.model.loads import Loads
 from clrp.model.solution import Configuration, Route
-from clrp.model.terms import terms_of
-
-_SAMPLED_LEGS = 10**6
 
 
 class Encoding:
@@ -61,6 +57,7 @@ class Encoding:
         """For each of the core's vehicles, the rows of the fleet that it stands for."""
         types = [pools[rows[0]] for rows in self._rows]
         most = min(len(self.customers), sum(vehicle.count for vehicle in types))
+        forced, counts = len(self.forced_open), [vehicle.count for vehicle in types]
         network = Network(
             travel=Travel(instance),
             places=places,
@@ -68,14 +65,21 @@ class Encoding:
             load_scale=10.0**loads.digits,
             vehicle_capacity=max(loads.capacity(vehicle.capacity) for vehicle in types),
             vehicle_cost=types[0].fixed_cost,
+            rate=types[0].cost_per_distance,
             depot_capacity=np.array(loads.depots, np.int64)[self.depots],
             max_routes=np.minimum(instance.max_vehicles[self.depots], most).astype(np.int64),
-            opening_cost=np.where(status == "open", 0.0, instance.opening_costs)[self.depots],
+            rent=np.where(status == "open", 0.0, instance.opening_costs)[self.depots],
+            handling_cost=instance.handling_costs[self.depots] / 10.0**loads.digits,
+            quotas=Quotas(
+                least=np.array([0] * len(types) + [max(0, instance.min_depots - forced)]),
+                most=np.minimum([*counts, instance.max_depots - forced], 2**30).astype(np.int64),
+                counted=status[self.depots] != "open",
+            ),
         )
-        self.network = network.limited_to(network.depot_capacity, network.max_routes)
-        if terms_of(instance):
-            self.network = enriched(self.network, instance, loads, types)
-        _lower_big_m(self.network)
+        network = network.limited_to(network.depot_capacity, network.max_routes)
+        if is_rich(instance):
+            network = enriched(network, instance, loads, types)
+        self.network = network.with_first_big_m()
 
     @property
     def problem(self) -> Problem:
@@ -140,21 +144,6 @@ class Encoding:
                     Route(depots[route.depot], tuple(sites), vehicles.get(route.vehicle, 0))
                 )
         return genome_of(self.network.n, kept, self.network.rich)
-
-
-def _lower_big_m(network: Network) -> None:
-    n, travel = network.n, network.travel
-    sample = network.places[: n : 1 + n * network.m // _SAMPLED_LEGS]
-    travel.big_m = big_m_threshold(
-        travel.table(sample, network.places[n:]),
-        network.vehicle_cost,
-        network.opening_cost,
-        network.depot_capacity,
-        network.demand,
-    )
-    if network.rich:  # handling is an ordinary cost too
-        travel.big_m += 30 * float(network.terms.handling_cost.max()) * network.total_demand
-    lower_big_m(network.opening_cost, travel.big_m)
 
 
 def _spatial_order(points: Numbers, members: Integers) -> Integers:

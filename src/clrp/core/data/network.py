@@ -4,21 +4,23 @@ A network takes memory in proportion to its sites. Only its `problem`, which the
 table of all costs.
 """
 
-from collections.abc import Iterable
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from clrp.core.compiled.arrays import Floats, Integers, SingleTable
-from clrp.core.data.problem import Problem, find_neighbours
-from clrp.core.data.terms import NO_TERMS, Terms
+from clrp.core.compiled.arrays import FlagTable, Floats, Integers, IntegerTable, SingleTable
+from clrp.core.data.big_m import MOST_FACTOR, first_big_m, lower_costs
+from clrp.core.data.problem import Problem, Quotas, find_neighbours
+from clrp.core.data.terms import NO_TERMS, TIE, Terms
 from clrp.core.data.travel import Travel, tabulated
 from clrp.model.arguments import Numbers
 from clrp.model.size import check_table_size
-from clrp.model.solution import Route
 
 NEIGHBOURS = 100
+_SAMPLED_LEGS = 10**6
+_MOST_COMPARED_PAIRS = 10**5
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +32,20 @@ class Network:
     load_scale: float
     vehicle_capacity: int
     vehicle_cost: float
+    rate: float
+    """Of a unit of distance. In a rich network, it and the vehicle's two are a typical route's."""
     depot_capacity: Integers
     """No more than its vehicles can carry."""
     max_routes: Integers
-    opening_cost: Floats
+    rent: Floats
+    """The opening costs, with none lowered."""
+    handling_cost: Floats
+    quotas: Quotas
+    big_m: float = math.inf
+    tightness: float = 0.0
+    """From 0, where a route is held back by nothing but its load, to 1."""
+    most_stops: float = math.inf
+    """About as many as such other limits allow a route."""
     ties: list[tuple[int, int]] = field(default_factory=list)
     """Pairs of customers that must follow each other: the ends of a run that is left out."""
     terms: Terms = NO_TERMS
@@ -44,20 +56,42 @@ class Network:
         return self.terms is not NO_TERMS
 
     @property
-    def largest_load(self) -> int:
-        return self.terms.largest_load if self.rich else self.vehicle_capacity
-
-    @property
     def n(self) -> int:
         return len(self.demand)
 
     @property
     def m(self) -> int:
-        return len(self.opening_cost)
+        return len(self.rent)
 
     @cached_property
     def total_demand(self) -> int:
         return int(self.demand.sum())
+
+    @cached_property
+    def opening_cost(self) -> Floats:
+        lower_costs(costs := self.rent.copy(), self.big_m)
+        return costs
+
+    @property
+    def capacities(self) -> Integers:
+        """Of each vehicle."""
+        return self.terms.vehicles.capacity if self.rich else np.array([self.vehicle_capacity])
+
+    @property
+    def available(self) -> FlagTable:
+        """For each depot, the vehicles that it can send."""
+        return self.terms.available if self.rich else np.ones((self.m, 1), np.bool_)
+
+    @property
+    def stops(self) -> float:
+        """Of a typical route that is full."""
+        capacity = max(1, self.vehicle_capacity)
+        return min(self.most_stops, self.n * capacity / max(self.total_demand, capacity))
+
+    @property
+    def bytes_per_cost(self) -> int:
+        """In the tables of its problem."""
+        return 4 + 4 * self.travel.directed + 16 * self.rich
 
     @property
     def has_coordinates(self) -> bool:
@@ -72,20 +106,46 @@ class Network:
 
     def cost(self, origins: Integers | int, destinations: Integers | int) -> SingleTable:
         """Between sites, which are broadcast against each other."""
-        return self.travel.cost(self.places[origins], self.places[destinations])
+        places = self.places[origins], self.places[destinations]
+        distances = self.travel.between(*places)
+        # Where there is no road, a rate of 0 must not make one.
+        np.multiply(distances, self.rate, distances, where=distances < np.inf)
+        cost = distances.astype(np.float32)
+        cost[places[0] == places[1]] = 0
+        lower_costs(cost, self.big_m)
+        return cost
+
+    def table(self, origins: Integers, destinations: Integers) -> SingleTable:
+        return tabulated(self.cost, origins, destinations, np.float32)
 
     def round_trips(self, sites: Integers | int, others: Integers | int) -> SingleTable:
         there = self.cost(sites, others)
         return there + (self.cost(others, sites) if self.travel.directed else there)
 
     def haul(self, customers: Integers | int, depots: Integers) -> SingleTable:
-        """A full vehicle's round trip with its handling, and a big-M for a forbidden depot."""
+        """A full vehicle's round trip with its handling, or the big-M from a forbidden depot."""
         trips = self.round_trips(customers, self.n + depots)
-        if not self.rich:
-            return trips
-        bar = self.travel.big_m / self.vehicle_capacity
-        surcharges = self.vehicle_capacity * self.terms.surcharges(customers, depots, bar)
-        return (trips + surcharges).astype(np.float32)
+        trips += self.vehicle_capacity * self.handling_cost[depots]
+        if self.rich:
+            rows = self.terms.sites.forbidden_row[customers]
+            trips[self.terms.forbidden[rows, depots]] = self.big_m
+        return trips
+
+    def nearest(self, sites: Integers, others: Integers, count: int) -> IntegerTable:
+        """For each site, up to so many of the others, in no order."""
+        if (count := min(count, len(others))) == len(others):
+            return np.tile(others, (len(sites), 1))
+        if self.has_coordinates and len(sites) * len(others) > _MOST_COMPARED_PAIRS:
+            from scipy.spatial import KDTree  # slow to import, so small networks do without
+
+            # One more axis lines up the sites at one address, or all would list the same few.
+            points = self.coordinates
+            line = np.linspace(0, 1e-6 * (np.ptp(points) or 1.0), len(points))
+            points = np.column_stack([points, line])
+            return others[KDTree(points[others]).query(points[sites], range(1, count + 1))[1]]
+        blocks = np.array_split(sites, 1 + len(sites) * len(others) // _MOST_COMPARED_PAIRS)
+        trips = (self.round_trips(block[:, None], others) for block in blocks)
+        return others[np.vstack([block.argpartition(count)[:, :count] for block in trips])]
 
     def part(self, customers: Integers, depots: Integers) -> "Network":
         return replace(
@@ -94,42 +154,45 @@ class Network:
             demand=self.demand[customers],
             depot_capacity=self.depot_capacity[depots],
             max_routes=self.max_routes[depots],
-            opening_cost=self.opening_cost[depots],
+            rent=self.rent[depots],
+            handling_cost=self.handling_cost[depots],
+            quotas=replace(self.quotas, counted=self.quotas.counted[depots]),
             terms=self.terms.part(customers, depots) if self.rich else NO_TERMS,
         )
 
     def limited_to(self, depot_capacity: Integers, max_routes: Integers) -> "Network":
-        max_routes = np.minimum(max_routes, self.n)
+        max_routes, largest = np.minimum(max_routes, self.n), self.capacities.max()
         # In floating point first, where the product cannot overflow.
-        binding = max_routes * float(self.largest_load) < depot_capacity
-        capacity = np.where(binding, max_routes * self.largest_load, depot_capacity)
+        binding = max_routes * float(largest) < depot_capacity
+        capacity = np.where(binding, max_routes * largest, depot_capacity)
         return replace(self, depot_capacity=capacity, max_routes=max_routes)
 
-    def usage(self, routes: Iterable[Route]) -> tuple[Integers, Integers]:
-        """The load and the vehicles that these routes take from each depot."""
-        loads, vehicles = np.zeros((2, self.m), np.int64)
-        for depot, stops in routes:
-            loads[depot] += self.demand[list(stops)].sum()
-            vehicles[depot] += 1
-        return loads, vehicles
+    def with_first_big_m(self) -> "Network":
+        n, exact = self.n, replace(self, big_m=math.inf)
+        sample = np.arange(0, n, 1 + n * self.m // _SAMPLED_LEGS)
+        legs = exact.table(sample, n + np.arange(self.m))
+        rents = self.rent + self.handling_cost * np.minimum(self.depot_capacity, self.total_demand)
+        big_m = first_big_m(legs, self.vehicle_cost, rents, self.depot_capacity, self.demand)
+        return replace(self, big_m=big_m)
 
     @cached_property
     def problem(self) -> Problem:
-        n, travel = self.n, self.travel
-        check_table_size(n, self.m, bytes_per_cost=4 + 4 * travel.directed + 16 * self.rich)
-        cost, big_m = travel.table(self.places, self.places), travel.big_m
+        n, travel, sites = self.n, self.travel, np.arange(len(self.places))
+        check_table_size(n, self.m, self.bytes_per_cost)
+        cost, big_m = self.table(sites, sites), self.big_m
+        terms = self._tabulated_terms() if self.rich else NO_TERMS
+        directed = travel.directed and (self.rich or not np.array_equal(cost, cost.T))
+        directed |= terms.has_windows or not np.array_equal(terms.times, terms.times.T)
         if self.ties:
-            big_m = min(big_m, self._tie(cost))
-        directed = travel.directed and not np.array_equal(cost, cost.T)
+            big_m = min(big_m, self._tie(cost, terms, directed))
         cost_to = np.ascontiguousarray(cost.T) if directed else cost
         neighbours = np.zeros((n, min(NEIGHBOURS, n - 1)), np.uint16)
         find_neighbours(cost, cost_to, neighbours, np.zeros(NEIGHBOURS, np.float32))
+        # About the most that one move can save.
         dearest = 4 * float(cost.max()) + self.vehicle_cost + float(self.opening_cost.max())
-        terms = self._tabulated_terms() if self.rich else NO_TERMS
+        dearest += float(self.handling_cost.max() * min(self.capacities.max(), self.total_demand))
         if self.rich:
-            directed |= terms.has_windows or not np.array_equal(terms.times, terms.times.T)
-            directed |= travel.directed
-            dearest += self._dearest_terms(terms)
+            dearest += min(_dearest_route(terms), MOST_FACTOR * self.big_m)
         return replace(
             self.limits,
             terms=terms,
@@ -143,10 +206,11 @@ class Network:
             prohibitive=2 * dearest or 1.0,
         )
 
-    @property
+    @cached_property
     def limits(self) -> Problem:
         """A problem with no tables, for kernels that only ask what fits."""
         no_costs, no_sites = np.zeros((0, 0), np.float32), np.zeros((0, 0), np.uint16)
+        vehicles = self.terms.vehicles
         return Problem(
             n=self.n,
             m=self.m,
@@ -161,11 +225,18 @@ class Network:
             load_scale=self.load_scale,
             vehicle_capacity=self.vehicle_capacity,
             vehicle_cost=self.vehicle_cost,
+            rate=self.rate,
+            largest_load=int(self.capacities.max()),
+            least_fixed_cost=min(vehicles.fixed_cost, default=self.vehicle_cost),
+            least_rate=min(vehicles.least_rate, default=self.rate),
             depot_capacity=self.depot_capacity,
             max_routes=self.max_routes,
             opening_cost=self.opening_cost,
+            handling_cost=self.handling_cost,
+            quotas=self.quotas,
             every_depot=np.ones(self.m, np.bool_),
-            big_m=0.0,
+            big_m=self.big_m,
+            most_cost=MOST_FACTOR * self.big_m,
             epsilon=0.0,
             prohibitive=0.0,
             rich=self.rich,
@@ -177,33 +248,31 @@ class Network:
         times = lengths = tabulated(travel.lengths, places, places, np.int64)
         if travel.durations is not None and self.terms.timed:
             times = tabulated(travel.times, places, places, np.int64)
-        return replace(self.terms, lengths=lengths, times=times)
+        return replace(self.terms, lengths=lengths, times=times, sites=self.terms.sites.copy())
 
-    def _dearest_terms(self, terms: Terms) -> float:
-        """About the most that one move can save by the dearest vehicle and by handling."""
-        vehicles, sites = terms.vehicles, terms.sites
-        time = (
-            4.0 * terms.times.max() * vehicles.time_factor
-            + sites.earliest.max()
-            + sites.service.max()
-        )
-        driving = 4.0 * terms.lengths.max() * vehicles.length_cost + time * vehicles.time_cost
-        handling = terms.handling_cost.max() * terms.largest_load
-        return float((vehicles.fixed_cost + driving).max() + handling)
-
-    def _tie(self, cost: SingleTable) -> float:
-        """Put a toll on every arc of a tied customer but the tie, and return it."""
-        dearest = float(cost.max(where=cost < self.travel.big_m, initial=0))
-        toll = 2 * dearest + self.vehicle_cost or 1.0
-        heads, tails = np.array(self.ties).T
-        for ends in heads, tails:
-            cost[ends] += toll
-            cost[:, ends] += toll
+    def _tie(self, cost: SingleTable, terms: Terms, directed: bool) -> float:
+        """Put a surcharge on every arc of a tied customer but the tie, and return it."""
+        dearest = float(cost.max(where=cost < self.big_m, initial=0))
+        surcharge = 2 * dearest + self.vehicle_cost or 1.0
+        firsts, lasts = np.array(self.ties).T
+        for ends in firsts, lasts:
+            cost[ends] += surcharge
+            cost[:, ends] += surcharge
         np.fill_diagonal(cost, 0)
-        cost[heads, tails] = 0
-        if not self.travel.directed:
-            cost[tails, heads] = 0
-        return toll
+        for legs in [(firsts, lasts), (lasts, firsts)][: 1 if directed else 2]:
+            cost[legs] = 0
+            if self.rich:
+                terms.times[legs], terms.lengths[legs], terms.sites.breaches[firsts] = 0, TIE, 1
+        return surcharge
+
+
+def _dearest_route(terms: Terms) -> float:
+    """Of four long legs, and the longest wait."""
+    vehicles, sites = terms.vehicles, terms.sites
+    time = 4.0 * terms.times.max() * vehicles.time_factor
+    time += sites.earliest.max() + sites.duration.max()
+    driving = 4.0 * terms.lengths.max() * vehicles.length_cost + time * vehicles.time_cost
+    return float((vehicles.fixed_cost + driving).max())
 
 
 def round_trips(cost: SingleTable, n: int) -> SingleTable:

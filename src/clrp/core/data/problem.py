@@ -9,6 +9,26 @@ from clrp.core.compiled.struct import Struct
 from clrp.core.data.terms import Terms
 
 
+class Quotas(Struct):
+    """The limits of a network as a whole: the routes of each vehicle, and last the open depots."""
+
+    least: Integers
+    most: Integers
+    counted: Flags
+    """The depots that count as open ones. Those that are forced open have been counted already."""
+
+    def allow(self, depots: Flags) -> bool:
+        return bool(self.least[-1] <= self.counted[depots].sum() <= self.most[-1])
+
+    def are_at_a_bound(self, depots: Flags) -> bool:
+        count = self.counted[depots].sum()
+        return bool(count >= self.most[-1] or 0 < self.least[-1] >= count)
+
+    def unbounded(self) -> "Quotas":
+        """With any number of depots."""
+        return Quotas(0 * self.least, self.most, self.counted & False)
+
+
 class Problem(Struct):
     n: int
     m: int
@@ -28,20 +48,28 @@ class Problem(Struct):
     """How many units of load make one unit of the instance's demand."""
     vehicle_capacity: int
     vehicle_cost: float
+    rate: float
+    """In a rich problem, these three are a typical route's."""
+    largest_load: int
+    least_fixed_cost: float
+    least_rate: float
+    """Bounds over all vehicles."""
     depot_capacity: Integers
     max_routes: Integers
     opening_cost: Floats
+    handling_cost: Floats
+    quotas: Quotas
     every_depot: Flags
     """All true: for kernels that are told where new routes may start."""
     big_m: float
-    """No ordinary plan costs this much. `big_m.py` has lowered the costs above it."""
+    most_cost: float
+    """No arc, depot or route costs more. See `big_m.py`."""
     epsilon: float
     """A gain below this is rounding noise."""
     prohibitive: float
     """A penalty per unit of load that outweighs whatever one move can save."""
     rich: bool
-    """If so, routes cost and hold what `terms` says. `cost`, `vehicle_capacity` and `vehicle_cost`
-    are then those of a typical vehicle, and only guide the search."""
+    """If so, routes cost and hold what `terms` says, and `cost` only guides the search."""
     terms: Terms
 
 

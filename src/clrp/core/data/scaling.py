@@ -1,4 +1,4 @@
-"""An instance's further terms, in the core's ticks and units."""
+"""The terms of an instance's routes, in the core's ticks and units."""
 
 import math
 from collections.abc import Sequence
@@ -9,72 +9,78 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from clrp.core.compiled.arrays import Floats, Integers, IntegerTable, records
-from clrp.core.data.haulage import route_loads
 from clrp.core.data.network import Network
-from clrp.core.data.terms import NO_LIMIT, NO_ROAD, NO_TERMS, SITE, TICKS_PER_MINUTE, VEHICLE
+from clrp.core.data.terms import NO_LIMIT, NO_ROAD, SITE, TICKS_PER_MINUTE, VEHICLE, Terms
 from clrp.core.data.travel import Travel
 from clrp.model.fleet import VehicleType, capacity_in
 from clrp.model.instance import Instance
 from clrp.model.loads import Loads
-from clrp.model.terms import time_terms
+from clrp.model.terms import terms_of, time_terms
 
+_DEPOT_TERMS = {"handling_cost", "--min-depots", "--max-depots"}
 _SLACK = 300
 """Ticks by which a limit is raised, since each leg is rounded. The validator allows more."""
 _FINE_DEMAND = 1e4
 """A mean demand is at least so many units, for other excess to be counted finely in them."""
-_MEASURE_UNITS = 1e13
+_FURTHER_UNITS = 1e13
 _SAMPLED_CUSTOMERS = 64
+
+
+def is_rich(instance: Instance) -> bool:
+    """Whether its routes need the evaluator. The plain kernels know the terms of depots."""
+    return bool(set(terms_of(instance)) - _DEPOT_TERMS)
 
 
 def enriched(
     plain: Network, instance: Instance, loads: Loads, types: Sequence[VehicleType]
 ) -> Network:
-    """The network with its terms, and with a typical vehicle in place of its one type."""
+    """The network with its terms. Until a plan shows better, the cheapest vehicle is typical."""
     n, travel, mean = plain.n, plain.travel, plain.total_demand / plain.n
     fine = 10 ** max(0, math.ceil(math.log10(_FINE_DEMAND / mean))) if mean else 1
-    unit, depots = max(1.0, mean * fine), plain.places[n:]
-    names, status = (np.array(ids)[depots] for ids in (instance.depot_ids, instance.depot_status))
-    sites, forbidden = _sites(plain, instance, names)
-    vehicles = _vehicles(travel, types, [fine * loads.capacity(v.capacity) for v in types])
-    measures, measure_capacity = _measures(plain, instance, loads, types)
-    leg, trip = _typical_lengths(plain)
-    timed, pace = bool(time_terms(instance)), _time_per_length(travel) * vehicles.time_factor.mean()
-    forced = instance.depot_status.count("open")
+    mean_demand, names = max(1.0, mean * fine), np.array(instance.depot_ids)[plain.places[n:]]
     has_windows = bool((instance.windows[instance.depot_count :] != (0, np.inf)).any())
     has_parts = len(np.unique(plain.places)) < len(plain.places)
+    sites, forbidden = _sites(plain, instance, names)
+    capacities = [fine * loads.capacity(vehicle.capacity) for vehicle in types]
+    vehicles = _vehicles(travel, types, capacities, has_windows)
+    further_demand, further_capacity = _further_loads(plain, instance, loads, types)
     available = np.array([[vehicle.depot in (None, name) for vehicle in types] for name in names])
-    terms = replace(
-        NO_TERMS,
+    timed, leg = bool(time_terms(instance)), _typical_leg(plain)
+    stop_time = leg * _time_per_length(travel) * vehicles.time_factor.min()
+    terms = Terms(
         sites=sites,
         vehicles=vehicles,
+        further_demand=further_demand,
+        further_capacity=further_capacity,
+        forbidden=forbidden,
+        available=available,
+        mixed=bool(available.sum(axis=1).max() > 1),
         timed=timed,
         has_windows=has_windows,
         has_parts=has_parts,
         additive=not (has_windows or has_parts or (timed and travel.durations is not None)),
-        measures=measures,
-        measure_capacity=measure_capacity,
-        forbidden=forbidden,
-        available=available,
-        mixed=bool(available.sum(axis=1).max() > 1),
-        handling_cost=instance.handling_costs[depots] / (plain.load_scale * fine),
-        least=np.array([0] * len(types) + [max(0, instance.min_depots - forced)]),
-        most=_whole([*(vehicle.count for vehicle in types), instance.max_depots - forced], 2**30),
-        counted=status != "open",
-        largest_load=int(vehicles.capacity.max()),
-        typical_leg=leg,
-        unit=unit,
-        time_weight=unit / max(1.0, leg * pace + sites.service[:n].mean()),
-        length_weight=unit / leg,
-        measure_weight=unit / np.maximum(1, measures[:n].mean(axis=0)),
+        mean_demand=mean_demand,
+        time_weight=mean_demand / max(1.0, stop_time + sites.duration[:n].mean()),
+        length_weight=mean_demand / leg,
+        further_weight=mean_demand / np.maximum(1, further_demand[:n].mean(axis=0)),
     )
+    # Near customers must stay near in the table of costs, even if all vehicles drive for free.
+    token_rate = 0.1 * (vehicles.fixed_cost.min() or 1) * travel.ticks_per_distance / leg
     network = replace(
         plain,
         demand=plain.demand * fine,
         load_scale=plain.load_scale * fine,
-        depot_capacity=plain.depot_capacity * fine,
+        handling_cost=plain.handling_cost / fine,
+        vehicle_capacity=max(1, *capacities),
+        vehicle_cost=float(vehicles.fixed_cost.min()),
+        rate=float(min(vehicles.rate[vehicles.rate > 0], default=token_rate)),
         terms=terms,
     )
-    return _with_typical_vehicle(_within_fleets(network), trip)
+    # No depot supplies more than all the vehicles that it can send.
+    fleets = available @ (plain.quotas.most[:-1] * vehicles.capacity.astype(np.float64))
+    capacity = plain.depot_capacity * fine
+    capacity = np.where(fleets < capacity, np.minimum(fleets, NO_LIMIT).astype(np.int64), capacity)
+    return network.limited_to(capacity, network.max_routes)
 
 
 def _whole(values: ArrayLike, most: float = NO_LIMIT) -> Integers:
@@ -92,16 +98,18 @@ def _sites(network: Network, instance: Instance, depots: Any) -> tuple[Any, Any]
     n, places = network.n, network.places
     customers, sites = places[:n] - instance.depot_count, records(len(places), SITE)
     sites.place, sites.stops[:n] = places, 1
-    sites.service[:n] = _whole(instance.service_times[customers] * TICKS_PER_MINUTE, NO_ROAD)
+    sites.duration[:n] = _whole(instance.service_times[customers] * TICKS_PER_MINUTE, NO_ROAD)
     earliest, latest = instance.windows[places].T * TICKS_PER_MINUTE
     sites.earliest, sites.latest = _whole(earliest), _whole(latest) + _SLACK
     distinct = dict.fromkeys([frozenset(), *instance.allowed_depots])
-    kinds = {only: row for row, only in enumerate(distinct)}
-    sites.forbidden_row[:n] = [kinds[instance.allowed_depots[customer]] for customer in customers]
-    return sites, np.array([~np.isin(depots, list(only)) & bool(only) for only in kinds])
+    rows = {only: row for row, only in enumerate(distinct)}
+    sites.forbidden_row[:n] = [rows[instance.allowed_depots[customer]] for customer in customers]
+    return sites, np.array([~np.isin(depots, list(only)) & bool(only) for only in rows])
 
 
-def _vehicles(travel: Travel, types: Sequence[VehicleType], capacities: list[int]) -> Any:
+def _vehicles(
+    travel: Travel, types: Sequence[VehicleType], capacities: list[int], may_wait: bool
+) -> Any:
     vehicles, ticks = records(len(types), VEHICLE), travel.ticks_per_distance
 
     def column(name: str) -> Floats:
@@ -117,31 +125,36 @@ def _vehicles(travel: Travel, types: Sequence[VehicleType], capacities: list[int
         vehicles.time_factor = 1.0
     elif column("speed").all():
         vehicles.time_factor = 60 * TICKS_PER_MINUTE / column("speed") / ticks
+    hourly = vehicles.time_cost * vehicles.time_factor * _time_per_length(travel) * ticks
+    vehicles.rate = column("cost_per_distance") + hourly
+    # A detour takes time, unless it replaces waiting or the durations say otherwise.
+    unsure = may_wait or travel.durations is not None
+    vehicles.least_rate = column("cost_per_distance") if unsure else vehicles.rate
     return vehicles
 
 
-def _measures(
+def _further_loads(
     network: Network, instance: Instance, loads: Loads, types: Sequence[VehicleType]
 ) -> tuple[IntegerTable, IntegerTable]:
-    """Rounded in the plan's favour, by less than the validator allows."""
+    """Demands and capacities, rounded in the plan's favour by less than the validator allows."""
     n, count = network.n, len(instance.further_demands)
     customers = network.places[:n] - instance.depot_count
     parts = np.bincount(customers)[customers] > 1
     shares = np.where(parts, network.demand / np.maximum(1, np.array(loads.demands)[customers]), 1)
-    measures = np.zeros((len(network.places), count), np.int64)
+    scaled = np.zeros((len(network.places), count), np.int64)
     capacities = np.zeros((len(types), count), np.int64)
     for column, (measure, demands) in enumerate(instance.further_demands.items()):
         limits = np.array([capacity_in(vehicle, measure) for vehicle in types])
         total = demands.sum() or 1.0
         binding = limits[limits < total].max(initial=0) or total
-        scale = min(_MEASURE_UNITS / binding, NO_LIMIT / total)
-        measures[:n, column] = np.floor(demands[customers] * shares * scale)
+        scale = min(_FURTHER_UNITS / binding, NO_LIMIT / total)
+        scaled[:n, column] = np.floor(demands[customers] * shares * scale)
         capacities[:, column] = _whole(limits * scale * (1 + 1e-12))
-    return measures, capacities
+    return scaled, capacities
 
 
-def _typical_lengths(network: Network) -> tuple[int, float]:
-    """Of a leg between two stops, and of the way to the nearest depot and back."""
+def _typical_leg(network: Network) -> int:
+    """Between near customers. Where those share an address, a share of the way to a depot."""
     n, places, lengths = network.n, network.places, network.travel.lengths
     legs, trips = list[int](), []
     for place in places[: n : 1 + n // _SAMPLED_CUSTOMERS, None]:
@@ -150,39 +163,4 @@ def _typical_lengths(network: Network) -> tuple[int, float]:
         trips.append((lengths(place, places[n:]) + lengths(places[n:], place)).min())
     trip = float(np.mean([length for length in trips if length < NO_ROAD] or [0]))
     leg = float(np.mean([length for length in legs if length < NO_ROAD] or [0]))
-    return int(max(leg, trip / 100) or 1e12), trip
-
-
-def _within_fleets(network: Network) -> Network:
-    """No depot supplies more than all the vehicles that it can send."""
-    terms = network.terms
-    fleets = terms.available @ (terms.most[:-1] * terms.vehicles.capacity.astype(np.float64))
-    capacity = np.where(fleets < network.depot_capacity, fleets, network.depot_capacity)
-    return network.limited_to(capacity.astype(np.int64), network.max_routes)
-
-
-def _with_typical_vehicle(network: Network, trip: float) -> Network:
-    """The mean of those that would carry the demand, if the cheapest for their load went first."""
-    terms, travel = network.terms, network.travel
-    vehicles, pace = terms.vehicles, _time_per_length(travel)
-    span = np.median((terms.sites.latest - terms.sites.earliest)[network.n :])
-    loads = np.array(
-        [route_loads(network, at, trip, trip * pace, span, pace) for at in range(len(vehicles))]
-    )
-    rates = vehicles.length_cost + vehicles.time_cost * vehicles.time_factor * pace
-    length = trip + terms.typical_leg * loads / terms.unit
-    left = total = max(1, network.total_demand)
-    for at in np.argsort((vehicles.fixed_cost + rates * length) / loads, kind="stable"):
-        vehicles.share[at] = min(left, terms.most[at] * loads[at]) / total + 1e-6
-        left = max(0, left - terms.most[at] * loads[at])
-    routes = vehicles.share / loads
-    fixed_cost = float(np.average(vehicles.fixed_cost, weights=routes))
-    # Near customers must stay near in the table of costs, even for a vehicle that drives for free.
-    rate = max(float(np.average(rates, weights=routes)), float(rates.mean()) / 3)
-    rate = rate or 0.1 * (float(vehicles.fixed_cost.max()) or 1) / terms.typical_leg
-    travel.rate = rate * travel.ticks_per_distance
-    # A detour takes time, unless it replaces waiting or the durations say otherwise.
-    sure = vehicles.length_cost if terms.has_windows or travel.durations is not None else rates
-    vehicles.arc_factor = sure / rate
-    capacity = max(1, round(vehicles.share.sum() / routes.sum()))
-    return replace(network, vehicle_capacity=capacity, vehicle_cost=fixed_cost)
+    return int(max(leg, trip / 100) or 1e12)

@@ -1,6 +1,5 @@
-"""What driving costs between any of an instance's places, worked out when it is asked for."""
+"""Lengths and times between any of an instance's places, worked out when they are asked for."""
 
-import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -8,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from clrp.core.compiled.arrays import Integers, IntegerTable, SingleTable
-from clrp.core.data.big_m import lower_big_m
+from clrp.core.compiled.arrays import Integers, IntegerTable
 from clrp.core.data.terms import NO_ROAD, TICKS_PER_MINUTE
 from clrp.model.distances import Distances
 from clrp.model.instance import Instance
@@ -25,23 +23,7 @@ class Travel(Distances):
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
-        self.rate = instance.cost_per_distance
-        self.big_m = math.inf
-        """Costs above this are lowered."""
         self._places = instance.depot_count + instance.customer_count
-
-    def cost(self, origins: Integers, destinations: Integers) -> SingleTable:
-        """The two are broadcast against each other."""
-        distances = self.between(origins, destinations)
-        # Where there is no road, a rate of 0 must not make one.
-        np.multiply(distances, self.rate, distances, where=distances < np.inf)
-        cost = distances.astype(np.float32)
-        cost[origins == destinations] = 0
-        lower_big_m(cost, self.big_m)
-        return cost
-
-    def table(self, origins: Integers, destinations: Integers) -> SingleTable:
-        return tabulated(self.cost, origins, destinations, np.float32)
 
     @cached_property
     def _sample(self) -> tuple[Integers, Integers]:

@@ -1,68 +1,151 @@
-"""Price a rich genome from its own legs, with no table of all costs."""
+"""Evaluate many routes of a network from their own legs, with no table of all costs."""
 
-import math
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from clrp.core.compiled.arrays import Integers, IntegerTable
+from clrp.core.compiled.arrays import FlagTable, Floats, Integers, IntegerTable, records
 from clrp.core.compiled.jit import rich_kernel
-from clrp.core.data.genome import Genome
 from clrp.core.data.network import Network
 from clrp.core.data.problem import Problem
-from clrp.core.evaluation.segments import joined_by, leg_of, route_cost, segment_excess, stop_at
+from clrp.core.evaluation.load import join_further
+from clrp.core.evaluation.route import (
+    SEGMENT,
+    Leg,
+    Segments,
+    cost_of,
+    excess_of,
+    join_by,
+    stop_at,
+    store,
+)
+from clrp.model.solution import Route
+
+
+class Priced(NamedTuple):
+    """For each of some routes."""
+
+    depot: Integers
+    vehicle: Integers
+    load: Integers
+    cost: Floats
+    """With handling."""
+    excess: Floats
+
+
+class Standing(NamedTuple):
+    """Of a whole plan. The lesser is the better."""
+
+    excess: float
+    cost: float
+
+
+class Joined(NamedTuple):
+    """For each of some runs of sites. Cost and excess have a meaning if it is a whole route."""
+
+    segments: Any
+    further: IntegerTable
+    cost: Floats
+    excess: Floats
+
+
+def price_routes(network: Network, routes: Sequence[Route]) -> Priced:
+    n = network.n
+    depots = np.array([route.depot for route in routes], np.int64)
+    vehicles = np.array([route.vehicle for route in routes], np.int64)
+    sites, starts = flattened([(n + r.depot, *r.customers, n + r.depot) for r in routes])
+    if network.rich:
+        segments, _, cost, excess = join_runs(network, sites, starts, depots, vehicles)
+        load = segments.delivery
+        excess += network.vehicle_capacity * ~network.terms.available[depots, vehicles]
+    else:
+        arcs = network.cost(sites, np.roll(sites, -1))
+        arcs[starts[1:] - 1] = 0  # from one tour's end to the next one's start
+        cost = np.add.reduceat(arcs, starts[:-1], dtype=np.float64) + network.vehicle_cost
+        load = np.add.reduceat(np.append(network.demand, 0)[np.minimum(sites, n)], starts[:-1])
+        excess = np.maximum(0.0, load - network.vehicle_capacity)
+    return Priced(depots, vehicles, load, cost + load * network.handling_cost[depots], excess)
+
+
+def can_serve(network: Network, customers: Integers) -> FlagTable:
+    """For each customer, the depots from which a route to it alone keeps all limits."""
+    served = np.full((len(customers), network.m), not network.rich)
+    for vehicle, available in enumerate(network.terms.available.T):
+        rows, depots = (np.ascontiguousarray(at) for at in np.nonzero(~served & available))
+        sites = np.column_stack([network.n + depots, customers[rows], network.n + depots]).ravel()
+        starts, vehicles = 3 * np.arange(len(rows) + 1), np.full(len(rows), vehicle)
+        served[rows, depots] = join_runs(network, sites, starts, depots, vehicles).excess == 0
+    return served
+
+
+def usage_of(network: Network, routes: Priced) -> tuple[Integers, Integers, Integers]:
+    """The load and the routes of each depot, and what they use of each quota."""
+    loads = np.zeros(network.m, np.int64)
+    np.add.at(loads, routes.depot, routes.load)
+    counts = np.bincount(routes.depot, minlength=network.m)
+    used = np.bincount(routes.vehicle, minlength=len(network.quotas.most))
+    used[-1] = network.quotas.counted[counts > 0].sum()
+    return loads, counts, used
+
+
+def standing_of(network: Network, routes: Priced) -> Standing:
+    """A vehicle or a depot too many counts as a full load."""
+    (loads, counts, used), quotas = usage_of(network, routes), network.quotas
+    off = np.maximum(0, counts - network.max_routes).sum()
+    off += np.maximum(0, np.maximum(used - quotas.most, quotas.least - used)).sum()
+    overload = np.maximum(0, loads - network.depot_capacity).sum()
+    excess = routes.excess.sum() + overload + float(off) * network.vehicle_capacity
+    return Standing(
+        float(excess), float(routes.cost.sum() + network.opening_cost[counts > 0].sum())
+    )
+
+
+def join_runs(
+    network: Network, sites: Integers, starts: Integers, depots: Integers, vehicles: Integers
+) -> Joined:
+    """Runs of a rich network, as `flattened` gives them, each from its depot by its vehicle."""
+    travel, count = network.travel, len(depots)
+    ends = network.places[np.roll(sites, 1)], network.places[sites]
+    lengths = travel.lengths(*ends)
+    times = lengths if travel.durations is None else travel.times(*ends)
+    further = np.zeros((count, network.terms.further_demand.shape[1]), np.int64)
+    joined = Joined(records(count, SEGMENT), further, np.zeros(count), np.zeros(count))
+    _join_runs(network.limits, sites, lengths, times, starts, depots, vehicles, *joined)
+    return joined
+
+
+def flattened(runs: Sequence[Sequence[int]]) -> tuple[Integers, Integers]:
+    """All their sites in a row, and where each run starts in that. The last start is its end."""
+    starts = np.cumsum([0, *map(len, runs)])
+    return np.fromiter(chain.from_iterable(runs), np.int64, starts[-1]), starts
 
 
 @rich_kernel
-def route_costs(
-    problem: Problem, genome: IntegerTable, legs: IntegerTable, tally: Integers
-) -> float:
-    """With handling. Infinite if a route breaks a limit of its own.
-
-    `legs` has for each customer the length and time of the leg to it, and of the leg from it.
-    """
-    n, terms, cost = problem.n, problem.terms, 0.0
-    for first in range(n):
-        home, vehicle = genome[0, first], genome[2, first]
-        if home < n:
-            continue
-        depot = home - n
-        trip = base = stop_at(problem, home, depot)
-        last, site = home, first
-        tally[:] = 0
-        while site < n:
-            leg = leg_of(problem, legs[0, site], legs[1, site], vehicle)
-            trip = joined_by(problem, trip, stop_at(problem, site, depot), last, site, leg)
-            for measure in range(len(tally)):
-                tally[measure] += terms.measures[site, measure]
-            last, site = site, genome[1, site]
-        leg = leg_of(problem, legs[2, last], legs[3, last], vehicle)
-        trip = joined_by(problem, trip, base, last, home, leg)
-        if segment_excess(problem, trip, vehicle, tally) > 0 or not terms.available[depot, vehicle]:
-            return math.inf
-        cost += route_cost(problem, trip, vehicle) + trip.load * terms.handling_cost[depot]
-    return cost
-
-
-def cost_of(network: Network, genome: Genome) -> float:
-    """Infinite where a rich network's routes or quotas do not hold."""
-    sites, n = genome.astype(np.int64), network.n
-    (before, after), customers = sites[:2], np.arange(n)
-    firsts = np.flatnonzero(before >= n)
-    opened = np.unique(before[firsts]) - n
-    opening = network.opening_cost[opened].sum()
-    if not network.rich:
-        travel = network.cost(customers, after).sum(dtype=np.float64)
-        travel += network.cost(before[firsts], firsts).sum(dtype=np.float64)
-        return float(travel + len(firsts) * network.vehicle_cost + opening)
-    terms, places = network.terms, network.places
-    used = np.bincount(sites[2, firsts], minlength=len(terms.most))
-    used[-1] = terms.counted[opened].sum()
-    if ((used < terms.least) | (used > terms.most)).any():
-        return math.inf
-    legs = [
-        measure(places[origins], places[destinations])
-        for origins, destinations in ((before, customers), (customers, after))
-        for measure in (network.travel.lengths, network.travel.times)
-    ]
-    tally = np.zeros(terms.measures.shape[1], np.int64)
-    return float(opening + route_costs(network.limits, sites, np.array(legs), tally))
+def _join_runs(
+    problem: Problem,
+    sites: Integers,
+    lengths: Integers,
+    times: Integers,
+    starts: Integers,
+    depots: Integers,
+    vehicles: Integers,
+    segments: Segments,
+    further: IntegerTable,
+    cost: Floats,
+    excess: Floats,
+) -> None:
+    """`lengths` and `times` are those of the leg to each site."""
+    for run in range(len(depots)):
+        depot, vehicle, first = depots[run], vehicles[run], starts[run]
+        whole = stop_at(problem, sites[first], depot)
+        for at in range(first, starts[run + 1]):
+            site, leg = sites[at], Leg(lengths[at], times[at])
+            join_further(further[run], further[run], problem.terms.further_demand[site])
+            if at > first:
+                stop = stop_at(problem, site, depot)
+                whole = join_by(problem, whole, stop, sites[at - 1], site, leg, vehicle)
+        store(segments, run, whole)
+        cost[run] = cost_of(problem, whole, vehicle)
+        excess[run] = excess_of(problem, whole, further[run], vehicle)

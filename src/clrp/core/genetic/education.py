@@ -7,7 +7,7 @@ from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.struct import Struct
 from clrp.core.data.problem import Problem
 from clrp.core.genetic.workspace import Workspace
-from clrp.core.routing.construction import construct
+from clrp.core.routing.construction import construct_greedily
 from clrp.core.routing.descent import NO_KNOWN_COST, descend
 from clrp.core.routing.moves import make_move
 from clrp.core.routing.neighbourhood import Neighbourhood
@@ -81,7 +81,7 @@ def _open_enough(problem: Problem, plan: Plan, allowed: Flags) -> None:
 @kernel
 def make_initial(problem: Problem, work: Workspace, education: Education, depots: Flags) -> bool:
     """Construct and improve a solution on these depots, and on others only if it must."""
-    construct(problem, work.plan, work.reinsertion, depots, education.descent.neighbours)
+    construct_greedily(problem, work.plan, work.reinsertion, depots, education.descent.neighbours)
     for allowed in depots, problem.every_depot:
         if restore_feasibility(problem, work.plan, education, allowed):
             descend(problem, work.plan, education.descent, allowed, NO_KNOWN_COST)

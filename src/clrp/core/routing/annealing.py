@@ -7,43 +7,52 @@ needs: its opening cost would outweigh the penalties, and no later step could pa
 
 import math
 
-from clrp.core.compiled.arrays import Flags, Floats
+from clrp.core.compiled.arrays import Flags, Floats, Indices
 from clrp.core.compiled.jit import CHECKED, RICH, inline, kernel
 from clrp.core.compiled.rng import below, biased_below, uniform
 from clrp.core.compiled.struct import Struct
 from clrp.core.data.genome import Genome
 from clrp.core.data.problem import Problem
 from clrp.core.routing.insertion import (
+    NO_DEPOT,
     Reinsertion,
     add_candidate,
     best_depot,
-    best_near_place,
     best_place,
 )
-from clrp.core.routing.moves import best_rotation, reroot
-from clrp.core.routing.placing import NO_DEPOT, NO_PLACE
+from clrp.core.routing.moves import reroot, ring_head
+from clrp.core.routing.placing import NO_PLACE
 from clrp.core.routing.rich_steps import (
     reevaluate_ruined,
-    reroot_with_vehicle,
     restore_vehicles,
     take_in,
     trade_step,
 )
+from clrp.core.routing.vehicles import refit
 from clrp.core.solution.checks import check_linked, check_whole, is_close
-from clrp.core.solution.editing import insert, open_route, refresh_all, release_if_empty, remove
+from clrp.core.solution.editing import (
+    inherit_vehicle,
+    insert,
+    open_route,
+    refresh_all,
+    release_if_empty,
+    remove,
+    set_vehicle,
+)
 from clrp.core.solution.limits import (
     closes_needed_depot,
-    depot_delta,
     is_feasible,
     is_full,
     shortfall,
 )
 from clrp.core.solution.operators import GAINS, REROOT_STEP, STRING_STEP, TRIES, count
-from clrp.core.solution.plan import NO_ROUTE, Plan, start_of
+from clrp.core.solution.pieces import evaluate
+from clrp.core.solution.plan import NO_ROUTE, Plan, first_of, route_count, start_of
 from clrp.core.solution.storage import save_genome
 
 STEPS_PER_ITERATION = 20
 """So many steps take about as long as a child does. Then penalties and temperature adapt."""
+_DROP = 0.01
 
 
 class Annealing(Struct):
@@ -64,6 +73,7 @@ class Annealing(Struct):
     relax: float
     least_penalty: float
     least_quota_penalty: float
+    penalty_ceiling: float
     refit_rate: float
     switch_rate: float
     trade_rate: float
@@ -109,7 +119,7 @@ def _ruin(
     Returns the numbers of customers removed and of candidate routes, and the change in penalties.
     """
     rng, state = plan.rng, plan.state
-    longest = min(options.longest_string, problem.n / (state.slots - state.spare_count))
+    longest = min(options.longest_string, problem.n / route_count(plan))
     strings = int(1 + uniform(rng) * max(1.0, 4 * options.mean_removed / (1 + longest) - 1))
     state.stamp += 1
     removed, candidates, penalties = 0, 0, 0.0
@@ -154,12 +164,25 @@ def _order(problem: Problem, plan: Plan, work: Reinsertion, removed: int) -> Non
 
 
 @inline
+def _leaves_its_entrant(plan: Plan, kept: Flags, candidates: Indices) -> bool:
+    """Whether a step has closed a depot that is `kept`, or made a route too many."""
+    routes = route_count(plan)
+    for route in candidates:
+        if plan.routes[route].size == 0:
+            depot, routes = plan.routes[route].depot, routes - 1
+            if kept[depot] and plan.depots[depot].routes == 0:
+                return True
+    return routes > plan.state.most_routes
+
+
+@inline
 def _string_step(
     problem: Problem,
     plan: Plan,
     work: Reinsertion,
     options: Annealing,
     allowed: Flags,
+    kept: Flags,
     seed: int,
     slack: float,
 ) -> None:
@@ -183,13 +206,9 @@ def _string_step(
         forced = force_route and placed == 0
         cost, place = bound, NO_PLACE
         routes = work.candidates[:candidates]
-        if not forced and not RICH and options.near_places:
-            cost, place = best_near_place(
-                problem, plan, routes, customer, options.near_places, bound, options.blink_rate
-            )
-        elif not forced:
+        if not forced:
             cost, place = best_place(
-                problem, plan, routes, customer, bound, 0.0, options.blink_rate
+                problem, plan, routes, customer, bound, 0.0, options.blink_rate, options.near_places
             )
         depot = best_depot(problem, plan, allowed, customer, cost, 0.0, forced)
         if depot != NO_DEPOT:
@@ -205,7 +224,8 @@ def _string_step(
         placed += 1
 
     too_dear = state.cost - cost_before + penalties >= slack
-    if placed < removed or too_dear or shortfall(problem, plan) > shortfall_before:
+    refused = placed < removed or too_dear or shortfall(problem, plan) > shortfall_before
+    if refused or _leaves_its_entrant(plan, kept, work.candidates[:candidates]):
         for index in range(placed):
             remove(problem, plan, work.queue[index])
         for index in range(removed - 1, -1, -1):
@@ -222,9 +242,23 @@ def _string_step(
 
 
 @inline
-def _reroot_step(problem: Problem, plan: Plan, allowed: Flags, seed: int, slack: float) -> None:
+def _penalised_cost(plan: Plan, own: int, other: int) -> float:
+    """Less the penalties of all but these two depots."""
+    value = plan.state.cost + plan.state.route_penalty * plan.state.route_excess
+    value += plan.depots[own].penalty * plan.depots[own].excess
+    value += plan.depots[other].penalty * plan.depots[other].excess
+    for quota in plan.quotas:
+        value += quota.penalty * quota.excess
+    return value
+
+
+@inline
+def _reroot_step(
+    problem: Problem, plan: Plan, allowed: Flags, kept: Flags, seed: int, slack: float
+) -> None:
+    """Serve a route from a near depot, by its best vehicle, unless that adds `slack` or more."""
     route = plan.nodes[seed].route
-    own, load = plan.routes[route].depot, plan.routes[route].load
+    own, vehicle = plan.routes[route].depot, plan.routes[route].vehicle
     skipped, target = biased_below(plan.rng, 4, 2.0), own
     for depot in problem.depots_by_distance[seed]:
         if allowed[depot]:
@@ -232,25 +266,22 @@ def _reroot_step(problem: Problem, plan: Plan, allowed: Flags, seed: int, slack:
             if skipped == 0:
                 break
             skipped -= 1
-    if target != own and closes_needed_depot(problem, plan, route, target):
+    stays_open = kept[own] and plan.depots[own].routes == 1
+    if target != own and (stays_open or closes_needed_depot(problem, plan, route, target)):
         return
-    cost_before, penalties = plan.state.cost, 0.0
+    first, cost_before = first_of(problem, plan, route), plan.state.cost
+    before = _penalised_cost(plan, own, target)
+    reroot(problem, plan, route, target, ring_head(problem, plan, route, target))
     if RICH:
-        reroot_with_vehicle(problem, plan, route, target, slack)
-        if CHECKED:
-            _check_step(problem, plan, REROOT_STEP, cost_before)
-        return
-    change, head = best_rotation(problem, plan, route, target)
-    if target != own:
-        for depot, sign in (int(own), -1), (int(target), 1):
-            fixed, excess = depot_delta(problem, plan, depot, sign * load, sign)
-            change += fixed
-            penalties += plan.depots[depot].penalty * excess
-    if change + penalties < slack:
-        reroot(problem, plan, route, target, head)
-        if CHECKED:
-            made = plan.state.cost - cost_before
-            assert is_close(problem, plan, made, change), "a step's delta was wrong"
+        inherit_vehicle(problem, plan, route, vehicle)
+        evaluate(problem, plan, route)
+        refit(problem, plan, route, 0.0)
+    if _penalised_cost(plan, own, target) - before >= slack:
+        reroot(problem, plan, route, own, first)
+        if RICH:
+            set_vehicle(problem, plan, route, vehicle)
+            evaluate(problem, plan, route)
+        plan.state.cost = cost_before
     if CHECKED:
         _check_step(problem, plan, REROOT_STEP, cost_before)
 
@@ -267,9 +298,15 @@ def _check_step(problem: Problem, plan: Plan, step: int, cost_before: float) -> 
 def _adapted(
     problem: Problem, options: Annealing, penalty: float, excess: int, floor: float
 ) -> float:
-    if excess > 0:
+    """A penalty that only rose would freeze a plan that is nearly feasible, and keep it so.
+
+    So it drops and rises again once the excess, up to a mean demand, costs more than a ceiling.
+    """
+    if excess == 0:
+        return max(floor, penalty * options.relax)
+    if penalty * min(excess, max(1.0, problem.total_demand / problem.n)) < options.penalty_ceiling:
         return min(problem.prohibitive, penalty * options.tighten)
-    return max(floor, penalty * options.relax)
+    return max(floor, penalty * _DROP)
 
 
 @kernel
@@ -279,6 +316,7 @@ def anneal(
     work: Reinsertion,
     options: Annealing,
     allowed: Flags,
+    kept: Flags,
     iterations: int,
     hot: float,
     cold: float,
@@ -287,6 +325,7 @@ def anneal(
 ) -> float:
     """Cool from `hot` to `cold`. Between steps the plan is only linked, and at the end whole.
 
+    New routes start only at `allowed` depots, and those that are `kept` do not close.
     A feasible plan below `best_cost` is saved in `best`. Returns the new `best_cost`.
     """
     state, rng = plan.state, plan.rng
@@ -297,11 +336,11 @@ def anneal(
             seed = below(rng, problem.n)
             slack = -temperature * options.warmth[seed] * math.log(1 - uniform(rng))
             if uniform(rng) < options.reroot_rate:
-                _reroot_step(problem, plan, allowed, seed, slack)
+                _reroot_step(problem, plan, allowed, kept, seed, slack)
             elif RICH and uniform(rng) < options.trade_rate:
                 trade_step(problem, plan, seed, slack)
             else:
-                _string_step(problem, plan, work, options, allowed, seed, slack)
+                _string_step(problem, plan, work, options, allowed, kept, seed, slack)
             unsaved_steps += 1
             # Saving takes time in proportion to n, so on a steep descent it is spaced out.
             due = 50 * unsaved_steps >= problem.n or iteration == iterations - 1
@@ -315,10 +354,9 @@ def anneal(
         for depot in plan.depots:
             if depot.routes > 0:
                 depot.penalty = _adapted(problem, options, depot.penalty, depot.excess, floor)
-        if RICH:
-            least = options.least_quota_penalty
-            for quota in plan.quotas:
-                quota.penalty = _adapted(problem, options, quota.penalty, quota.excess, least)
+        least = options.least_quota_penalty
+        for quota in plan.quotas:
+            quota.penalty = _adapted(problem, options, quota.penalty, quota.excess, least)
         temperature *= cooling
     refresh_all(problem, plan)
     if CHECKED:

@@ -43,7 +43,7 @@ def _next_stop(problem: Problem, plan: Plan, last: int, room: int) -> int:
 
 
 @kernel
-def construct(
+def construct_greedily(
     problem: Problem, plan: Plan, work: Reinsertion, allowed: Flags, neighbours: int
 ) -> None:
     """Fill the allowed depots one by one, in random order, with nearest-neighbour routes.

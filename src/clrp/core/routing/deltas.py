@@ -1,6 +1,6 @@
 """What each move would change. A move knows its arcs and the load that it shifts, and no limit.
 
-Each takes constant time, except SWAP* and re-rooting, which scan their routes. A move that is
+Each takes constant time, except re-rooting, which scans its route. A move that is
 impossible, or whose travel alone adds `cutoff` or more, has an infinite cost. In a rich
 problem that is all they decide, and `proposals.py` prices what is left.
 
@@ -16,7 +16,6 @@ import numpy as np
 from clrp.core.compiled.jit import RICH, inline
 from clrp.core.data.problem import Problem
 from clrp.core.routing.moves import (
-    best_replacement,
     best_rotation,
     detached_segment,
     exchange_of,
@@ -31,7 +30,6 @@ from clrp.core.solution.operators import (
     RELOCATE_TWO,
     RELOCATE_TWO_REVERSED,
     SWAP,
-    SWAP_STAR,
     SWAP_TWO_ONE,
     SWAP_TWO_TWO,
     SWAP_TWO_TWO_REVERSED,
@@ -187,7 +185,7 @@ def promising_moves(problem: Problem, plan: Plan, u: int, v: int, cutoff: float)
     def gains(move: int, behind: int) -> int:
         return (_exchange_travel(problem, plan, move, u, behind) < cutoff) * move
 
-    moves = SWAP_STAR | gains(RELOCATE, v) | gains(RELOCATE, b.pred)
+    moves = gains(RELOCATE, v) | gains(RELOCATE, b.pred)
     moves |= gains(RELOCATE_TWO, v) | gains(RELOCATE_TWO_REVERSED, b.pred)
     moves |= gains(SWAP, v) | gains(SWAP_TWO_ONE, v)
     moves |= gains(SWAP_TWO_TWO, v) | gains(SWAP_TWO_TWO_REVERSED, v)
@@ -199,18 +197,6 @@ def promising_moves(problem: Problem, plan: Plan, u: int, v: int, cutoff: float)
     tails = (_cross_tails_travel(problem, plan, u, v) < cutoff) | (min(a.succ, b.pred) >= problem.n)
     heads = (_cross_heads_travel(problem, plan, u, v) < cutoff) | (min(a.succ, b.succ) >= problem.n)
     return moves | tails * CROSS_TAILS | heads * CROSS_HEADS
-
-
-@inline
-def swap_star_delta(problem: Problem, plan: Plan, u: int, v: int, most_excess: int) -> Delta:
-    """SWAP* (Vidal 2022): u and v change routes, each to its best place."""
-    source, target = plan.nodes[u].route, plan.nodes[v].route
-    load = problem.demand[u] - problem.demand[v]
-    excess = shift_delta(problem, plan, source, target, load, False).excess
-    if excess > most_excess:
-        return Delta(math.inf, 0)
-    change = best_replacement(problem, plan, u, v)[0] + best_replacement(problem, plan, v, u)[0]
-    return Delta(change, excess)
 
 
 class Detachment(NamedTuple):

@@ -9,12 +9,16 @@ from clrp.core.compiled.jit import RICH, inline, kernel
 from clrp.core.compiled.rng import shuffle, uniform
 from clrp.core.compiled.struct import Struct
 from clrp.core.data.problem import Problem
-from clrp.core.routing.placing import NO_DEPOT, NO_PLACE, best_rich_depot, best_rich_place
+from clrp.core.routing.placing import NO_PLACE, best_rich_place, least_lone_route
 from clrp.core.routing.vehicles import refit
 from clrp.core.solution.editing import insert, open_route, refresh_all
 from clrp.core.solution.limits import added_to_route, depot_delta
 from clrp.core.solution.pieces import evaluate_if_stale
 from clrp.core.solution.plan import NO_ROUTE, Plan, arc_after, start_of
+from clrp.core.solution.quotas import depot_quota, depots_opened, quota_penalty
+
+NO_DEPOT = -1
+_FARTHER_RATE = 0.3
 
 
 class Reinsertion(Struct):
@@ -47,13 +51,17 @@ def best_place(
     bound: float,
     strictness: float,
     blink: float,
+    near: int,
 ) -> tuple[float, int]:
     """The cheapest node to follow in the candidate routes, if any costs less than `bound`.
 
     `strictness` is added to every penalty, and each place is overlooked with probability `blink`.
+    Routes that are too long to walk are tried only at their ends and beside `near` neighbours.
     """
     if RICH:
-        return best_rich_place(problem, plan, candidates, customer, bound, strictness, blink)
+        return best_rich_place(problem, plan, candidates, customer, bound, strictness, blink, near)
+    if near:
+        return _best_near_place(problem, plan, candidates, customer, near, bound, blink)
     nodes, demand = plan.nodes, problem.demand[customer]
     leaving, arriving = problem.cost[customer], problem.cost_to[customer]
     route_penalty = plan.state.route_penalty + strictness
@@ -63,8 +71,8 @@ def best_place(
         extra = route_penalty * added_to_route(problem, plan, route, demand)
         if extra >= best or totals.size == 0:
             continue
-        depot_penalty = plan.depots[totals.depot].penalty + strictness
-        extra += depot_penalty * depot_delta(problem, plan, totals.depot, demand, 0).excess
+        handling, excess = depot_delta(problem, plan, totals.depot, demand, 0)
+        extra += handling + (plan.depots[totals.depot].penalty + strictness) * excess
         if extra >= best:
             continue
         node = start_of(problem, route)
@@ -80,7 +88,7 @@ def best_place(
 
 
 @inline
-def best_near_place(
+def _best_near_place(
     problem: Problem,
     plan: Plan,
     candidates: Indices,
@@ -89,10 +97,7 @@ def best_near_place(
     bound: float,
     blink: float,
 ) -> tuple[float, int]:
-    """As `best_place`, for plain routes that are too long to walk.
-
-    It looks beside so many neighbours, in any route, and at both ends of the candidates.
-    """
+    """In a plain plan. The neighbours may be on any route."""
     nodes, demand = plan.nodes, problem.demand[customer]
     leaving, arriving = problem.cost[customer], problem.cost_to[customer]
     best, place, priced, extra = bound, NO_PLACE, NO_ROUTE, 0.0
@@ -110,8 +115,8 @@ def best_near_place(
             break
         if route != priced:
             priced, totals = route, plan.routes[route]
-            excess = depot_delta(problem, plan, totals.depot, demand, 0).excess
-            extra = plan.state.route_penalty * added_to_route(problem, plan, route, demand)
+            extra, excess = depot_delta(problem, plan, totals.depot, demand, 0)
+            extra += plan.state.route_penalty * added_to_route(problem, plan, route, demand)
             extra += plan.depots[totals.depot].penalty * excess if totals.size else math.inf
         if extra >= best:
             continue
@@ -137,22 +142,33 @@ def best_depot(
     strictness: float,
     prepaid: bool,
 ) -> int:
-    """The cheapest depot for a new route below `bound`. If `prepaid`, fixed costs do not count."""
-    if RICH:
-        return best_rich_depot(problem, plan, allowed, customer, bound, strictness, prepaid)
-    best, choice = bound, NO_DEPOT
+    """The cheapest depot for a new route below `bound`. If `prepaid`, fixed costs do not count.
+
+    In a rich plan it counts on the best vehicle, so `refit` must follow the insertion.
+    """
+    best, choice, quota = bound, NO_DEPOT, depot_quota(plan)
+    least_fixed = 0.0 if prepaid else problem.least_fixed_cost
+    least_share = problem.least_rate / problem.rate if RICH else 1.0
+    # While depots are too few, opening one gains more than any trip costs.
+    lacking = plan.quotas[quota].used < problem.quotas.least[quota]
     for rank in range(problem.m):
         depot = problem.depots_by_distance[customer, rank]
         site = problem.n + depot
         value = np.float64(problem.cost[customer, site]) + problem.cost_to[customer, site]
-        if value + (0.0 if prepaid else problem.vehicle_cost) >= best:
+        if least_fixed + least_share * value >= best and not lacking:
             break
-        if allowed[depot]:
-            fixed, excess = depot_delta(problem, plan, depot, problem.demand[customer], 1)
-            penalty = plan.depots[depot].penalty + strictness
-            value += (0.0 if prepaid else fixed) + penalty * excess
-            if value < best:
-                best, choice = value, depot
+        if not allowed[depot]:
+            continue
+        if RICH:
+            value = least_lone_route(problem, plan, customer, depot, strictness, prepaid)
+        fixed, excess = depot_delta(problem, plan, depot, problem.demand[customer], 1)
+        value += (0.0 if prepaid else fixed) + (plan.depots[depot].penalty + strictness) * excess
+        opened = depots_opened(problem, plan, depot, 1)
+        value += quota_penalty(problem, plan, quota, opened, strictness)
+        if value < best:
+            choice = depot
+            # A route that is forced open may suit its later customers better from farther away.
+            best = bound if prepaid and uniform(plan.rng) < _FARTHER_RATE else value
     return choice
 
 
@@ -195,7 +211,7 @@ def insert_missing(
                 if seen == neighbours:
                     break
         routes = work.candidates[:candidates]
-        cost, place = best_place(problem, plan, routes, customer, math.inf, strictness, 0.0)
+        cost, place = best_place(problem, plan, routes, customer, math.inf, strictness, 0.0, 0)
         depot = best_depot(problem, plan, allowed, customer, cost, strictness, False)
         if depot != NO_DEPOT:
             place = start_of(problem, open_route(problem, plan, depot))

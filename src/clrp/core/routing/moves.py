@@ -18,7 +18,6 @@ from clrp.core.solution.operators import (
     RELOCATE_TWO_REVERSED,
     REROOT,
     SWAP,
-    SWAP_STAR,
     SWAP_TWO_ONE,
     SWAP_TWO_TWO,
     SWAP_TWO_TWO_REVERSED,
@@ -64,25 +63,6 @@ def joining_cost(
 ) -> float:
     """The two arcs that put the segment from `first` to `last` between two nodes."""
     return travel(problem, plan, before, first) + travel(problem, plan, last, after)
-
-
-@kernel
-def best_replacement(problem: Problem, plan: Plan, leaving: int, coming: int) -> tuple[float, int]:
-    """The change in travel when `coming` takes its best place in the route that `leaving` quits."""
-    nodes = plan.nodes
-    before, after = nodes[leaving].pred, nodes[leaving].succ
-    shortcut = travel(problem, plan, before, after)
-    best, place = joining_cost(problem, plan, before, coming, coming, after) - shortcut, before
-    node, end = start_of(problem, nodes[leaving].route), end_of(problem, nodes[leaving].route)
-    while node != end:
-        following = nodes[node].succ
-        detour = joining_cost(problem, plan, node, coming, coming, following) - arc_after(
-            plan, node
-        )
-        if detour < best and node != leaving and node != before:
-            best, place = detour, node
-        node = following
-    return best + shortcut - arc_after(plan, before) - arc_after(plan, leaving), place
 
 
 @kernel
@@ -158,10 +138,6 @@ def _relink_pair(problem: Problem, plan: Plan, move: int, u: int, v: int) -> Non
         _splice(problem, plan, first, last, u, heads)
         if after_u < problem.n:
             _splice(problem, plan, after_u, u_last, v_start if heads else before_v, heads)
-    elif move == SWAP_STAR:
-        v_place = best_replacement(problem, plan, u, v)[1]
-        _splice(problem, plan, u, u, best_replacement(problem, plan, v, u)[1], False)
-        _splice(problem, plan, v, v, v_place, False)
     else:
         taken, given, reverses = exchange_of(move)
         _splice(problem, plan, u, after_u if taken == 2 else u, before_v if given else v, reverses)

@@ -15,7 +15,6 @@ from clrp.core.routing.deltas import (
     exchange_delta,
     promising_moves,
     reroot_delta,
-    swap_star_delta,
     two_opt_delta,
 )
 from clrp.core.routing.moves import make_move
@@ -35,7 +34,6 @@ from clrp.core.solution.operators import (
     RELOCATE_TWO_REVERSED,
     REROOT,
     SWAP,
-    SWAP_STAR,
     SWAP_TWO_ONE,
     SWAP_TWO_TWO,
     SWAP_TWO_TWO_REVERSED,
@@ -111,7 +109,7 @@ def _moves_that_shift(problem: Problem, plan: Plan, u: int, v: int, least: int, 
     return (
         _within(u_one, least, most) * RELOCATE
         + _within(u_two, least, most) * u_pair * (RELOCATE_TWO + RELOCATE_TWO_REVERSED)
-        + _within(u_one - v_one, least, most) * (SWAP + SWAP_STAR)
+        + _within(u_one - v_one, least, most) * SWAP
         + _within(u_two - v_one, least, most) * u_pair * SWAP_TWO_ONE
         + _within(u_two - v_two, least, most)
         * u_pair
@@ -168,9 +166,6 @@ def _try_pair(
     if moves & CROSS_HEADS:
         delta = cross_heads_delta(problem, plan, u, v, cutoff)
         best = _better(problem, plan, goal, best, delta, CROSS_HEADS, u, v)
-    if not RICH and moves & SWAP_STAR:
-        delta = swap_star_delta(problem, plan, u, v, goal.most_excess)
-        best = _better(problem, plan, goal, best, delta, SWAP_STAR, u, v)
     return best
 
 
@@ -194,20 +189,17 @@ def _try_neighbours(
             if gap >= longest + max(0.0, best.value + reward):
                 break
         other, moves, relief = nodes[v].route, around.moves, 0
-        if RICH:
-            relief = excess_around(plan, route) * repairing
-            moves &= promising_moves(problem, plan, u, v, best.value + goal.penalty * relief)
-        elif repairing:
+        if repairing:
             relief = most_relief(problem, plan, route, other)
-            if other == route or relief < -goal.most_excess:
+            if relief < -goal.most_excess:
                 continue
-        else:
-            moves &= promising_moves(problem, plan, u, v, best.value)
+        cutoff = best.value + goal.penalty * relief
+        if RICH or not repairing:  # where it is quicker to rule a move out by its arcs
+            moves &= promising_moves(problem, plan, u, v, cutoff)
         if moves and other != route:
             least, most = useful_shifts(problem, plan, route, other, repairing)
             moves &= _moves_that_shift(problem, plan, u, v, least, most)
         if moves:
-            cutoff = best.value + goal.penalty * relief
             best = _try_pair(problem, plan, goal, best, moves, u, v, cutoff)
     return best
 

@@ -3,7 +3,7 @@
 from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.data.problem import Problem
 from clrp.core.routing.moves import detached_segment, exchange_of, in_route_order, ring_head
-from clrp.core.solution.limits import Delta, weighted_depot_delta
+from clrp.core.solution.limits import Delta, depots_delta
 from clrp.core.solution.operators import CROSS_HEADS, CROSS_TAILS, DETACHMENTS, REROOT, TWO_OPT
 from clrp.core.solution.pieces import (
     Evaluation,
@@ -15,7 +15,7 @@ from clrp.core.solution.pieces import (
     unchanged,
 )
 from clrp.core.solution.plan import Plan, end_of, first_of, last_of, start_of
-from clrp.core.solution.quotas import added_to_quota, depot_quota, depots_opened
+from clrp.core.solution.quotas import weighted_quota_delta
 
 
 @inline
@@ -24,8 +24,8 @@ def _span(first: int, last: int, backwards: bool) -> Span:
 
 
 @inline
-def _rejoined(head: int, one: Span, two: Span, three: Span, tail: int) -> Proposal:
-    return Proposal(head, (one, two, three), tail)
+def _rejoined(prefix: int, one: Span, two: Span, three: Span, suffix: int) -> Proposal:
+    return Proposal(prefix, (one, two, three), suffix)
 
 
 @inline
@@ -94,11 +94,6 @@ def _change(old: Evaluation, new: Evaluation, weight: int) -> Evaluation:
     return Evaluation(new.cost - old.cost, excess, new.load - old.load, new.routes - old.routes)
 
 
-@inline
-def _at_quota(problem: Problem, plan: Plan, quota: int, change: int) -> int:
-    return plan.quotas[quota].weight * added_to_quota(problem, plan, quota, change)
-
-
 @rich_kernel
 def proposed_delta(problem: Problem, plan: Plan, move: int, u: int, v: int) -> Delta:
     """For a move that is possible. The excess is weighted."""
@@ -119,16 +114,9 @@ def proposed_delta(problem: Problem, plan: Plan, move: int, u: int, v: int) -> D
 
     cost, excess = a.cost + b.cost, a.excess + b.excess
     if vehicle == home.vehicle:
-        excess += _at_quota(problem, plan, vehicle, a.routes + b.routes)
+        excess += weighted_quota_delta(problem, plan, vehicle, a.routes + b.routes)
     else:
-        excess += _at_quota(problem, plan, home.vehicle, a.routes)
-        excess += _at_quota(problem, plan, vehicle, b.routes)
-    if depot == home.depot:
-        at_home = weighted_depot_delta(problem, plan, depot, 0, a.routes + b.routes)
-        return Delta(cost + at_home.cost, excess + at_home.excess)
-    at_home = weighted_depot_delta(problem, plan, home.depot, a.load, a.routes)
-    away = weighted_depot_delta(problem, plan, depot, b.load, b.routes)
-    opened = depots_opened(problem, plan, home.depot, a.routes)
-    opened += depots_opened(problem, plan, depot, b.routes)
-    excess += _at_quota(problem, plan, depot_quota(plan), opened)
-    return Delta(cost + at_home.cost + away.cost, excess + at_home.excess + away.excess)
+        excess += weighted_quota_delta(problem, plan, home.vehicle, a.routes)
+        excess += weighted_quota_delta(problem, plan, vehicle, b.routes)
+    at_depots = depots_delta(problem, plan, home.depot, depot, b.load, -a.routes, b.routes)
+    return Delta(cost + at_depots.cost, excess + at_depots.excess)

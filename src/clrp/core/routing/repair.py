@@ -8,7 +8,7 @@ whatever stays over its limit grows in weight, until its excess counts for less 
 import math
 
 from clrp.core.compiled.arrays import Flags
-from clrp.core.compiled.jit import RICH, inline, kernel
+from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import below
 from clrp.core.compiled.struct import Struct
 from clrp.core.data.problem import Problem
@@ -143,9 +143,8 @@ def _raise_weights(problem: Problem, plan: Plan) -> None:
         plan.routes[route].weight += plan.routes[route].excess > 0
     for depot in range(problem.m):
         plan.depots[depot].weight += plan.depots[depot].excess > 0
-    if RICH:
-        for quota in plan.quotas:
-            quota.weight += quota.excess > 0
+    for quota in plan.quotas:
+        quota.weight += quota.excess > 0
 
 
 @inline
@@ -154,6 +153,5 @@ def _reset_weights(problem: Problem, plan: Plan) -> None:
         plan.routes[route].weight = 1
     for depot in range(problem.m):
         plan.depots[depot].weight = 1
-    if RICH:
-        for quota in plan.quotas:
-            quota.weight = 1
+    for quota in plan.quotas:
+        quota.weight = 1

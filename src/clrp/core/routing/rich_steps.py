@@ -1,19 +1,18 @@
 """What the annealing does besides in a rich plan: it evaluates routes, and varies vehicles."""
 
 from clrp.core.compiled.arrays import Indices
-from clrp.core.compiled.jit import inline, rich_kernel
+from clrp.core.compiled.jit import rich_kernel
 from clrp.core.compiled.rng import below, uniform
 from clrp.core.data.problem import Problem
-from clrp.core.routing.moves import reroot, ring_head
 from clrp.core.routing.vehicles import (
     may_trade,
     random_vehicle,
     refit,
     trade_vehicles,
 )
-from clrp.core.solution.editing import inherit_vehicle, set_vehicle
-from clrp.core.solution.pieces import evaluate, evaluate_if_stale
-from clrp.core.solution.plan import Plan, first_of
+from clrp.core.solution.editing import set_vehicle
+from clrp.core.solution.pieces import evaluate_if_stale
+from clrp.core.solution.plan import Plan
 
 
 @rich_kernel
@@ -28,7 +27,7 @@ def reevaluate_ruined(
     draw, penalties, first = uniform(plan.rng), 0.0, routes[0]
     if draw < switch_rate and problem.terms.mixed:
         wanted = random_vehicle(problem, plan, plan.routes[first].depot)
-        if plan.quotas[wanted].used < problem.terms.most[wanted]:
+        if plan.quotas[wanted].used < problem.quotas.most[wanted]:
             penalties += set_vehicle(problem, plan, first, wanted)
         else:
             for other in routes[1:]:
@@ -62,34 +61,6 @@ def restore_vehicles(problem: Problem, plan: Plan, routes: Indices) -> None:
     for route in routes:
         set_vehicle(problem, plan, route, plan.evaluations[route].former_vehicle)
         evaluate_if_stale(problem, plan, route)
-
-
-@inline
-def _penalised_cost(plan: Plan, own: int, other: int) -> float:
-    """Less the penalties of all but these two depots."""
-    value = plan.state.cost + plan.state.route_penalty * plan.state.route_excess
-    value += plan.depots[own].penalty * plan.depots[own].excess
-    value += plan.depots[other].penalty * plan.depots[other].excess
-    for quota in plan.quotas:
-        value += quota.penalty * quota.excess
-    return value
-
-
-@rich_kernel
-def reroot_with_vehicle(problem: Problem, plan: Plan, route: int, depot: int, slack: float) -> None:
-    """Serve a route from this depot, by its best vehicle, unless that adds `slack` or more."""
-    own, vehicle = plan.routes[route].depot, plan.routes[route].vehicle
-    first, cost = first_of(problem, plan, route), plan.state.cost
-    before = _penalised_cost(plan, own, depot)
-    reroot(problem, plan, route, depot, ring_head(problem, plan, route, depot))
-    inherit_vehicle(problem, plan, route, vehicle)
-    evaluate(problem, plan, route)
-    refit(problem, plan, route, 0.0)
-    if _penalised_cost(plan, own, depot) - before >= slack:
-        reroot(problem, plan, route, own, first)
-        set_vehicle(problem, plan, route, vehicle)
-        evaluate(problem, plan, route)
-        plan.state.cost = cost
 
 
 @rich_kernel

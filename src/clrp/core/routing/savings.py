@@ -1,16 +1,18 @@
-"""Quick routes for a configuration: assign customers to depots, then join them by savings."""
+"""Join the customers of each depot into routes by their savings (Clarke and Wright 1964).
+
+It knows only loads. In a rich network, `shedding.py` then brings the routes within their limits.
+"""
 
 import math
 
 import numpy as np
 
-from clrp.core.compiled.arrays import Flags, Floats, Integers, IntegerTable
+from clrp.core.compiled.arrays import Floats, Integers, IntegerTable
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.struct import Struct
+from clrp.core.data.genome import Genome, genome_type
+from clrp.core.data.network import Network
 from clrp.core.data.problem import Problem
-from clrp.core.solution.editing import clear, insert, open_route, refresh_all
-from clrp.core.solution.limits import depot_room, route_excess
-from clrp.core.solution.plan import NO_ROUTE, Plan, start_of
 from clrp.tuning import SavingsTuning
 
 
@@ -18,79 +20,33 @@ class Savings(Struct):
     """Working space. A route is known by its two end customers, which point at each other."""
 
     depot: Integers
-    depot_load: Integers
     other_end: Integers
     load: Integers
     degree: Integers
-    regret: Floats
     gains: Floats
     pairs: IntegerTable
     partners: IntegerTable
     """For each customer, the `degree` others that it has been joined to."""
 
 
-def new_savings(problem: Problem, neighbours: int) -> Savings:
-    n, most = problem.n, problem.n * neighbours
-
-    def integers(count: int) -> Integers:
-        return np.zeros(count, np.int64)
-
-    return Savings(
-        integers(n),
-        integers(problem.m),
-        integers(n),
-        integers(n),
-        integers(n),
-        np.zeros(n),
-        np.zeros(most),
-        np.zeros((most, 2), np.int64),
-        np.zeros((n, 2), np.int64),
-    )
+def new_savings(n: int, neighbours: int) -> Savings:
+    depot, other_end, load, degree = np.zeros((4, n), np.int64)
+    pairs, partners = np.zeros((n * neighbours, 2), np.int64), np.zeros((n, 2), np.int64)
+    return Savings(depot, other_end, load, degree, np.zeros(len(pairs)), pairs, partners)
 
 
 @inline
-def _round_trip(problem: Problem, customer: int, depot: int) -> float:
+def round_trip(problem: Problem, customer: int, depot: int) -> float:
     site = problem.n + depot
     return problem.cost[customer, site] + problem.cost_to[customer, site]
 
 
-@kernel
-def measure_regrets(problem: Problem, work: Savings, mask: Flags) -> None:
-    """What each customer would lose by going to its second nearest depot."""
-    for customer in range(problem.n):
-        nearest, work.regret[customer] = math.nan, 0.0
-        for depot in problem.depots_by_distance[customer]:
-            if mask[depot] and math.isnan(nearest):
-                nearest = _round_trip(problem, customer, depot)
-            elif mask[depot]:
-                work.regret[customer] = _round_trip(problem, customer, depot) - nearest
-                break
-
-
-@kernel
-def assign(problem: Problem, work: Savings, mask: Flags, order: Integers) -> None:
-    """Give each customer in turn its nearest depot with room."""
-    for depot in range(problem.m):
-        work.depot_load[depot] = 0
-    for customer in order:
-        choice, most_room = -1, 0
-        for depot in problem.depots_by_distance[customer]:
-            room = depot_room(problem, depot, work.depot_load[depot] + problem.demand[customer])
-            if mask[depot] and (choice < 0 or room > most_room):
-                choice, most_room = depot, room
-                if room >= 0:
-                    break
-        work.depot[customer] = choice
-        work.depot_load[choice] += problem.demand[customer]
-
-
-def sideways_weight(problem: Problem, depots: int, tuning: SavingsTuning) -> float:
+def sideways_weight(network: Network, depots: int, tuning: SavingsTuning) -> float:
     """Many long routes are best as narrow loops that point at their depot (Daganzo 1984).
 
     Plain savings make round ones, and no later move is large enough to change that.
     """
-    routes = max(1.0, problem.total_demand / max(1, problem.vehicle_capacity))
-    narrowness = min(problem.n / routes, 2 * routes / depots) / tuning.short_route
+    narrowness = min(network.stops, 2 * network.n / network.stops / depots) / tuning.short_route
     return min(tuning.most_sideways_weight, math.log2(max(1.0, narrowness)))
 
 
@@ -107,7 +63,7 @@ def list_savings(
         depot = work.depot[a]
         for b in problem.neighbours[a, :neighbours]:
             if work.depot[b] == depot and a < b:
-                trip_a, trip_b = _round_trip(problem, a, depot), _round_trip(problem, b, depot)
+                trip_a, trip_b = round_trip(problem, a, depot), round_trip(problem, b, depot)
                 arcs = problem.cost[a, b] + problem.cost_to[a, b]
                 aside = sideways * max(0.0, arcs - abs(trip_a - trip_b))
                 gain = (trip_a + trip_b - arc_weight * arcs - aside) / 2
@@ -117,49 +73,79 @@ def list_savings(
     return count
 
 
-def separate(problem: Problem, work: Savings) -> None:
+def separate(work: Savings, demand: Integers) -> None:
     """Give each customer a route of its own."""
-    work.other_end[:], work.degree[:], work.load[:] = np.arange(problem.n), 0, problem.demand
+    work.other_end[:], work.degree[:], work.load[:] = np.arange(len(demand)), 0, demand
 
 
 @kernel
-def separate_cost(problem: Problem, work: Savings) -> float:
-    cost = 0.0
-    for customer in range(problem.n):
-        cost += _round_trip(problem, customer, work.depot[customer]) + problem.vehicle_cost
-    return cost
-
-
-@kernel
-def join(problem: Problem, work: Savings, order: Integers, cost: float) -> float:
-    """Clarke and Wright's merges, in order. Returns `cost` less their gains. It reads no table."""
+def join_pairs(work: Savings, order: Integers, capacity: int) -> float:
+    """Make the listed merges that are still possible, in this order. Returns what they save."""
+    saved = 0.0
     for index in order:
         a, b = work.pairs[index, 0], work.pairs[index, 1]
         load = work.load[a] + work.load[b]
         at_ends = work.degree[a] < 2 and work.degree[b] < 2 and work.other_end[a] != b
-        if at_ends and route_excess(problem, load) == 0 and work.gains[index] > 0:
+        if at_ends and load <= capacity and work.gains[index] > 0:
             first, last = work.other_end[a], work.other_end[b]
             work.other_end[first], work.other_end[last] = last, first
             work.load[first] = work.load[last] = load
             work.partners[a, work.degree[a]], work.partners[b, work.degree[b]] = b, a
             work.degree[a] += 1
             work.degree[b] += 1
-            cost -= work.gains[index]
-    return cost
+            saved += work.gains[index]
+    return saved
+
+
+def join_ends(
+    network: Network,
+    work: Savings,
+    capacity: int,
+    sideways: float,
+    rng: np.random.Generator | None = None,
+) -> None:
+    """Merge routes by their nearest ends, and again with the ends that are left. It needs no table.
+
+    So two groups join however large they are, though no customer has a neighbour in the other.
+    With an `rng`, they join in a different order each time.
+    """
+    joins = -1
+    while joins < (joins := int(work.degree.sum())):
+        ends = np.flatnonzero(work.degree < 2)
+        lightest = np.full(network.m, capacity)
+        np.minimum.at(lightest, work.depot[ends], work.load[ends])
+        ends = ends[work.load[ends] + lightest[work.depot[ends]] <= capacity]
+        near = network.nearest(ends, ends, len(work.gains) // network.n)
+        a, b = np.repeat(ends, near.shape[1]), near.ravel()
+        open_pairs = (work.depot[a] == work.depot[b]) & (a != b) & (work.other_end[a] != b)
+        if len(a := a[open_pairs]):
+            b, homes = b[open_pairs], network.n + work.depot[a]
+            trip_a, trip_b = network.round_trips(a, homes), network.round_trips(b, homes)
+            arcs = network.round_trips(a, b) * (rng.uniform(0.6, 1.4, len(a)) if rng else 1)
+            arcs += sideways * np.maximum(0, arcs - abs(trip_a - trip_b))
+            gains = (trip_a + trip_b - arcs) / 2 + network.vehicle_cost
+            work.pairs[: len(a)], work.gains[: len(a)] = np.column_stack([a, b]), gains
+            join_pairs(work, np.argsort(-gains, kind="stable"), capacity)
+
+
+def joined_genome(network: Network, work: Savings) -> Genome:
+    """Each route has the first vehicle that its depot can send."""
+    links = np.zeros((2, network.n), np.int64)
+    _follow_partners(work, links)
+    vehicles = [network.available.argmax(axis=1)[work.depot]] * network.rich
+    return np.vstack([links, *vehicles]).astype(genome_type(network.n))
 
 
 @kernel
-def lay_routes(problem: Problem, work: Savings, plan: Plan) -> None:
-    """Put the joined routes in `plan`. They may break the depots' limits."""
-    clear(problem, plan)
-    for first in range(problem.n):
-        if work.degree[first] == 2 or plan.nodes[first].route != NO_ROUTE:
-            continue
-        last, customer = start_of(problem, open_route(problem, plan, work.depot[first])), first
-        while customer >= 0:
-            insert(problem, plan, customer, last)
-            last, customer = customer, -1
-            for partner in work.partners[last, : work.degree[last]]:
-                if plan.nodes[partner].route == NO_ROUTE:
-                    customer = partner
-    refresh_all(problem, plan)
+def _follow_partners(work: Savings, links: IntegerTable) -> None:
+    n = len(work.depot)
+    for first in range(n):
+        if work.degree[first] < 2 and first <= work.other_end[first]:
+            before = home = n + work.depot[first]
+            customer = first
+            while customer != home:
+                after = home
+                for partner in work.partners[customer, : work.degree[customer]]:
+                    after = after if partner == before else partner
+                links[0, customer], links[1, customer] = before, after
+                before, customer = customer, after

@@ -3,10 +3,9 @@
 from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.compiled.rng import below
 from clrp.core.data.problem import Problem
-from clrp.core.evaluation.segments import onward, segment_excess, stop_at
-from clrp.core.solution.editing import release_if_empty, remove, set_vehicle
+from clrp.core.solution.editing import set_vehicle
 from clrp.core.solution.pieces import evaluate_if_stale, evaluate_with
-from clrp.core.solution.plan import Plan, end_of, first_of
+from clrp.core.solution.plan import Plan
 from clrp.core.solution.quotas import quota_penalty
 
 
@@ -78,60 +77,3 @@ def trade_vehicles(problem: Problem, plan: Plan, route: int, other: int) -> floa
         + evaluate_if_stale(problem, plan, route)
         + evaluate_if_stale(problem, plan, other)
     )
-
-
-@rich_kernel
-def shed_excess(problem: Problem, plan: Plan) -> None:
-    """Give each route of a whole plan its best vehicle, and remove the customers that do not fit.
-
-    That leaves it linked. It is how routes that were laid for a plain problem become a start.
-    """
-    for route in range(plan.state.slots):
-        if plan.routes[route].size > 0:
-            refit(problem, plan, route, problem.prohibitive)
-        if plan.routes[route].excess > 0:
-            _keep_what_fits(problem, plan, route)
-            refit(problem, plan, route, problem.prohibitive)
-            release_if_empty(plan, route)
-    # Nothing leads a search towards one route less, but it can mend the routes that are then late.
-    surplus = _smallest_surplus_route(problem, plan)
-    while surplus >= 0:
-        while plan.routes[surplus].size > 0:
-            remove(problem, plan, first_of(problem, plan, surplus))
-        release_if_empty(plan, surplus)
-        surplus = _smallest_surplus_route(problem, plan)
-
-
-@inline
-def _smallest_surplus_route(problem: Problem, plan: Plan) -> int:
-    """Of those with a vehicle that the fleet or the depot has too few of. -1 if there is none."""
-    fewest, choice = problem.n + 1, -1
-    for route in range(plan.state.slots):
-        totals = plan.routes[route]
-        surplus = plan.quotas[totals.vehicle].excess > 0
-        surplus |= plan.depots[totals.depot].routes > problem.max_routes[totals.depot]
-        if surplus and 0 < totals.size < fewest:
-            fewest, choice = totals.size, route
-    return choice
-
-
-@inline
-def _keep_what_fits(problem: Problem, plan: Plan, route: int) -> None:
-    depot, vehicle, tally = plan.routes[route].depot, plan.routes[route].vehicle, plan.tally
-    home, measures = problem.n + depot, problem.terms.measures
-    trip = back = stop_at(problem, home, depot)
-    site, customer = home, first_of(problem, plan, route)
-    tally[:] = 0
-    while customer != end_of(problem, route):
-        longer = onward(problem, trip, stop_at(problem, customer, depot), site, customer, vehicle)
-        for measure in range(len(tally)):
-            tally[measure] += measures[customer, measure]
-        whole = onward(problem, longer, back, customer, home, vehicle)
-        following = plan.nodes[customer].succ
-        if segment_excess(problem, whole, vehicle, tally) == 0:
-            trip, site = longer, customer
-        else:
-            remove(problem, plan, customer)
-            for measure in range(len(tally)):
-                tally[measure] -= measures[customer, measure]
-        customer = following

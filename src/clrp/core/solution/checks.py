@@ -6,7 +6,8 @@ kernel.
 
 from clrp.core.compiled.jit import RICH, inline
 from clrp.core.data.problem import Problem
-from clrp.core.evaluation.segments import onward, route_cost, segment_excess, stop_at, stored
+from clrp.core.evaluation.load import join_further
+from clrp.core.evaluation.route import Segment, cost_of, excess_of, join, stop_at, stored
 from clrp.core.solution.limits import depot_excess, route_excess
 from clrp.core.solution.plan import NO_ROUTE, Plan, end_of, first_of, start_of, travel
 from clrp.core.solution.quotas import depot_quota, quota_excess
@@ -85,27 +86,30 @@ def _checked_travel(problem: Problem, plan: Plan, route: int) -> float:
 
 
 @inline
+def _agree(a: Segment, b: Segment) -> bool:
+    """When they can start may differ with the order of joining."""
+    return a.load == b.load and a.distance == b.distance and a.time[:2] == b.time[:2]
+
+
+@inline
 def _checked_evaluation(problem: Problem, plan: Plan, route: int) -> float:
-    totals, node, tally = plan.routes[route], start_of(problem, route), plan.tally
+    totals, node, further = plan.routes[route], start_of(problem, route), plan.further
     depot, vehicle, site = totals.depot, totals.vehicle, plan.nodes[node].site
     assert problem.terms.available[depot, vehicle] or not totals.size, "a vehicle is not at home"
-    trip = stop_at(problem, site, depot)
-    tally[:] = 0
+    prefix, whole = stop_at(problem, site, depot), stored(plan.prefixes, end_of(problem, route))
+    further[:] = 0
     for _ in range(totals.size + 1):
         node, before = plan.nodes[node].succ, site
         site = plan.nodes[node].site
         if totals.size and not problem.terms.additive:
-            whole = onward(problem, trip, stored(plan.suffixes, node), before, site, vehicle)
-            assert whole[:6] == stored(plan.prefixes, end_of(problem, route))[:6], "a tail is stale"
-        trip = onward(problem, trip, stop_at(problem, site, depot), before, site, vehicle)
+            both = join(problem, prefix, stored(plan.suffixes, node), before, site, vehicle)
+            assert _agree(both, whole), "a suffix is stale"
+        prefix = join(problem, prefix, stop_at(problem, site, depot), before, site, vehicle)
         if totals.size and (site >= problem.n or not problem.terms.additive):
-            assert trip[:6] == stored(plan.prefixes, node)[:6], "a head is stale"
-        for measure in range(len(tally)):
-            tally[measure] += problem.terms.measures[site, measure]
-    assert totals.excess == segment_excess(problem, trip, vehicle, tally), (
-        "a route's excess is stale"
-    )
-    return route_cost(problem, trip, vehicle)
+            assert _agree(prefix, stored(plan.prefixes, node)), "a prefix is stale"
+        join_further(further, further, problem.terms.further_demand[site])
+    assert totals.excess == excess_of(problem, prefix, further, vehicle), "its excess is stale"
+    return cost_of(problem, prefix, vehicle)
 
 
 @inline
@@ -114,9 +118,9 @@ def _checked_quotas(problem: Problem, plan: Plan) -> int:
     for quota in range(len(plan.quotas)):
         used = 0
         for route in plan.routes[: plan.state.slots]:
-            used += route.size > 0 and route.vehicle == quota
+            used += RICH and route.size > 0 and route.vehicle == quota
         for depot in range(problem.m if quota == depot_quota(plan) else 0):
-            used += plan.depots[depot].routes > 0 and problem.terms.counted[depot]
+            used += plan.depots[depot].routes > 0 and problem.quotas.counted[depot]
         assert used == plan.quotas[quota].used, "a quota's use is stale"
         excess += quota_excess(problem, quota, used)
     return excess
@@ -135,11 +139,10 @@ def _checked_fixed_costs(problem: Problem, plan: Plan) -> float:
         assert (load, routes) == (totals.load, totals.routes), "a depot's totals are stale"
         assert totals.excess == depot_excess(problem, depot, load, routes), "its excess is stale"
         cost += (routes > 0) * problem.opening_cost[depot]
-        cost += load * problem.terms.handling_cost[depot] if RICH else routes * problem.vehicle_cost
+        cost += load * problem.handling_cost[depot] + (0 if RICH else routes * problem.vehicle_cost)
         excess += totals.excess
         capacity += (routes > 0) * problem.depot_capacity[depot]
-    if RICH:
-        excess += _checked_quotas(problem, plan)
+    excess += _checked_quotas(problem, plan)
     assert excess == plan.state.depot_excess, "the plan's excess is not that of its depots"
     assert capacity == plan.state.open_capacity, "the open depots' capacity is stale"
     return cost

@@ -132,8 +132,7 @@ def clear(problem: Problem, plan: Plan) -> None:
     state.cost = 0.0
     state.route_excess = state.depot_excess = state.open_capacity = 0
     state.slots = state.spare_count = state.awake_count = 0
-    if RICH:
-        clear_quotas(problem, plan)
+    clear_quotas(problem, plan)
 
 
 @kernel

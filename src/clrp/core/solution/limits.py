@@ -1,19 +1,23 @@
-"""The limits that a plan must keep. No other kernel does arithmetic on a capacity.
+"""The limits on loads and vehicles that a plan must keep, and what a change does to them.
 
-There are three: a vehicle's load, a depot's load, and a depot's number of vehicles. What a route or
-a depot is over its limits by is its *excess*, in units of load. `route_excess` and `depot_excess`
-define it, and all else here follows from them or bounds them.
-
-In a rich problem `segments.py` defines a route's cost and excess, and `quotas.py` adds the limits
-of the whole network.
+What a route or a depot is over its limits by is its *excess*, in units of load. `route_excess` and
+`depot_excess` define it, and all else here follows from them or bounds them. `quotas.py` adds the
+limits of the whole network. In a rich problem, the evaluator defines a route's cost and excess.
 """
 
 from typing import NamedTuple
 
 from clrp.core.compiled.jit import RICH, inline
 from clrp.core.data.problem import Problem
+from clrp.core.evaluation.load import spare_capacity
 from clrp.core.solution.plan import Plan
-from clrp.core.solution.quotas import count_route, quota_excess_around
+from clrp.core.solution.quotas import (
+    count_route,
+    depot_quota,
+    depots_opened,
+    quota_excess_around,
+    weighted_quota_delta,
+)
 
 
 class Delta(NamedTuple):
@@ -56,17 +60,13 @@ def shortfall(problem: Problem, plan: Plan) -> int:
 
 @inline
 def depot_delta(problem: Problem, plan: Plan, depot: int, load: int, routes: int) -> Delta:
-    """The fixed costs and the excess when a depot gains this load and these routes."""
-    now = plan.depots[depot]
+    """What it adds when a depot gains this load and these routes, apart from quotas."""
+    now, cost = plan.depots[depot], load * problem.handling_cost[depot]
     excess = depot_excess(problem, depot, now.load + load, now.routes + routes) - now.excess
-    if RICH:
-        opened = (now.routes + routes > 0) - (now.routes > 0)
-        handling = load * problem.terms.handling_cost[depot]
-        return Delta(handling + opened * problem.opening_cost[depot], excess)
-    if routes == 0:
-        return Delta(0.0, excess)
-    opened = (now.routes + routes > 0) - (now.routes > 0)
-    return Delta(routes * problem.vehicle_cost + opened * problem.opening_cost[depot], excess)
+    if routes:
+        cost += ((now.routes + routes > 0) - (now.routes > 0)) * problem.opening_cost[depot]
+        cost += 0.0 if RICH else routes * problem.vehicle_cost
+    return Delta(cost, excess)
 
 
 @inline
@@ -76,9 +76,24 @@ def added_to_route(problem: Problem, plan: Plan, route: int, load: int) -> int:
 
 
 @inline
-def weighted_depot_delta(problem: Problem, plan: Plan, depot: int, load: int, routes: int) -> Delta:
-    cost, excess = depot_delta(problem, plan, depot, load, routes)
-    return Delta(cost, plan.depots[depot].weight * excess)
+def depots_delta(
+    problem: Problem, plan: Plan, source: int, target: int, load: int, lost: int, gained: int
+) -> Delta:
+    """Load goes from a depot that loses so many routes to one that gains so many.
+
+    The excess is weighted.
+    """
+    if source == target:
+        cost, excess = depot_delta(problem, plan, source, 0, gained - lost)
+        return Delta(cost, plan.depots[source].weight * excess)
+    a = depot_delta(problem, plan, source, -load, -lost)
+    b = depot_delta(problem, plan, target, load, gained)
+    excess = plan.depots[source].weight * a.excess + plan.depots[target].weight * b.excess
+    if lost or gained:
+        opened = depots_opened(problem, plan, source, -lost)
+        opened += depots_opened(problem, plan, target, gained)
+        excess += weighted_quota_delta(problem, plan, depot_quota(plan), opened)
+    return Delta(a.cost + b.cost, excess)
 
 
 @inline
@@ -87,14 +102,9 @@ def shift_delta(
 ) -> Delta:
     """Load goes from one route to another, which may leave the first empty. Excess is weighted."""
     a, b = plan.routes[source], plan.routes[target]
-    excess = a.weight * added_to_route(problem, plan, source, -load)
-    excess += b.weight * added_to_route(problem, plan, target, load)
-    if a.depot == b.depot:
-        load = 0
-    else:
-        excess += weighted_depot_delta(problem, plan, b.depot, load, 0).excess
-    at_home = weighted_depot_delta(problem, plan, a.depot, -load, 0 - emptied)
-    return Delta(at_home.cost, excess + at_home.excess)
+    cost, excess = depots_delta(problem, plan, a.depot, b.depot, load, int(emptied), 0)
+    excess += a.weight * added_to_route(problem, plan, source, -load)
+    return Delta(cost, excess + b.weight * added_to_route(problem, plan, target, load))
 
 
 @inline
@@ -103,15 +113,9 @@ def new_route_delta(
 ) -> Delta:
     """Load goes from a route to a new one at this depot, which has the same weight."""
     old = plan.routes[source]
-    excess = old.weight * (
-        added_to_route(problem, plan, source, -load) + route_excess(problem, load)
-    )
-    if depot == old.depot:
-        at_home = weighted_depot_delta(problem, plan, depot, 0, 1 - emptied)
-        return Delta(at_home.cost, excess + at_home.excess)
-    at_home = weighted_depot_delta(problem, plan, old.depot, -load, 0 - emptied)
-    there = weighted_depot_delta(problem, plan, depot, load, 1)
-    return Delta(at_home.cost + there.cost, excess + at_home.excess + there.excess)
+    cost, excess = depots_delta(problem, plan, old.depot, depot, load, int(emptied), 1)
+    at_routes = added_to_route(problem, plan, source, -load) + route_excess(problem, load)
+    return Delta(cost, excess + old.weight * at_routes)
 
 
 @inline
@@ -131,13 +135,13 @@ def update_totals(problem: Problem, plan: Plan, route: int, load: int, size: int
     at_depot = depot_delta(problem, plan, totals.depot, load, routes)
     at_route = 0 if RICH else added_to_route(problem, plan, route, load)
     depot = plan.depots[totals.depot]
-    if RICH:
-        at_quotas = count_route(problem, plan, route, routes) if routes else 0.0
+    at_quotas = 0.0
     totals.load += load
     totals.size += size
     totals.excess += at_route
     depot.load += load
     if routes:
+        at_quotas = count_route(problem, plan, route, routes)
         opened = (depot.routes + routes > 0) - (depot.routes > 0)
         state.open_capacity += opened * problem.depot_capacity[totals.depot]
         depot.routes += routes
@@ -145,9 +149,7 @@ def update_totals(problem: Problem, plan: Plan, route: int, load: int, size: int
     state.cost += at_depot.cost
     state.depot_excess += at_depot.excess
     state.route_excess += at_route
-    if RICH:
-        return depot.penalty * at_depot.excess + at_quotas
-    return depot.penalty * at_depot.excess + state.route_penalty * at_route
+    return depot.penalty * at_depot.excess + state.route_penalty * at_route + at_quotas
 
 
 # Bounds that rule moves out before they are evaluated.
@@ -167,9 +169,7 @@ def depot_room(problem: Problem, depot: int, load: int) -> int:
 @inline
 def is_full(problem: Problem, plan: Plan, route: int) -> bool:
     """Whether no customer at all would fit."""
-    if RICH:
-        return plan.routes[route].load + problem.smallest_demand > problem.terms.largest_load
-    return route_room(problem, plan.routes[route].load) < problem.smallest_demand
+    return plan.routes[route].load + problem.smallest_demand > problem.largest_load
 
 
 @inline
@@ -178,13 +178,13 @@ def excess_around(plan: Plan, route: int) -> int:
     totals = plan.routes[route]
     depot = plan.depots[totals.depot]
     excess = totals.weight * totals.excess + depot.weight * depot.excess
-    return excess + quota_excess_around(plan, route) if RICH else excess
+    return excess + quota_excess_around(plan, route)
 
 
 @inline
 def is_in_breach(plan: Plan, route: int) -> bool:
     """Whether the route is over a limit of its own, or has a part in a broken quota."""
-    if RICH and quota_excess_around(plan, route) > 0:
+    if quota_excess_around(plan, route) > 0:
         return plan.routes[route].size > 0
     return plan.routes[route].excess > 0
 
@@ -197,16 +197,34 @@ def _most_passed(excess: int, weight: int, room: int, other_weight: int) -> int:
 
 
 @inline
+def _room_on(problem: Problem, plan: Plan, route: int) -> int:
+    totals = plan.routes[route]
+    if RICH:
+        return spare_capacity(problem, totals.load, totals.vehicle)
+    return route_room(problem, totals.load)
+
+
+@inline
+def _other_excess(problem: Problem, plan: Plan, route: int) -> int:
+    """The weighted excess around a route that is no overload, so that any move may mend it."""
+    totals, excess = plan.routes[route], quota_excess_around(plan, route)
+    home = plan.depots[totals.depot]
+    if home.excess > 0 and _extra_vehicles(problem, totals.depot, home.routes):
+        excess += home.weight * home.excess
+    if RICH:
+        excess += totals.weight * (totals.excess + min(0, _room_on(problem, plan, route)))
+    return excess
+
+
+@inline
 def most_relief(problem: Problem, plan: Plan, source: int, target: int) -> int:
-    """The most that the weighted excess can fall by if one route sheds load to another."""
+    """The most that the weighted excess around one route can fall by in a move with another."""
     a, b = plan.routes[source], plan.routes[target]
     home, there = plan.depots[a.depot], plan.depots[b.depot]
-    relief = 0
-    if a.excess > 0:
-        relief += _most_passed(a.excess, a.weight, route_room(problem, b.load), b.weight)
-    if home.excess > 0 and _extra_vehicles(problem, a.depot, home.routes):
-        relief += home.weight * home.excess
-    elif home.excess > 0 and a.depot != b.depot:
+    relief, overload = _other_excess(problem, plan, source), -_room_on(problem, plan, source)
+    if overload > 0 and source != target:
+        relief += _most_passed(overload, a.weight, _room_on(problem, plan, target), b.weight)
+    if home.excess > 0 and a.depot != b.depot:
         room = depot_room(problem, b.depot, there.load)
         relief += _most_passed(home.excess, home.weight, room, there.weight)
     return relief
@@ -218,26 +236,13 @@ def useful_shifts(
 ) -> tuple[int, int]:
     """The least and the most load that it can pay to shift from one route to another."""
     a, b = plan.routes[source], plan.routes[target]
-    if RICH:
-        return _useful_rich_shifts(problem, plan, source, target, repairing)
-    least = min(0, -route_room(problem, a.load))
-    if repairing and not _extra_vehicles(problem, a.depot, plan.depots[a.depot].routes):
-        least = 1
-    room = route_room(problem, b.load)
+    least, room = min(0, -_room_on(problem, plan, source)), _room_on(problem, plan, target)
+    if repairing:
+        other = _other_excess(problem, plan, source)
+        least = least - other if other else 1
     if a.depot != b.depot:
         room = min(room, depot_room(problem, b.depot, plan.depots[b.depot].load))
     return least, max(0, room) + excess_around(plan, source)
-
-
-@inline
-def _useful_rich_shifts(
-    problem: Problem, plan: Plan, source: int, target: int, repairing: bool
-) -> tuple[int, int]:
-    """Any shift may mend another limit, but not at the price of a greater overload."""
-    a, b, vehicles = plan.routes[source], plan.routes[target], problem.terms.vehicles
-    slack = excess_around(plan, source) if repairing else 0
-    least = min(0, a.load - vehicles[a.vehicle].capacity)
-    return least - slack, max(0, vehicles[b.vehicle].capacity - b.load) + slack
 
 
 # For the heuristics that fill depots before there are routes.

@@ -9,11 +9,10 @@ from clrp.core.compiled.jit import CHECKED, inline
 RELOCATE, RELOCATE_TWO, RELOCATE_TWO_REVERSED = 1, 2, 4
 SWAP, SWAP_TWO_ONE, SWAP_TWO_TWO, SWAP_TWO_TWO_REVERSED = 8, 16, 32, 64
 TWO_OPT, CROSS_TAILS, CROSS_HEADS = 128, 256, 512
-SWAP_STAR = 1024
 # These take u, or part or all of its route, to a new route at the depot v.
-DETACH_CUSTOMER, DETACH_HEAD, DETACH_TAIL, REROOT = 2048, 4096, 8192, 16384
+DETACH_CUSTOMER, DETACH_HEAD, DETACH_TAIL, REROOT = 1024, 2048, 4096, 8192
 # The steps of the annealing.
-STRING_STEP, REROOT_STEP = 32768, 65536
+STRING_STEP, REROOT_STEP = 16384, 32768
 
 NAMES = {bit: name.lower() for name, bit in [*vars().items()] if type(bit) is int}
 TEN_MOVES = 2 * CROSS_HEADS - 1

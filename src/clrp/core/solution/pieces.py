@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.data.problem import Problem
-from clrp.core.evaluation.segments import (
+from clrp.core.evaluation.load import copy_further, join_further
+from clrp.core.evaluation.route import (
     Segment,
+    cost_of,
     detoured,
-    onward,
-    route_cost,
-    segment_excess,
+    excess_of,
+    have_same_segments,
+    join,
     stop_at,
     store,
     stored,
@@ -17,7 +19,7 @@ from clrp.core.evaluation.segments import (
 from clrp.core.solution.plan import Plan, end_of, first_of, last_of, start_of
 
 FRESH, UNPRICED, STALE = range(3)
-"""Whether a route's cost and excess are out of date, and whether its trip is too."""
+"""Whether a route's cost and excess are out of date, and whether its segment is too."""
 
 
 class Span(NamedTuple):
@@ -29,11 +31,13 @@ class Span(NamedTuple):
 
 
 class Proposal(NamedTuple):
-    """A route that is not made: one up to the node `head`, three spans, and one from `tail` on."""
+    """A route that is not made: a prefix, three spans and a suffix."""
 
-    head: int
+    prefix: int
+    """Its last node."""
     spans: tuple[Span, Span, Span]
-    tail: int
+    suffix: int
+    """Its first node."""
 
 
 class Evaluation(NamedTuple):
@@ -55,34 +59,36 @@ def evaluate(problem: Problem, plan: Plan, route: int) -> float:
 
     Returns the change in penalties.
     """
-    nodes, totals, measures = plan.nodes, plan.routes[route], problem.terms.measures
+    nodes, totals, demands = plan.nodes, plan.routes[route], problem.terms.further_demand
     depot, vehicle, home = totals.depot, totals.vehicle, problem.n + totals.depot
     ahead, behind = start_of(problem, route), end_of(problem, route)
-    head = tail = stop_at(problem, home, depot)
-    store(plan.prefixes, ahead, head)
-    store(plan.suffixes, behind, tail)
-    head_site = tail_site = home
+    prefix = suffix = stop_at(problem, home, depot)
+    store(plan.prefixes, ahead, prefix)
+    store(plan.suffixes, behind, suffix)
+    prefix_end = suffix_start = home
     for _ in range(totals.size + 1):
-        following, behind = nodes[ahead].succ, nodes[behind].pred
-        site = nodes[following].site
-        head = onward(problem, head, stop_at(problem, site, depot), head_site, site, vehicle)
-        store(plan.prefixes, following, head)
-        for measure in range(measures.shape[1]):
-            carried = plan.measures[ahead, measure]
-            plan.measures[following, measure] = carried + measures[site, measure]
-        ahead, head_site, site = following, site, nodes[behind].site
-        tail = onward(problem, stop_at(problem, site, depot), tail, site, tail_site, vehicle)
-        store(plan.suffixes, behind, tail)
-        tail_site = site
+        node = nodes[ahead].succ
+        site = nodes[node].site
+        prefix = join(problem, prefix, stop_at(problem, site, depot), prefix_end, site, vehicle)
+        store(plan.prefixes, node, prefix)
+        join_further(plan.further_prefixes[node], plan.further_prefixes[ahead], demands[site])
+        ahead, prefix_end = node, site
+
+        node = nodes[behind].pred
+        site = nodes[node].site
+        suffix = join(problem, stop_at(problem, site, depot), suffix, site, suffix_start, vehicle)
+        store(plan.suffixes, node, suffix)
+        join_further(plan.further_suffixes[node], demands[site], plan.further_suffixes[behind])
+        behind, suffix_start = node, site
     return _reprice(problem, plan, route)
 
 
 @inline
 def _reprice(problem: Problem, plan: Plan, route: int) -> float:
     totals, end = plan.routes[route], end_of(problem, route)
-    trip = stored(plan.prefixes, end)
-    cost = route_cost(problem, trip, totals.vehicle)
-    added = segment_excess(problem, trip, totals.vehicle, plan.measures[end]) - totals.excess
+    whole = stored(plan.prefixes, end)
+    cost = cost_of(problem, whole, totals.vehicle)
+    added = excess_of(problem, whole, plan.further_prefixes[end], totals.vehicle) - totals.excess
     plan.state.cost += cost - plan.evaluations[route].cost
     plan.evaluations[route].cost, plan.evaluations[route].staleness = cost, FRESH
     totals.excess += added
@@ -92,8 +98,7 @@ def _reprice(problem: Problem, plan: Plan, route: int) -> float:
 
 @inline
 def evaluate_if_stale(problem: Problem, plan: Plan, route: int) -> float:
-    """An additive route's prefixes and suffixes may stay stale, but for the head that is all of
-    it."""
+    """Of an additive route, only the segment of the whole is sure to be up to date after this."""
     if plan.evaluations[route].staleness == UNPRICED:
         return _reprice(problem, plan, route)
     return evaluate(problem, plan, route) if plan.evaluations[route].staleness == STALE else 0.0
@@ -112,74 +117,70 @@ def note_stop(problem: Problem, plan: Plan, route: int, customer: int, sign: int
         return
     node, totals, end = plan.nodes[customer], plan.routes[route], end_of(problem, route)
     sites = plan.nodes[node.pred].site, customer, plan.nodes[node.succ].site
-    trip = detoured(problem, stored(plan.prefixes, end), sites, totals.depot, totals.vehicle, sign)
-    store(plan.prefixes, end, trip)
-    for measure in range(len(plan.tally)):
-        plan.measures[end, measure] += sign * problem.terms.measures[customer, measure]
+    whole = detoured(problem, stored(plan.prefixes, end), sites, totals.depot, totals.vehicle, sign)
+    store(plan.prefixes, end, whole)
+    for dimension, demand in enumerate(problem.terms.further_demand[customer]):
+        plan.further_prefixes[end, dimension] += sign * demand
     mark_stale(plan, route, UNPRICED)
 
 
 @inline
 def drives_alike(problem: Problem, plan: Plan, route: int, depot: int, vehicle: int) -> bool:
     """Whether the route's prefixes and suffixes hold for this depot and vehicle too."""
-    totals, vehicles = plan.routes[route], problem.terms.vehicles
-    return (
-        totals.depot == depot
-        and vehicles[totals.vehicle].time_factor == vehicles[vehicle].time_factor
-    )
+    totals = plan.routes[route]
+    return totals.depot == depot and have_same_segments(problem, totals.vehicle, vehicle)
 
 
 @rich_kernel
 def _extended(
-    problem: Problem, plan: Plan, trip: Segment, site: int, span: Span, depot: int, vehicle: int
+    problem: Problem, plan: Plan, run: Segment, site: int, span: Span, depot: int, vehicle: int
 ) -> Segment:
-    """A trip that ends at `site`, and then the span. Its measures go into the tally."""
+    """A run that ends at `site`, and then the span. Its further loads join `plan.further`."""
     customer, final = (span.last, span.first) if span.backwards else (span.first, span.last)
     while site != final:
-        trip = onward(problem, trip, stop_at(problem, customer, depot), site, customer, vehicle)
-        for measure in range(len(plan.tally)):
-            plan.tally[measure] += problem.terms.measures[customer, measure]
+        run = join(problem, run, stop_at(problem, customer, depot), site, customer, vehicle)
+        join_further(plan.further, plan.further, problem.terms.further_demand[customer])
         node = plan.nodes[customer]
         site, customer = customer, node.pred if span.backwards else node.succ
-    return trip
+    return run
 
 
 @rich_kernel
 def evaluate_proposal(
     problem: Problem, plan: Plan, proposal: Proposal, depot: int, vehicle: int
 ) -> Evaluation:
-    """A head or tail takes constant time where it keeps its depot and its pace."""
-    n, nodes, (head, spans, tail) = problem.n, plan.nodes, proposal
-    home, route = n + depot, nodes[head].route
-    kept = drives_alike(problem, plan, route, depot, vehicle)
-    trip = stored(plan.prefixes, head) if kept else stop_at(problem, home, depot)
-    for measure in range(len(plan.tally)):
-        plan.tally[measure] = plan.measures[head, measure] * kept
-    if head < n and not kept:
-        whole = Span(first_of(problem, plan, route), head, False)
-        trip = _extended(problem, plan, trip, home, whole, depot, vehicle)
-    site = head if head < n else home
+    """A prefix or suffix takes constant time, unless the depot or the vehicle changes it."""
+    n, nodes, (prefix, spans, suffix) = problem.n, plan.nodes, proposal
+    home, route = n + depot, nodes[prefix].route
+    if drives_alike(problem, plan, route, depot, vehicle):
+        run = stored(plan.prefixes, prefix)
+        copy_further(plan.further, plan.further_prefixes[prefix])
+    else:
+        run = stop_at(problem, home, depot)
+        plan.further[:] = 0
+        if prefix < n:
+            front = Span(first_of(problem, plan, route), prefix, False)
+            run = _extended(problem, plan, run, home, front, depot, vehicle)
+    site = prefix if prefix < n else home
     for span in spans:
         if 0 <= span.first < n:
-            trip = _extended(problem, plan, trip, site, span, depot, vehicle)
+            run = _extended(problem, plan, run, site, span, depot, vehicle)
             site = span.first if span.backwards else span.last
-    route, rest, entry = nodes[tail].route, stop_at(problem, home, depot), home
-    if tail < n and drives_alike(problem, plan, route, depot, vehicle):
-        rest, entry = stored(plan.suffixes, tail), tail
-        for measure in range(len(plan.tally)):
-            left = plan.measures[end_of(problem, route), measure]
-            plan.tally[measure] += left - plan.measures[nodes[tail].pred, measure]
-    elif tail < n:
-        whole = Span(tail, last_of(problem, plan, route), False)
-        trip, site = _extended(problem, plan, trip, site, whole, depot, vehicle), whole.last
-    trip = onward(problem, trip, rest, site, entry, vehicle)
-    excess = segment_excess(problem, trip, vehicle, plan.tally)
-    return Evaluation(route_cost(problem, trip, vehicle), excess, trip.load, int(trip.stops > 0))
+    route, rest, entry = nodes[suffix].route, stop_at(problem, home, depot), home
+    if suffix < n and drives_alike(problem, plan, route, depot, vehicle):
+        rest, entry = stored(plan.suffixes, suffix), suffix
+        join_further(plan.further, plan.further, plan.further_suffixes[suffix])
+    elif suffix < n:
+        back = Span(suffix, last_of(problem, plan, route), False)
+        run, site = _extended(problem, plan, run, site, back, depot, vehicle), back.last
+    run = join(problem, run, rest, site, entry, vehicle)
+    cost, excess = cost_of(problem, run, vehicle), excess_of(problem, run, plan.further, vehicle)
+    return Evaluation(cost, excess, run.load.delivery, int(site < n or entry < n))
 
 
 @inline
-def spliced(head: int, span: Span, tail: int) -> Proposal:
-    return Proposal(head, (span, no_span(), no_span()), tail)
+def spliced(prefix: int, span: Span, suffix: int) -> Proposal:
+    return Proposal(prefix, (span, no_span(), no_span()), suffix)
 
 
 @inline
@@ -193,6 +194,6 @@ def evaluate_with(problem: Problem, plan: Plan, route: int, vehicle: int) -> Eva
     depot, end = plan.routes[route].depot, end_of(problem, route)
     if not drives_alike(problem, plan, route, depot, vehicle):
         return evaluate_proposal(problem, plan, unchanged(problem, plan, route), depot, vehicle)
-    trip = stored(plan.prefixes, end)
-    excess = segment_excess(problem, trip, vehicle, plan.measures[end])
-    return Evaluation(route_cost(problem, trip, vehicle), excess, trip.load, 1)
+    whole = stored(plan.prefixes, end)
+    excess = excess_of(problem, whole, plan.further_prefixes[end], vehicle)
+    return Evaluation(cost_of(problem, whole, vehicle), excess, whole.load.delivery, 1)

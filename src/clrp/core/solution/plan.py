@@ -21,7 +21,7 @@ from clrp.core.compiled.jit import inline
 from clrp.core.compiled.rng import Rng, new_rng
 from clrp.core.compiled.struct import Struct
 from clrp.core.data.problem import Problem
-from clrp.core.evaluation.segments import SEGMENT, Segments
+from clrp.core.evaluation.route import SEGMENT, Segments
 from clrp.core.solution.operators import new_counts
 
 NO_ROUTE = 2**32 - 1
@@ -66,6 +66,7 @@ _STATE = record(
     route_penalty=np.float64,
     slots=np.int64,  # routes below this number are in use, or empty and listed in `spare`
     spare_count=np.int64,
+    most_routes=np.int64,  # that the annealing may use
     awake_count=np.int64,
     stamp=np.int64,  # a route with this stamp is already among an insertion's candidates
 )
@@ -81,21 +82,22 @@ class Plan(Struct):
     """The customers that the descent still has to look at."""
     rng: Rng
     operator_counts: IntegerTable
+    quotas: Annotated[Any, numba.from_dtype(_QUOTA)[::1]]
     # The rest is empty unless the problem is rich.
     evaluations: Annotated[Any, numba.from_dtype(_EVALUATION)[::1]]
-    quotas: Annotated[Any, numba.from_dtype(_QUOTA)[::1]]
     prefixes: Segments
     suffixes: Segments
     """For each node, its route from the depot up to it, and from it back to the depot."""
-    measures: IntegerTable
-    """For each node, the further measures of its head."""
-    tally: Integers
-    """Working space for the further measures of one route."""
+    further_prefixes: IntegerTable
+    further_suffixes: IntegerTable
+    """The same for the further dimensions of load."""
+    further: Integers
+    """Working space for those of one route."""
 
 
 def new_plan(problem: Problem, *seeds: int) -> Plan:
     n, slots = problem.n, 2 * problem.n + 2
-    rich_nodes, measures = (n + 2 * slots) * problem.rich, problem.terms.measures.shape[1]
+    rich_nodes, dimensions = (n + 2 * slots) * problem.rich, len(problem.terms.further_weight)
     plan = Plan(
         nodes=records(n + 2 * slots, _NODE),
         routes=records(slots, _ROUTE),
@@ -106,11 +108,12 @@ def new_plan(problem: Problem, *seeds: int) -> Plan:
         rng=new_rng(*seeds),
         operator_counts=new_counts(),
         evaluations=records(slots * problem.rich, _EVALUATION),
-        quotas=records(len(problem.terms.most), _QUOTA),
+        quotas=records(len(problem.quotas.most), _QUOTA),
         prefixes=records(rich_nodes, SEGMENT),
         suffixes=records(rich_nodes, SEGMENT),
-        measures=np.zeros((rich_nodes, measures), np.int64),
-        tally=np.zeros(measures, np.int64),
+        further_prefixes=np.zeros((rich_nodes, dimensions), np.int64),
+        further_suffixes=np.zeros((rich_nodes, dimensions), np.int64),
+        further=np.zeros(dimensions, np.int64),
     )
     plan.routes.weight[:] = plan.depots.weight[:] = plan.quotas.weight[:] = 1
     plan.nodes.site[:n] = np.arange(n)
@@ -122,6 +125,11 @@ def wake_all(problem: Problem, plan: Plan) -> None:
     plan.nodes.awake[: problem.n] = True
     plan.awake[:] = np.arange(problem.n)
     plan.state.awake_count = problem.n
+
+
+@inline
+def route_count(plan: Plan) -> int:
+    return plan.state.slots - plan.state.spare_count
 
 
 @inline

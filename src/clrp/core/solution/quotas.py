@@ -1,6 +1,6 @@
-"""The limits of a rich network as a whole: the routes of each vehicle, and the open depots."""
+"""What a plan uses of the quotas. A plain one keeps only that of the open depots."""
 
-from clrp.core.compiled.jit import inline
+from clrp.core.compiled.jit import RICH, inline
 from clrp.core.data.problem import Problem
 from clrp.core.solution.plan import Plan
 
@@ -18,9 +18,9 @@ def depot_quota(plan: Plan) -> int:
 
 @inline
 def quota_excess(problem: Problem, quota: int, used: int) -> int:
-    terms = problem.terms
-    loads = _LOADS_FOR_A_DEPOT if quota == len(terms.most) - 1 else 1
-    off = max(0, used - terms.most[quota], terms.least[quota] - used)
+    least, most = problem.quotas.least, problem.quotas.most
+    loads = _LOADS_FOR_A_DEPOT if quota == len(most) - 1 else 1
+    off = max(0, used - most[quota], least[quota] - used)
     return off * loads * problem.vehicle_capacity
 
 
@@ -29,6 +29,11 @@ def added_to_quota(problem: Problem, plan: Plan, quota: int, change: int) -> int
     return (
         quota_excess(problem, quota, plan.quotas[quota].used + change) - plan.quotas[quota].excess
     )
+
+
+@inline
+def weighted_quota_delta(problem: Problem, plan: Plan, quota: int, change: int) -> int:
+    return plan.quotas[quota].weight * added_to_quota(problem, plan, quota, change) if change else 0
 
 
 @inline
@@ -52,21 +57,21 @@ def use_quota(problem: Problem, plan: Plan, quota: int, change: int) -> float:
 def depots_opened(problem: Problem, plan: Plan, depot: int, routes: int) -> int:
     """What so many more routes at a depot add to the count of open ones."""
     now = plan.depots[depot].routes
-    return problem.terms.counted[depot] * ((now + routes > 0) - (now > 0))
+    return problem.quotas.counted[depot] * ((now + routes > 0) - (now > 0))
 
 
 @inline
 def count_route(problem: Problem, plan: Plan, route: int, routes: int) -> float:
     """Before its depot gains it (1) or loses it (-1). Returns the change in penalties."""
     opened = depots_opened(problem, plan, plan.routes[route].depot, routes)
-    penalties = use_quota(problem, plan, plan.routes[route].vehicle, routes)
+    penalties = use_quota(problem, plan, plan.routes[route].vehicle, routes) if RICH else 0.0
     return penalties + use_quota(problem, plan, depot_quota(plan), opened)
 
 
 @inline
 def quota_excess_around(plan: Plan, route: int) -> int:
     own, depots = plan.quotas[plan.routes[route].vehicle], plan.quotas[depot_quota(plan)]
-    return own.weight * own.excess + depots.weight * depots.excess
+    return (own.weight * own.excess if RICH else 0) + depots.weight * depots.excess
 
 
 @inline

@@ -1,12 +1,14 @@
 """The paper's Algorithm 1, around the compiled generation loop."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from clrp.core.compiled.arrays import Flags
 from clrp.core.data.genome import Genome
+from clrp.core.data.network import Network
 from clrp.core.data.problem import Problem
 from clrp.core.genetic.education import make_initial, paper_education
 from clrp.core.genetic.generation import (
@@ -20,10 +22,34 @@ from clrp.core.genetic.population import mean_cost, new_population
 from clrp.core.genetic.workspace import new_workspace
 from clrp.core.solution.storage import load_genome
 from clrp.location.coverage import coverage_trees, draw_by_rough_cost
+from clrp.location.estimate import cheapest_depots
+from clrp.search.first_solution import first_solution
 from clrp.search.monitor import Monitor
-from clrp.search.parameters import VARIATIONS, Parameters
+from clrp.search.parameters import DEFAULT_PRESET, PRESETS, VARIATIONS, Parameters
+from clrp.search.worker import Worker
 
 _SLICE_SECONDS = 0.04
+
+
+@dataclass(frozen=True)
+class PaperSearch:
+    parameters: Parameters
+    seed: int
+    threads: int
+
+    def begin(
+        self, network: Network, _: Callable[[], list[Flags]], start: Genome | None, monitor: Monitor
+    ) -> None:
+        """Offer a first plan by the paper's construction, before the filters take their time."""
+        greedy = replace(PRESETS[DEFAULT_PRESET], territories=False)
+        worker = Worker(network, greedy, monitor, self.seed, 0, 1)
+        first_solution(worker, start, [cheapest_depots(network)])
+
+    def improve(
+        self, network: Network, ranked: list[Flags], starts: list[Genome], monitor: Monitor
+    ) -> None:
+        search = Hgamp(network.problem, self.parameters, ranked, monitor, self.seed)
+        search.run(monitor.leaders(1)[0], bool(starts))
 
 
 class Hgamp:

@@ -6,11 +6,12 @@ from helpers import random_instance, symmetric_and_not
 
 from clrp.core.data.encoding import Encoding
 from clrp.search import cooling
-from clrp.search.initial import _join_by_savings, initial_solution
+from clrp.search.construction import construct
+from clrp.search.members import fresh_member
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import PRESETS
 from clrp.search.settings import Settings
-from clrp.search.worker import Worker
+from clrp.search.worker import Entrant, Worker
 
 
 def unlimited():
@@ -28,14 +29,14 @@ def test_a_depot_that_the_demand_needs_stays_open(seed, directed, monkeypatch):
         depot_capacities=[105, 15, 15, 15],
         opening_costs=np.full(4, 10**6),
     )
-    problem = Encoding(instance).problem
-    worker = Worker(problem, PRESETS["hgamp-plus"], unlimited(), seed)
+    network = Encoding(instance).network
+    worker = Worker(network, replace(PRESETS["hgamp-plus"], keeping_share=0), unlimited(), seed)
     unrepaired = []
     monkeypatch.setattr(
         cooling, "finish", lambda *_: unrepaired.append(worker.plan.depots.routes > 0)
     )
 
-    initial_solution(worker, np.ones(4, np.bool_), 50)
+    fresh_member(worker, Entrant(np.ones(4, np.bool_)), 50, alone=True)
 
     assert unrepaired[0].all()
     assert worker.plan.state.open_capacity == 150
@@ -54,25 +55,22 @@ def test_depots_that_the_demand_just_fills_need_no_further_one():
             opening_costs=np.full(11, 10**6),
         )
         encoding = Encoding(instance)
-        worker = Worker(encoding.problem, PRESETS["hgamp-plus"], unlimited(), seed)
-        founder = initial_solution(worker, encoding.mask(range(10)), 20)
-        assert {route.depot for route in encoding.routes(founder.genome)} == set(range(10))
+        worker = Worker(encoding.network, PRESETS["hgamp-plus"], unlimited(), seed)
+        member = fresh_member(worker, Entrant(encoding.mask(range(10))), 20, alone=True)
+        assert {route.depot for route in encoding.routes(member.genome)} == set(range(10))
 
 
-def test_founders_that_overfill_start_with_fewer_routes():
+def test_members_that_overfill_start_with_fewer_routes():
     instance = random_instance(
         1, n=120, m=1, demands=np.full(120, 20), vehicle_capacity=99, depot_capacities=None
     )
 
-    def fewest_routes(rate):
-        parameters = replace(PRESETS["hgamp-plus"], overfill_rate=rate)
-        worker, counts = Worker(Encoding(instance).problem, parameters, unlimited(), 1), []
-        for _ in range(10):
-            _join_by_savings(worker, np.ones(1, np.bool_), may_overfill=True)
-            counts.append(worker.plan.depots.routes[0])
-        return min(counts)
+    def routes(tolerated):
+        worker = Worker(Encoding(instance).network, PRESETS["hgamp-plus"], unlimited(), 1)
+        construct(worker, np.ones(1, np.bool_), 99, tolerated)
+        return worker.plan.depots.routes[0]
 
-    assert fewest_routes(1) < 30 <= fewest_routes(0)
+    assert routes(5) < 30 <= routes(0)
 
 
 @pytest.mark.parametrize(("stops", "long"), [(10, False), (100, True)])
@@ -87,7 +85,7 @@ def test_only_long_routes_are_annealed_hotter_in_the_country_than_in_town(stops,
         vehicle_capacity=stops,
         depot_capacities=None,
     )
-    annealing = Settings(Encoding(instance).problem, PRESETS["hgamp-plus"]).annealing
+    annealing = Settings(Encoding(instance).network, PRESETS["hgamp-plus"]).annealing
     spread = annealing.warmth.max() / annealing.warmth.min()
     assert spread > 3 if long else spread == 1
     assert bool(annealing.near_places) == long
