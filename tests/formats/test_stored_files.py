@@ -21,6 +21,11 @@ def assert_written_as_stored(stored, instance, solution, folder):
     assert json.loads(again.read_text()) == json.loads(stored.read_text())
 
 
+def test_a_plan_opens_whose_ids_count_a_vrplib_files_nodes_from_one(clrp):
+    status, cost, _ = clrp("validate", FIXTURES / "cases/routing/gaps.vrp", LATER / "gaps.json")
+    assert (status, float(cost)) == (0, 12)
+
+
 def test_a_solution_opens_whole(tmp_path):
     solution = read_solution(STORED / "solution.json", INSTANCE)
     assert validate(INSTANCE, solution) == pytest.approx(90.3)

@@ -94,7 +94,11 @@ def _read(path: Path, instance: Instance) -> _Stored:
     with about(path):
         text = read_text(path)
         if text.lstrip().startswith("{"):
-            return _Stored(*solution_json.parse_solution(text, instance), 1e-9)
+            solution, faults = solution_json.parse_solution(text, instance)
+            if faults and vrplib.is_vrplib(instance):
+                by_line = solution_json.parse_solution(text, vrplib.numbered_by_line(instance))
+                solution, faults = (solution, faults) if by_line[1] else by_line
+            return _Stored(solution, faults, 1e-9)
         if text.lstrip().startswith("The objective"):
             return _Stored(hgamp.parse_solution(text), [], 1e-5)
         if re.search(r"^[ \t]*Route\s*#", text, re.MULTILINE):

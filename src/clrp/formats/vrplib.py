@@ -239,6 +239,15 @@ def is_vrplib(instance: Instance) -> bool:
     return instance.account is not None and instance.account.format == "VRPLIB"
 
 
+def numbered_by_line(instance: Instance) -> Instance:
+    """A copy whose ids count the nodes from 1, as in plans that an earlier release stored."""
+    copy = instance.forcing()
+    copy.depot_ids, copy.customer_ids = (
+        tuple(str(at + 1) for at in nodes) for nodes in _nodes(instance)
+    )
+    return copy
+
+
 def _nodes(instance: Instance) -> tuple[list[int], list[int]]:
     """What a solution calls the depots and the customers."""
     m, ids = instance.depot_count, instance.depot_ids + instance.customer_ids
