@@ -31,7 +31,7 @@ def test_a_run_with_changed_parameters_is_repeated_from_its_file(clrp, tmp_path)
 
 
 def test_a_plan_carries_positions_and_the_users_ids_and_validates(clrp, tmp_path):
-    status, output, _ = clrp("solve", EXAMPLE, *QUICK)
+    status, output, _ = clrp("solve", EXAMPLE, "--iterations=3000")
     plan = json.loads((tmp_path / "network.solution.json").read_text(encoding="utf-8"))
     assert status == 0
     assert "Runner-up" in output
