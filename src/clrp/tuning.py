@@ -191,6 +191,8 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     converging_effort: float = bounded(6.0, 0.01)
     fewest_members: int = bounded(5, 2, 10_000)
     most_members: int = bounded(100, 2, 10_000)
+    # Above so many customers, a child takes longer than an iteration of the annealing.
+    customers_at_even_pace: int = bounded(800, 1)
     # An island has converged after so many generations without a new best. One in which more than
     # this share of the members gain counts for only a fraction.
     stalled_generations: float = bounded(5.0, 0.01)
@@ -294,7 +296,7 @@ def spelling(name: str) -> str:
 
 
 _RETIRED_NUMBERS = """
-    customers_at_even_pace fewest_visits free_customers least_coarse_share long_split_rate
+    fewest_visits free_customers least_coarse_share long_split_rate
     low_scale medium_depot members_per_customer mending_share most_coarse_share
     most_region_customers most_rich_founding_effort most_undivided_rich_customers
     other_size_rate overfill_rate patch_customers patch_effort region_estimate_steps

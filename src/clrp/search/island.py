@@ -57,13 +57,15 @@ def run_island(
 def _shape(worker: Worker, iterations: int) -> tuple[int, int]:
     """How many initial solutions these iterations allow, and how long each is annealed."""
     n, parameters = worker.problem.n, worker.parameters
-    effort, converging = iterations / n, parameters.converging_effort
+    # A child takes time in proportion to n, and an annealing step does not.
+    slowness = max(1.0, n / parameters.customers_at_even_pace)
+    effort, converging = iterations / n, parameters.converging_effort * slowness
     # Under tight limits children gain less, so more of the effort goes to the annealing.
     tight, tightness = min(n / 2, parameters.tight_founding_effort), worker.network.tightness
     founding = parameters.founding_effort ** (1 - tightness) * tight**tightness
     longest = max(parameters.most_founding_effort, 4 * founding)
     size = min(parameters.most_members, int(effort / (founding + converging)))
-    if size < parameters.fewest_members or not parameters.recombination:
+    if size < parameters.fewest_members * slowness or not parameters.recombination:
         return 1, iterations
     if not parameters.annealing:
         return size, 0

@@ -23,6 +23,7 @@ from clrp.search.worker import Worker
 
 _LEAST_COARSE_SHARE = 0.25
 _MENDING_SHARE = 0.1
+_LEAST_GAIN = 0.01
 
 
 @dataclass(frozen=True)
@@ -93,9 +94,11 @@ class HgampPlus:
         relocate(plan)
         if ((depots := plan.incumbent.usage[1] > 0) != depots_of(first, network.m)).any():
             ranked = [depots, *ranked]
-        relocated = plan.incumbent.standing
+        # A large network is annealed only once, and cooler from a start, so that must gain more.
+        least_gain = _LEAST_GAIN * self.parameters.is_large(network.n, network.m)
+        enough = (1 - least_gain) * plan.incumbent.standing.cost
         reorder_towns(plan)
-        return ranked, [plan.incumbent.genome] * (plan.incumbent.standing < relocated)
+        return ranked, [plan.incumbent.genome] * (plan.incumbent.standing.cost < enough)
 
     def solve_coarsely(
         self, network: Network, clusters: Clusters, ranked: list[Flags], monitor: Monitor
