@@ -56,7 +56,7 @@ def problem_of(instance: clrp.Instance) -> tuple[pyvrp.ProblemData, list[int]]:
     windows = [{"tw_early": whole(a), "tw_late": whole(b)} for a, b in instance.windows]
     types = [
         (row, depot, vehicle)
-        for row, vehicle in enumerate(pooled(instance.fleet))
+        for row, vehicle in enumerate(pooled(instance))
         for depot, name in enumerate(instance.depot_ids)
         if vehicle.count and vehicle.depot in (None, name)
     ]

@@ -48,7 +48,7 @@ def test_a_route_leaves_as_late_as_makes_it_shortest():
         (150, 50, 205),
         (255, 0, 255),
     ]
-    assert price(instance, TOUR) == (100, 0, 120, 185 / 2, 0)
+    assert price(instance, TOUR) == (100, 0, 120, 185 / 2, 0, 0, 0)
 
 
 def test_handling_is_paid_for_each_unit():

@@ -25,7 +25,7 @@ def summary(instance: Instance, solution: Solution) -> str:
         f"Depots    {len(depots)} of {instance.depot_count} open: {names(depots)}",
         f"Routes    {len(solution.routes)}, for {instance.customer_count} customers",
     ]
-    if len(available_types(instance.fleet)) > 1:
+    if len(available_types(instance)) > 1:
         used = Counter(type_name(instance.fleet, route.vehicle) for route in solution.routes)
         counts = [f"{count} × {_shown(name)}" for name, count in used.most_common(_MOST_NAMED)]
         lines.append(f"Vehicles  {', '.join(counts)}" + ", and more" * (len(used) > _MOST_NAMED))

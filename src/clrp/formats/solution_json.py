@@ -23,7 +23,7 @@ def format_solution(instance: Instance, solution: Solution) -> str:
     def depot_ids(depots: tuple[int, ...]) -> list[str]:
         return [instance.depot_ids[depot] for depot in depots]
 
-    named = len(alike_rows(instance.fleet)) > 1
+    named = len(alike_rows(instance)) > 1
     document: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "instance": instance.name,

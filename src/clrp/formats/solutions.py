@@ -79,7 +79,7 @@ def check_holds(path: Path, instance: Instance) -> None:
     smio.check_ids(instance)
     numbered = path.suffix.lower() == ".sol" and vrplib.is_vrplib(instance)
     for lacking, what in (
-        (len(alike_rows(instance.fleet)) > 1 and not numbered, "types of vehicle"),
+        (len(alike_rows(instance)) > 1 and not numbered, "types of vehicle"),
         (instance.split_orders and len(oversized(instance)), "split orders"),
     ):
         if lacking:

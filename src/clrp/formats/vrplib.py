@@ -13,7 +13,7 @@ from clrp.formats.tsplib import Document, parse_document
 from clrp.model.arguments import Numbers
 from clrp.model.costs import price
 from clrp.model.errors import InputError
-from clrp.model.fleet import VehicleType, alike_rows, pooled
+from clrp.model.fleet import VehicleType, alike_rows, pool
 from clrp.model.instance import Instance, Metric
 from clrp.model.quantities import plain
 from clrp.model.size import check_size
@@ -157,7 +157,7 @@ def _fleet(document: Document, loads: int, has_service: bool) -> tuple[VehicleTy
     if len({*map(len, listed.values()), *filter(None, [count])}) > 1:
         raise InputError("does not list each of its VEHICLES in each of their sections")
     rows = zip(*listed.values(), strict=True)
-    return pooled(
+    return pool(
         [
             vehicle(
                 dict(zip(listed, row, strict=True))
@@ -194,7 +194,7 @@ def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str], 
     except (ValueError, IndexError) as fault:
         raise InputError(f"is not a valid VRPLIB solution: {fault}") from None
     (depots, customers), fleet = _nodes(instance), instance.fleet
-    vehicles = [k if len(alike_rows(fleet)) > 1 else 0 for k, _ in tours]
+    vehicles = [k if len(alike_rows(instance)) > 1 else 0 for k, _ in tours]
     if unknown := [k for k in vehicles if not 0 <= k < len(fleet)]:
         raise InputError(f"has a route #{unknown[0] + 1}, but the fleet has {len(fleet)} rows")
     nodes = dict(zip(instance.depot_ids, depots, strict=True))
@@ -221,7 +221,7 @@ def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str], 
 
 
 def format_solution(instance: Instance, solution: Solution) -> str:
-    (depots, customers), groups = _nodes(instance), alike_rows(instance.fleet)
+    (depots, customers), groups = _nodes(instance), alike_rows(instance)
     driven = dict(enumerate(solution.routes))
     if len(groups) > 1:
         idle = {row: rows for rows in groups for row in rows}

@@ -1,7 +1,9 @@
 """The values that a program hands to `Instance`, copied and checked."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +13,8 @@ from clrp.model.labels import several
 from clrp.model.quantities import plain
 
 MAX_MAGNITUDE = 1e15
+
+_MIDNIGHT = re.compile(r"(?<=^\d{4}-\d\d-\d\d)[T ]00:00(:00(\.0+)?)?([+-]\d\d:\d\d)?$")
 
 Numbers = NDArray[np.float64]
 
@@ -66,13 +70,60 @@ def time_windows(kind: str, values: ArrayLike | None, ids: Sequence[str]) -> Num
     return spans
 
 
-def distinct_ids(kind: str, ids: Sequence[str] | None, count: int) -> tuple[str, ...]:
+def distinct_ids(
+    kind: str, ids: Sequence[str] | None, count: int, days: Sequence[str] = ()
+) -> tuple[str, ...]:
+    """An id may come again on another day."""
     if ids is not None and count == 1:
         ids = list(several(ids))
-    texts = tuple(map(str, range(count) if ids is None else ids))
-    if len(texts) != count:
-        raise InputError(f"there are {len(texts)} {kind} ids for {count} {kind}s")
-    commonest, uses = Counter(texts).most_common(1)[0]
+    names = tuple(map(str, range(count) if ids is None else ids))
+    if len(names) != count:
+        raise InputError(f"there are {len(names)} {kind} ids for {count} {kind}s")
+    stops = Counter(zip(names, days or ("",) * count, strict=True))
+    (commonest, day), uses = stops.most_common(1)[0]
     if uses > 1:
-        raise InputError(f"the {kind} id {commonest!r} is used {uses} times")
-    return texts
+        when = f" on the day {day!r}" * bool(days)
+        raise InputError(f"the {kind} id {commonest!r} is used {uses} times{when}")
+    return names
+
+
+def texts(name: str, values: Any, count: int) -> tuple[str, ...]:
+    """Empty where a value is missing."""
+    if values is None:
+        return ("",) * count
+    found = tuple("" if _is_missing(value) else str(value) for value in several(values))
+    if len(found) != count:
+        raise InputError(f"{name} has {len(found)} entries, but needs {count}")
+    return found
+
+
+def day_texts(days: Any, count: int) -> tuple[str, ...]:
+    """A date becomes text such as 2024-03-31, also where pandas or numpy add midnight to it."""
+    if days is None or not (days := list(several(days))):
+        return ()
+    given = texts("days", days, count)
+    if "" in given:
+        raise InputError(f"days[{given.index('')}] is empty, but each customer needs a day")
+    names = {day: _MIDNIGHT.sub("", day) for day in set(given)}
+    return tuple(map(names.__getitem__, given))
+
+
+def text_set(items: Any) -> frozenset[str]:
+    if isinstance(items, frozenset) and all(type(item) is str for item in items):
+        return items
+    return frozenset(() if _is_missing(items) else filter(None, map(str, several(items))))
+
+
+def text_sets(name: str, lists: Iterable[Any] | None, count: int) -> tuple[frozenset[str], ...]:
+    if lists is None:
+        return (frozenset(),) * count
+    shared: dict[frozenset[str], frozenset[str]] = {}  # a year of orders has few distinct ones
+    sets = tuple(shared.setdefault(items, items) for items in map(text_set, lists))
+    if len(sets) != count:
+        raise InputError(f"{name} has {len(sets)} entries for {count} customers")
+    return sets
+
+
+def _is_missing(value: Any) -> bool:
+    """None, or what pandas and numpy put in its place."""
+    return not isinstance(value, str) and str(value) in ("None", "nan", "NaT", "<NA>")

@@ -37,6 +37,15 @@ class Field(NamedTuple):
     term: str = ""
     """Its name in the list of terms, if it goes beyond the paper's problem."""
 
+    @property
+    def is_list(self) -> bool:
+        return isinstance(self.blank, frozenset)
+
+    @property
+    def in_windows(self) -> bool:
+        """Whether an instance keeps it in `windows`, and not under its `attribute`."""
+        return self.attribute.endswith("_windows")
+
 
 TITLES = {
     "customers": "customers customer clients client orders stores",
@@ -60,6 +69,7 @@ _LENGTHS = "distance routedistance routelength"
 _SPANS = "duration routeduration routetime shift shiftlength workingtime"
 _END = "id node location site point code"
 _LOAD = "total weight volume in"
+_SHIFT = "a shift (earliest, latest)"
 _WINDOWS = "tw window timewindow deliverywindow"
 
 
@@ -159,6 +169,46 @@ FIELDS = {
             blank=frozenset(),
             term="a customer's depots",
         ),
+        "release_time": _guarded(
+            "time",
+            "releasetime releasedat goodsready goodsreadytime goodsreadyat",
+            "release",
+            qualifiers="order in",
+            attribute="release_times",
+            blank=0.0,
+            timed=True,
+            term="release_time",
+        ),
+        "skills": _guarded(
+            "text",
+            "skills skill requiredskills requiredskill skillsrequired skillrequired skillsneeded",
+            attribute="skills",
+            blank=frozenset(),
+            term="skills",
+        ),
+        "vehicles": _guarded(
+            "text",
+            "vehicles vehiclesallowed vehicletypesallowed "
+            + _ends("allowed permitted eligible", "vehicles vehicletypes trucks vans"),
+            attribute="allowed_vehicles",
+            blank=frozenset(),
+            term="a customer's vehicles",
+        ),
+        "pickup": _guarded(
+            "load",
+            "pickup pickups pickupquantity pickupqty pickupdemand pickupload pickupamount",
+            attribute="pickups",
+            blank=0.0,
+            term="pickup",
+        ),
+        "carrier_cost": _guarded(
+            "money",
+            _ends("carrier outsourcing outsource courier", "cost costs price fee charge"),
+            attribute="carrier_costs",
+            blank=math.inf,
+            term="carrier_cost",
+        ),
+        "day": _guarded("text", "", attribute="days", blank="", term="days"),
     },
     "depots": {
         "id": Field(
@@ -199,6 +249,31 @@ FIELDS = {
             term="handling_cost",
         ),
         **_window("depot_windows"),
+        "loading_time": _guarded(
+            "time",
+            "loadingtime loadtime loadingduration reloadtime reloadingtime",
+            "loading",
+            qualifiers=f"{_DEPOT} in",
+            attribute="loading_times",
+            blank=0.0,
+            timed=True,
+            term="loading_time",
+        ),
+        "inbound_capacity": _guarded(
+            "load",
+            _ends("inbound inboundtruck linehaul", "capacity size payload"),
+            attribute="inbound_capacities",
+            blank=math.inf,
+            positive=True,
+        ),
+        "inbound_cost": _guarded(
+            "money",
+            _ends("inbound inboundtruck linehaul", "cost costs costpertruck"),
+            attribute="inbound_costs",
+            blank=0.0,
+            term="inbound_cost",
+        ),
+        "one_of": _guarded("text", "oneof", attribute="one_of", blank="", term="one_of"),
     },
     "fleet": {
         "id": Field(
@@ -297,6 +372,36 @@ FIELDS = {
             blank=0.0,
             timed=True,
             term="cost_per_hour",
+        ),
+        "max_trips": _guarded(
+            "count",
+            "maxtrips maximumtrips triplimit maxtours maxtripsperday tripsperday",
+            "trips",
+            attribute="max_trips",
+            blank=1,
+            positive=True,
+            term="max_trips",
+        ),
+        "earliest": _guarded(
+            "time",
+            "earliest shiftstart shiftbegin shiftfrom earlieststart earliestdeparture twearly",
+            qualifiers=f"{_VEHICLE} time in",
+            attribute="earliest",
+            blank=0.0,
+            timed=True,
+            term=_SHIFT,
+        ),
+        "latest": _guarded(
+            "time",
+            "latest shiftend shiftfinish shiftto shiftuntil latestend latestreturn twlate",
+            qualifiers=f"{_VEHICLE} time in",
+            attribute="latest",
+            blank=math.inf,
+            timed=True,
+            term=_SHIFT,
+        ),
+        "skills": _guarded(
+            "text", "skills skill vehicleskills capabilities", attribute="skills", blank=frozenset()
         ),
         "detour": _guarded("factor", "detour detourfactor circuity circuityfactor", blank=1.0),
     },

@@ -10,7 +10,7 @@ from clrp.model.arguments import Numbers
 from clrp.model.instance import EARTH_RADIUS_KM, Instance
 
 Places = NDArray[np.int64]
-"""Rows of the instance's points or distances."""
+"""Positions among the instance's depots and then its customers."""
 
 
 def axes_of(points: Numbers, on_earth: bool) -> Numbers:
@@ -26,6 +26,7 @@ class Distances:
     def __init__(self, instance: Instance) -> None:
         self._table, self.durations = instance.distances, instance.durations
         self._metric, self._detour = instance.metric, instance.detour
+        self._rows = instance.places if instance.days else None
         self.axes: Numbers | None = None
         """Coordinates in which nearer is shorter, a row for each axis. A table has none."""
         if instance.distances is None and instance.points is not None:
@@ -46,12 +47,19 @@ class Distances:
         """The two are broadcast against each other. Infinite where either table has no road."""
         lengths = self._lengths(origins, destinations)
         if self.durations is not None and self._has_gaps:
-            return np.where(np.isinf(self.durations[origins, destinations]), np.inf, lengths)
+            return np.where(
+                np.isinf(self.look_up(self.durations, origins, destinations)), np.inf, lengths
+            )
         return lengths
+
+    def look_up(self, table: Numbers, origins: Places, destinations: Places) -> Numbers:
+        if self._rows is None:
+            return table[origins, destinations]
+        return table[self._rows[origins], self._rows[destinations]]
 
     def _lengths(self, origins: Places, destinations: Places) -> Numbers:
         if self._table is not None:
-            return self._table[origins, destinations]
+            return self.look_up(self._table, origins, destinations)
         lengths = self._by_metric(origins, destinations)
         return lengths if self._detour == 1 else self._detour * lengths
 

@@ -2,16 +2,17 @@
 
 import math
 from decimal import Decimal
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from clrp.model.arguments import Numbers
 from clrp.model.instance import EARTH_RADIUS_KM, Instance
 from clrp.model.quantities import exact
 from clrp.model.solution import Route
 
 
 class Visit(NamedTuple):
-    """In minutes. Service starts after the wait."""
+    """In minutes. Service starts after the wait. At a depot, the service is the loading."""
 
     arrival: float
     wait: float
@@ -19,13 +20,27 @@ class Visit(NamedTuple):
 
 
 def tour_of(instance: Instance, route: Route) -> list[int]:
-    """The route as rows of `instance.points`, from its depot and back."""
-    return [route.depot, *(instance.depot_count + stop for stop in route.customers), route.depot]
+    """The route as rows of `instance.points`: from its depot, back for each reload, and home."""
+    tour, m = [route.depot], instance.depot_count
+    for trip in route.trips:
+        tour += [*(m + stop for stop in trip), route.depot]
+    return tour
 
 
 def legs_of(instance: Instance, route: Route) -> list[float]:
-    """The distance to each stop from the one before, and then back to the depot."""
-    return [_distance(instance, a, b) for a, b in pairwise(tour_of(instance, route))]
+    """The distance to each site of the tour from the one before."""
+    tour = tour_of(instance, route)
+    if instance.distances is not None:
+        return along(instance, instance.distances, tour)
+    assert instance.points is not None
+    points = instance.points[tour].tolist()
+    return [instance.detour * _by_metric(instance.metric, a, b) for a, b in pairwise(points)]
+
+
+def along(instance: Instance, table: Numbers, tour: list[int]) -> list[float]:
+    """What the distances or the durations have for each leg."""
+    rows = instance.places[tour]
+    return table[rows[:-1], rows[1:]].tolist()
 
 
 def quantities_of(instance: Instance, route: Route) -> list[Decimal]:
@@ -37,55 +52,77 @@ def load_of(instance: Instance, route: Route) -> Decimal:
     return sum(quantities_of(instance, route), Decimal(0))
 
 
-def further_loads(instance: Instance, route: Route, measure: str) -> list[float]:
-    """What each stop gets in a further measure. A split order's goes with its quantities."""
+def shares_of(instance: Instance, route: Route, amounts: Numbers) -> list[float]:
+    """Each stop's part of a column of the customers. A split order's goes with its quantities."""
     stops = list(route.customers)
-    loads, demands = instance.further_demands[measure][stops], instance.demands[stops].tolist()
-    shares = zip(loads.tolist(), route.quantities or demands, demands, strict=True)
+    if not route.quantities:
+        return amounts[stops].tolist()
+    parts = amounts[stops].tolist(), route.quantities, instance.demands[stops].tolist()
+    shares = zip(*parts, strict=True)
     return [load if got == demand else load * got / demand for load, got, demand in shares]
 
 
-def schedule_of(instance: Instance, route: Route) -> list[Visit]:
-    """For each site of the tour. It leaves as late as makes it shortest, and no later."""
-    tour, speed = tour_of(instance, route), instance.fleet[route.vehicle].speed
-    if instance.durations is not None:
-        legs = instance.durations[tour[:-1], tour[1:]].tolist()
-    else:
-        assert speed is not None
-        legs = [60 * leg / speed for leg in legs_of(instance, route)]
-    earliest, latest = instance.windows[tour].T.tolist()
-    services = [*instance.service_times[list(route.customers)].tolist(), 0.0]
+def further_loads(instance: Instance, route: Route, measure: str) -> list[float]:
+    """What each stop gets in a further measure."""
+    return shares_of(instance, route, instance.further_demands[measure])
 
-    def leaving_at(clock: float) -> list[Visit]:
-        visits = [Visit(clock, 0.0, clock)]
-        for leg, opens, service in zip(legs, earliest[1:], services, strict=True):
-            arrival = visits[-1].departure + leg
+
+def on_board(instance: Instance, route: Route, measure: str | None = None) -> list[float]:
+    """The load on each leg of the tour, in the main measure or a further one."""
+    columns = instance.demands, instance.pickups
+    if measure is not None:
+        columns = instance.further_demands[measure], instance.further_pickups[measure]
+    brought, taken = (shares_of(instance, route, column) for column in columns)
+    loads: list[float] = []
+    for start, end in pairwise((0, *route.reloads, len(brought))):
+        to_deliver = list(accumulate(reversed(brought[start:end]), initial=0.0))[::-1]
+        collected = accumulate(taken[start:end], initial=0.0)
+        loads += map(sum, zip(to_deliver, collected, strict=True))
+    return loads
+
+
+def schedule_of(instance: Instance, route: Route) -> list[Visit]:
+    """For each site of the tour. It starts as late as makes it shortest, and no later."""
+    tour, vehicle = tour_of(instance, route), instance.fleet[route.vehicle]
+    if instance.durations is not None:
+        legs = along(instance, instance.durations, tour)
+    else:
+        assert vehicle.speed is not None
+        legs = [60 * leg / vehicle.speed for leg in legs_of(instance, route)]
+    earliest, latest = instance.windows[tour].T.tolist()
+    latest[-1] = min(latest[-1], vehicle.latest)
+    services: list[float] = []
+    for trip in map(list, route.trips):
+        released = instance.release_times[trip].tolist()
+        earliest[len(services)] = max(earliest[0], vehicle.earliest, *released)
+        services.append(float(instance.loading_times[route.depot]))
+        services += instance.service_times[trip].tolist()
+    services.append(0.0)
+
+    def starting_at(clock: float) -> list[Visit]:
+        visits = []
+        for leg, opens, service in zip([0.0, *legs], earliest, services, strict=True):
+            arrival = clock + leg
             start = max(arrival, opens)
-            visits.append(Visit(arrival, start - arrival, start + service))
+            visits.append(Visit(arrival, start - arrival, clock := start + service))
         return visits
 
     waited, slack = 0.0, math.inf
-    for visit, closes in zip(leaving_at(earliest[0]), latest, strict=True):
+    for visit, closes in zip(starting_at(earliest[0]), latest, strict=True):
         waited += visit.wait
         slack = min(slack, waited + max(0.0, closes - visit.arrival - visit.wait))
-    return leaving_at(earliest[0] + min(waited, slack))
+    return starting_at(earliest[0] + min(waited, slack))
 
 
 def duration_of(instance: Instance, route: Route) -> float:
+    """From the start of the first loading to the last return."""
     visits = schedule_of(instance, route)
-    return visits[-1].arrival - visits[0].departure
+    return visits[-1].arrival - visits[0].arrival
 
 
-def _distance(instance: Instance, origin: int, destination: int) -> float:
-    if instance.distances is not None:
-        return float(instance.distances[origin, destination])
-    return instance.detour * _by_metric(instance, origin, destination)
-
-
-def _by_metric(instance: Instance, origin: int, destination: int) -> float:
-    assert instance.points is not None
-    (ax, ay), (bx, by) = instance.points[origin].tolist(), instance.points[destination].tolist()
-    if instance.metric == "great_circle":
+def _by_metric(metric: str, origin: list[float], destination: list[float]) -> float:
+    (ax, ay), (bx, by) = origin, destination
+    if metric == "great_circle":
         haversine = math.sin(math.radians(by - ay) / 2) ** 2 + (
             math.cos(math.radians(ay))
             * math.cos(math.radians(by))
@@ -93,8 +130,8 @@ def _by_metric(instance: Instance, origin: int, destination: int) -> float:
         )
         return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
     length = math.sqrt((ax - bx) ** 2 + (ay - by) ** 2)
-    if instance.metric == "hundredths_up":
+    if metric == "hundredths_up":
         return math.ceil(100 * length)
-    if instance.metric in ("nearest", "whole_up"):
-        return math.floor(length + 0.5) if instance.metric == "nearest" else math.ceil(length)
-    return round(length, 1) if instance.metric == "tenths" else length
+    if metric in ("nearest", "whole_up"):
+        return math.floor(length + 0.5) if metric == "nearest" else math.ceil(length)
+    return round(length, 1) if metric == "tenths" else length

@@ -80,7 +80,7 @@ def _check_each_depot(instance: Instance, usable: list[int]) -> None:
 def _check_each_order(instance: Instance) -> None:
     if not len(large := oversized(instance)):
         return
-    needs, types = fills(instance)[:, large], available_types(instance.fleet)
+    needs, types = fills(instance)[:, large], available_types(instance)
     # A split order is shared out by its demand.
     whole = (instance.demands[large] == 0) | np.isinf(needs.min(axis=0))
     if instance.split_orders and not whole.any():
@@ -147,7 +147,7 @@ def _carried(loads: Loads, types: list[VehicleType], most_vehicles: float) -> Su
 
 
 def _check_total_demand(instance: Instance, loads: Loads, usable: list[int]) -> None:
-    types, ids = available_types(instance.fleet), instance.depot_ids
+    types, ids = available_types(instance), instance.depot_ids
     types = [v for v in types if v.depot is None or ids.index(v.depot) in usable]
     stocks = {d: (loads.depots[d], exact(instance.depot_capacities[d])) for d in usable}
     sent: dict[int, Supply] = {}
@@ -194,7 +194,7 @@ def _small_fleet(instance: Instance, cause: str) -> InputError:
 
 
 def _check_fleet_totals(instance: Instance) -> None:
-    types = available_types(instance.fleet)
+    types = available_types(instance)
     fleet = f"the fleet of {plain(sum(vehicle.count for vehicle in types))}"
     for measure, demands in instance.further_demands.items():
         room = sum(v.count * capacity_in(v, measure) for v in types if capacity_in(v, measure))

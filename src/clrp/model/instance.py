@@ -1,8 +1,9 @@
 """An instance of the capacitated location-routing problem."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from copy import deepcopy
+from copy import copy
 from dataclasses import replace
 from typing import Any, Literal, Self, get_args
 
@@ -13,9 +14,12 @@ from clrp.model.account import Account
 from clrp.model.arguments import (
     Numbers,
     amounts,
+    day_texts,
     distinct_ids,
     limits,
     numbers,
+    text_sets,
+    texts,
     time_windows,
     whole_limit,
 )
@@ -23,7 +27,7 @@ from clrp.model.errors import InputError
 from clrp.model.fleet import VehicleType
 from clrp.model.labels import by_axis, by_label, matrix_by_label, several
 from clrp.model.quantities import as_meant, plain
-from clrp.model.size import check_size, check_table_size
+from clrp.model.size import check_days, check_size, check_table_size
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -55,12 +59,17 @@ class Instance:
     Give `vehicle_capacity` and its costs for any number of one type, or else a `fleet`. Times are
     minutes, and windows are rows of (earliest, latest). `durations`, laid out as `distances`,
     replaces the vehicles' speed. `further_demands` has the demands in each further measure, by its
-    name. `allowed_depots` has ids for each customer, or none for any.
+    name, and `further_pickups` the pick-ups. `allowed_depots` and `allowed_vehicles` have ids for
+    each customer, or none for any, and `skills` what its vehicle must offer. With a finite
+    `carrier_costs`, it may be left off all routes. Of depots with the same `one_of`, one may open.
+
+    With `days`, a customer is a stop: an id, which may come again on other days, and a day. The
+    matrices then have a row for each depot and each distinct id, in order of first appearance.
+    `details` has names and addresses for outputs, as `{"customers": {title: texts}}`.
 
     All values are copied. A pandas frame or series that is labelled with the ids is read by them.
     """
 
-    detour = 1.0  # for an instance that was pickled without one
     vehicle_capacity = _OfTheVehicle("capacity")
     vehicle_cost = _OfTheVehicle("fixed_cost")
     cost_per_distance = _OfTheVehicle("cost_per_distance")
@@ -89,6 +98,20 @@ class Instance:
         further_demands: Mapping[str, ArrayLike] | None = None,
         allowed_depots: Sequence[Iterable[str] | None] | None = None,
         handling_costs: ArrayLike | None = None,
+        loading_times: ArrayLike | None = None,
+        inbound_capacities: ArrayLike | None = None,
+        inbound_costs: ArrayLike | None = None,
+        one_of: Sequence[str | None] | None = None,
+        release_times: ArrayLike | None = None,
+        skills: Sequence[Iterable[str] | None] | None = None,
+        allowed_vehicles: Sequence[Iterable[str] | None] | None = None,
+        pickups: ArrayLike | None = None,
+        further_pickups: Mapping[str, ArrayLike] | None = None,
+        carrier_costs: ArrayLike | None = None,
+        days: Sequence[Any] | None = None,
+        days_per_year: float | None = None,
+        currency: str = "",
+        details: Mapping[str, Mapping[str, Sequence[str]]] | None = None,
         customer_ids: Sequence[str] | None = None,
         depot_ids: Sequence[str] | None = None,
         name: str = "",
@@ -98,9 +121,15 @@ class Instance:
         """What was understood of the files or frames, if it was read from any."""
         n = len(numbers("demands", demands, (-1,)))
         m = len(numbers("opening_costs", opening_costs, (-1,)))
-        check_size(n, m)
-        self.customer_ids = distinct_ids("customer", customer_ids, n)
+        self.days = day_texts(days, n)
+        busy = Counter(self.days)
+        check_days(len(busy), len(self.days))
+        check_size(max(busy.values(), default=n), m)
+        self.customer_ids = distinct_ids("customer", customer_ids, n, self.days)
         self.depot_ids = distinct_ids("depot", depot_ids, m)
+        rows = {name: row for row, name in enumerate(dict.fromkeys(self.customer_ids), m)}
+        self.places = np.array([*range(m), *map(rows.__getitem__, self.customer_ids)], np.int64)
+        """For the depots and then the customers, each one's row in `distances` and `durations`."""
 
         def of_customers(values: Any) -> Any:
             return values if customer_ids is None else by_label(values, self.customer_ids)
@@ -111,18 +140,35 @@ class Instance:
         def table(title: str, values: ArrayLike | None) -> Numbers | None:
             if values is None:
                 return None
-            check_table_size(n, m, bytes_per_cost=8)
+            check_table_size(len(rows), m, bytes_per_cost=8)
             if customer_ids is not None:
-                values = matrix_by_label(values, self.depot_ids + self.customer_ids)
-            return numbers(title, values, (m + n,) * 2, unlimited=True)
+                values = matrix_by_label(values, (*self.depot_ids, *rows))
+            return numbers(title, values, (m + len(rows),) * 2, unlimited=True)
 
-        self.demands = as_meant(numbers("demands", of_customers(demands), (n,)))
-        self.further_demands = {
-            str(measure): as_meant(numbers(f"the demands in {measure}", of_customers(loads), (n,)))
-            for measure, loads in (further_demands or {}).items()
-        }
+        def loads(title: str, values: ArrayLike | None) -> Numbers:
+            return as_meant(amounts(title, of_customers(values), n))
+
+        self.demands, self.pickups = loads("demands", demands), loads("pickups", pickups)
+        brought, taken = further_demands or {}, further_pickups or {}
+        self.further_demands, self.further_pickups = (
+            {
+                str(key): loads(f"the {title} in {key}", given.get(key))
+                for key in {**brought, **taken}
+            }
+            for title, given in (("demands", brought), ("pick-ups", taken))
+        )
         self.service_times = amounts("service_times", of_customers(service_times), n)
-        self.allowed_depots = _id_sets(of_customers(allowed_depots), n)
+        self.release_times = amounts("release_times", of_customers(release_times), n)
+        self.carrier_costs = limits("carrier_costs", of_customers(carrier_costs), n)
+        self.allowed_depots = text_sets("allowed_depots", of_customers(allowed_depots), n)
+        self.allowed_vehicles = text_sets("allowed_vehicles", of_customers(allowed_vehicles), n)
+        self.skills = text_sets("skills", of_customers(skills), n)
+        self.loading_times = amounts("loading_times", of_depots(loading_times), m)
+        self.inbound_costs = amounts("inbound_costs", of_depots(inbound_costs), m)
+        self.inbound_capacities = as_meant(
+            limits("inbound_capacities", of_depots(inbound_capacities), m)
+        )
+        self.one_of = texts("one_of", of_depots(one_of), m)
         self.opening_costs = numbers("opening_costs", of_depots(opening_costs), (m,))
         self.handling_costs = amounts("handling_costs", of_depots(handling_costs), m)
         self.depot_capacities = as_meant(limits("depot_capacities", of_depots(depot_capacities), m))
@@ -148,9 +194,36 @@ class Instance:
             self.points = np.vstack([depots, customers])
         self.distances = table("distances", distances)
         self.durations = table("durations", durations)
+        self.days_per_year = (
+            None if days_per_year is None else float(numbers("days_per_year", days_per_year, ()))
+        )
+        self.currency = str(currency)
+        self.details = {
+            kind: {
+                str(title): texts(f"the detail {title!r}", labelled(column), count)
+                for title, column in columns.items()
+            }
+            for kind, labelled, count in (("customers", of_customers, n), ("depots", of_depots, m))
+            if (columns := (details or {}).get(kind))
+        }
         self.min_depots, self.max_depots, self.split_orders = 0, math.inf, False
         self._check()
         self._check_fleet()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """An instance that an earlier release pickled gets the defaults of all that it lacks."""
+        if "places" not in state:
+            n, m = len(state["demands"]), len(state["opening_costs"])
+            blank = Instance(
+                demands=np.zeros(n),
+                opening_costs=np.zeros(m),
+                vehicle_capacity=1,
+                customer_points=np.zeros((n, 2)),
+                depot_points=np.zeros((m, 2)),
+            )
+            blank.further_pickups = {key: np.zeros(n) for key in state.get("further_demands", ())}
+            state = vars(blank) | state
+        vars(self).update(state)
 
     @property
     def customer_count(self) -> int:
@@ -183,7 +256,8 @@ class Instance:
         self._check_known(opened | closed, "")
         if both := sorted(opened & closed):
             raise InputError(f"depot {both[0]!r} cannot be both open and closed")
-        forced = deepcopy(self)
+        forced = copy(self)
+        vars(forced).update(_copied(vars(self)))
         forced.depot_status = tuple(
             "open" if depot in opened else "closed" if depot in closed else status
             for depot, status in zip(self.depot_ids, self.depot_status, strict=True)
@@ -214,6 +288,10 @@ class Instance:
         if len(self.depot_status) != self.depot_count or statuses - {"", "open", "closed"}:
             raise InputError("depot_status needs 'open', 'closed' or '' for each depot")
         self._check_known(set[str]().union(*set(self.allowed_depots)), ", as in allowed_depots")
+        if not self.inbound_capacities.all():
+            raise InputError("an inbound capacity must be above 0")
+        if self.days_per_year is not None and not 0 < self.days_per_year <= 366:
+            raise InputError("days_per_year must be above 0 and at most 366")
         if self.metric not in get_args(Metric):
             raise InputError(f"the metric {self.metric!r} is none of {', '.join(get_args(Metric))}")
         if self.detour < 1:
@@ -231,11 +309,22 @@ class Instance:
         carried = {measure for vehicle in fleet for measure in vehicle.further_capacities}
         if lone := sorted(carried ^ self.further_demands.keys()):
             raise InputError(f"{lone[0]!r} needs both further_demands and further_capacities")
+        named = set[str]().union(*set(self.allowed_vehicles))
+        if unknown := sorted(named.difference(vehicle.id for vehicle in self.fleet)):
+            raise InputError(f"no vehicle has the id {unknown[0]!r}, as in allowed_vehicles")
+        if self.timed:
+            return
         paced = any(vehicle.cost_per_hour or vehicle.max_duration < math.inf for vehicle in fleet)
-        if not self.timed and (paced or (self.windows != (0, np.inf)).any()):
-            raise InputError(
-                "windows, max_duration and cost_per_hour need durations, or each vehicle's speed"
-            )
+        shifts = any(vehicle.earliest or vehicle.latest < math.inf for vehicle in fleet)
+        for stated, terms in (
+            (
+                paced or (self.windows != (0, np.inf)).any(),
+                "windows, max_duration and cost_per_hour",
+            ),
+            (shifts or self.release_times.any(), "shifts and release times"),
+        ):
+            if stated:
+                raise InputError(f"{terms} need durations, or each vehicle's speed")
 
 
 def _fleet(
@@ -258,10 +347,8 @@ def _fleet(
     return rows
 
 
-def _id_sets(lists: Iterable[Any] | None, count: int) -> tuple[frozenset[str], ...]:
-    if lists is None:
-        return (frozenset(),) * count
-    sets = tuple(frozenset(map(str, several(() if ids is None else ids))) for ids in lists)
-    if len(sets) != count:
-        raise InputError(f"allowed_depots has {len(sets)} entries for {count} customers")
-    return sets
+def _copied(value: Any) -> Any:
+    """All that could be changed in place. `deepcopy` would also walk through each id of a year."""
+    if isinstance(value, dict):
+        return {key: _copied(item) for key, item in value.items()}
+    return value.copy() if isinstance(value, np.ndarray | list) else value

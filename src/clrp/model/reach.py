@@ -35,7 +35,7 @@ class _Miss(NamedTuple):
 
 
 def check_reach(instance: Instance, usable: list[int]) -> None:
-    types = available_types(instance.fleet)
+    types = available_types(instance)
     if not time_terms(instance) and all(math.isinf(vehicle.max_distance) for vehicle in types):
         return
     waiting, miss = _unreached(instance, usable, np.arange(instance.customer_count), False)
@@ -56,7 +56,7 @@ def _unreached(
     instance: Instance, usable: list[int], waiting: Places, detours: bool
 ) -> tuple[Places, _Miss | None]:
     """Those that no vehicle can serve, and for the first the vehicle that comes closest."""
-    distances, types = Distances(instance), available_types(instance.fleet)
+    distances, types = Distances(instance), available_types(instance)
     fitting = [fill(instance, vehicle) <= 1 + 1e-13 for vehicle in types]
     split = oversized(instance)
     for fits in fitting:
@@ -115,7 +115,11 @@ def _trips(
     def times(origins: Places, destinations: Places) -> Numbers:
         lengths = distances.between(origins, destinations)
         if instance.durations is not None:
-            return np.where(np.isinf(lengths), np.inf, instance.durations[origins, destinations])
+            return np.where(
+                np.isinf(lengths),
+                np.inf,
+                distances.look_up(instance.durations, origins, destinations),
+            )
         return 60 * lengths / vehicle.speed if vehicle.speed else np.zeros(lengths.shape)
 
     ways = []
@@ -147,7 +151,7 @@ def _explained(instance: Instance, customer: int, miss: _Miss | None) -> str:
         return f"no vehicle that holds the order of {name} has a way there from its depots"
     limit = float(_limits(instance, miss.depot, miss.vehicle, customer)[miss.limit])
     best = f"at best, from depot {instance.depot_ids[miss.depot]!r}"
-    if len(available_types(instance.fleet)) > 1 and miss.vehicle.id:
+    if len(available_types(instance)) > 1 and miss.vehicle.id:
         best += f" by {miss.vehicle.id!r}"
     reached = limit + miss.by
     return (

@@ -4,6 +4,8 @@ from clrp.model.errors import InputError
 
 MAX_CUSTOMERS = 250_000
 MAX_DEPOTS = 10_000
+MAX_DAYS = 2_000
+MAX_ORDERS = 2_000_000
 MAX_TABLE_CUSTOMERS = 20_000
 MAX_TABLE_DEPOTS = 2_000
 
@@ -12,6 +14,12 @@ def check_size(customers: int, depots: int) -> None:
     for count, kind, limit in (customers, "customer", MAX_CUSTOMERS), (depots, "depot", MAX_DEPOTS):
         if count < 1:
             raise InputError(f"an instance needs at least one {kind}")
+        if count > limit:
+            raise InputError(f"{count:,} {kind}s are more than the limit of {limit:,}")
+
+
+def check_days(days: int, orders: int) -> None:
+    for count, kind, limit in (days, "day", MAX_DAYS), (orders, "order", MAX_ORDERS):
         if count > limit:
             raise InputError(f"{count:,} {kind}s are more than the limit of {limit:,}")
 

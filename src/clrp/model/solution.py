@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import pairwise
 from operator import index
 from typing import Any, NamedTuple, Self
 
@@ -9,20 +10,23 @@ Configuration = tuple[int, ...]
 """A set of depots, as sorted positions in the instance."""
 
 
-class _Trip(NamedTuple):
+class _Pair(NamedTuple):
     depot: int
     customers: tuple[int, ...]
 
 
-class Route(_Trip):
-    """One vehicle's trip. Depots and customers are positions in the instance, each from 0.
+class Route(_Pair):
+    """One vehicle's day. Depots and customers are positions in the instance, each from 0.
 
     It unpacks as its depot and its customers. `vehicle` is a row of the fleet. Where an order is
-    split, `quantities` has what each stop gets.
+    split, `quantities` has what each stop gets. `reloads` has the positions in `customers` before
+    which it returns to its depot.
     """
 
     vehicle: int = 0
     quantities: tuple[float, ...] = ()
+    reloads: tuple[int, ...] = ()
+    day: str = ""
 
     def __new__(
         cls,
@@ -30,11 +34,23 @@ class Route(_Trip):
         customers: tuple[int, ...],
         vehicle: int = 0,
         quantities: tuple[float, ...] = (),
+        reloads: tuple[int, ...] = (),
+        day: str = "",
     ) -> Self:
         route = super().__new__(cls, depot, customers)
         if vehicle or len(quantities):
             vars(route).update(vehicle=vehicle, quantities=quantities)
+        if len(reloads):
+            route.reloads = reloads
+        if day:
+            route.day = day
         return route
+
+    @property
+    def trips(self) -> tuple[tuple[int, ...], ...]:
+        """The customers from each loading to the next return."""
+        cuts = 0, *self.reloads, len(self.customers)
+        return tuple(tuple(self.customers[start:end]) for start, end in pairwise(cuts))
 
     def _replace(self, **changes: Any) -> Self:
         return type(self)(**self._asdict() | vars(self) | changes)
@@ -45,7 +61,7 @@ class Route(_Trip):
     def __ne__(self, other: object) -> bool:
         return not self == other
 
-    __hash__ = _Trip.__hash__
+    __hash__ = _Pair.__hash__
 
     def __repr__(self) -> str:
         values = (f"{name}={value!r}" for name, value in (self._asdict() | vars(self)).items())
@@ -121,7 +137,12 @@ class Solution:
 def _copied(route: Any) -> Route:
     """Callers give pairs, lists and numpy values, which could change and which JSON cannot hold."""
     depot, stops = route
-    vehicle, quantities = getattr(route, "vehicle", 0), getattr(route, "quantities", ())
+    more = route if isinstance(route, Route) else Route(depot, stops)
     return Route(
-        index(depot), tuple(map(index, stops)), index(vehicle), tuple(map(float, quantities))
+        index(depot),
+        tuple(map(index, stops)),
+        index(more.vehicle),
+        tuple(map(float, more.quantities)),
+        tuple(map(index, more.reloads)),
+        str(more.day),
     )

@@ -6,16 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clrp.model.arguments import Numbers
-from clrp.model.fleet import VehicleType, available_types, capacity_in
+from clrp.model.fleet import VehicleType, available_types, capacity_in, may_carry
 from clrp.model.instance import Instance
 
 
 def fill(instance: Instance, vehicle: VehicleType) -> Numbers:
-    """How many such vehicles each order fills, by the measure in which it is largest."""
-    shares = [instance.demands / vehicle.capacity]
+    """How many such vehicles each order or its pick-up fills, in its largest measure."""
+    shares = [np.maximum(instance.demands, instance.pickups) / vehicle.capacity]
     for measure, demands in instance.further_demands.items():
+        loads = np.maximum(demands, instance.further_pickups[measure])
         with np.errstate(divide="ignore", invalid="ignore"):
-            shares.append(np.where(demands > 0, demands / capacity_in(vehicle, measure), 0))
+            shares.append(np.where(loads > 0, loads / capacity_in(vehicle, measure), 0))
     return np.max(shares, axis=0)
 
 
@@ -28,8 +29,8 @@ def may_serve(instance: Instance, depot: str | None, customers: Iterable[int]) -
 def fills(instance: Instance) -> Numbers:
     """`fill` with a row for each type of vehicle. It is infinite where the type may not come."""
     rows = []
-    for vehicle in available_types(instance.fleet):
-        rows.append(fill(instance, vehicle))
+    for vehicle in available_types(instance):
+        rows.append(np.where(may_carry(instance, vehicle), fill(instance, vehicle), np.inf))
         if (home := vehicle.depot) is not None:
             closed = instance.depot_status[instance.depot_ids.index(home)] == "closed"
             rows[-1][closed | ~may_serve(instance, home, range(instance.customer_count))] = np.inf
@@ -37,5 +38,5 @@ def fills(instance: Instance) -> Numbers:
 
 
 def oversized(instance: Instance) -> NDArray[np.int64]:
-    """The customers whose order is larger than any vehicle that may come to them."""
+    """The customers whose order no vehicle that may come to them can take whole."""
     return np.flatnonzero(fills(instance).min(axis=0) > 1 + 1e-13)

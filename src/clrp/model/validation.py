@@ -4,9 +4,11 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import pairwise
 
 from clrp.model.costs import paid_depots, price
-from clrp.model.errors import InvalidSolutionError
+from clrp.model.days import day_of, on_day, stop_name
+from clrp.model.errors import InvalidSolutionError, listed
 from clrp.model.fleet import alike_rows, type_name
 from clrp.model.instance import Instance
 from clrp.model.loads import Loads
@@ -58,13 +60,18 @@ def as_forced(instance: Instance, solution: Solution) -> Instance:
 def check_routes(instance: Instance, routes: Sequence[Route]) -> None:
     _check_numbers(instance, routes)
     _check_visits(instance, routes)
-    _check_fleet(instance, routes)
+    days, groups = defaultdict[str, list[Route]](list), alike_rows(instance)
+    for route in routes:
+        days[day_of(instance, route)].append(route)
+    for day, driven in days.items():
+        _check_fleet(instance, groups, driven, on_day(day))
     loads = Loads(instance)
     for number, route in enumerate(routes, 1):
         if fault := route_fault(instance, loads, route):
             raise InvalidSolutionError(f"route {number} {fault}")
-    _check_depots(instance, loads, routes)
-    _check_depot_count(instance, routes)
+    for day, driven in days.items():
+        _check_depots(instance, loads, driven, on_day(day))
+    _check_open_depots(instance, routes)
 
 
 def _check_numbers(instance: Instance, routes: Sequence[Route]) -> None:
@@ -83,6 +90,11 @@ def _check_numbers(instance: Instance, routes: Sequence[Route]) -> None:
                 f"route {number} has {len(route.quantities)} quantities for "
                 f"{len(route.customers)} stops"
             )
+        if any(a >= b for a, b in pairwise((0, *route.reloads, len(route.customers)))):
+            raise InvalidSolutionError(
+                f"route {number} has the reloads {listed(route.reloads)}, but they must rise, "
+                f"from at least 1 to at most {len(route.customers) - 1}"
+            )
 
 
 def _check_visits(instance: Instance, routes: Sequence[Route]) -> None:
@@ -91,33 +103,36 @@ def _check_visits(instance: Instance, routes: Sequence[Route]) -> None:
         for at, stop in enumerate(route.customers):
             delivered[stop].append(route.quantities[at] if route.quantities else demands[stop])
     shared = set(oversized(instance).tolist()) if instance.split_orders else set()
-    for customer, (name, demand) in enumerate(zip(instance.customer_ids, demands, strict=True)):
-        got = delivered[customer]
-        if got == [demand]:
+    for customer, demand in enumerate(demands):
+        got = delivered.get(customer, [])
+        if got == [demand] or (not got and instance.carrier_costs[customer] < math.inf):
             continue
+        name = stop_name(instance, customer)
         if not got or (len(got) > 1 and customer not in shared):
             reason = ", though its order fits a vehicle" * bool(got and instance.split_orders)
-            raise InvalidSolutionError(f"customer {name!r} is visited {len(got)} times{reason}")
+            raise InvalidSolutionError(f"customer {name} is visited {len(got)} times{reason}")
         if not all(0 < quantity < math.inf for quantity in got):
-            raise InvalidSolutionError(f"customer {name!r} gets a quantity that is not above 0")
+            raise InvalidSolutionError(f"customer {name} gets a quantity that is not above 0")
         if not math.isclose(total := sum(map(exact, got), Decimal(0)), demand, rel_tol=1e-9):
             raise InvalidSolutionError(
-                f"customer {name!r} gets {plain(total)}, but its demand is {plain(demand)}"
+                f"customer {name} gets {plain(total)}, but its demand is {plain(demand)}"
             )
 
 
-def _check_fleet(instance: Instance, routes: Sequence[Route]) -> None:
-    uses, groups = Counter(route.vehicle for route in routes), alike_rows(instance.fleet)
+def _check_fleet(
+    instance: Instance, groups: list[list[int]], routes: Sequence[Route], when: str
+) -> None:
+    uses = Counter(route.vehicle for route in routes)
     for rows in groups:
         used, count = sum(uses[row] for row in rows), sum(instance.fleet[r].count for r in rows)
         if used > count:
             kind = f" of {type_name(instance.fleet, rows[0])!r}" * (len(groups) > 1)
             raise InvalidSolutionError(
-                f"the plan uses {used} vehicles{kind}, but the fleet has {plain(count)}"
+                f"the plan uses {used} vehicles{kind}{when}, but the fleet has {plain(count)}"
             )
 
 
-def _check_depots(instance: Instance, loads: Loads, routes: Sequence[Route]) -> None:
+def _check_depots(instance: Instance, loads: Loads, routes: Sequence[Route], when: str) -> None:
     supplied = defaultdict[int, Decimal](Decimal)
     for route in routes:
         supplied[route.depot] += loads.carried(route)
@@ -127,18 +142,25 @@ def _check_depots(instance: Instance, loads: Loads, routes: Sequence[Route]) -> 
             raise InvalidSolutionError(f"{name} is closed but has routes")
         if supplied[depot] > loads.depots[depot]:
             raise InvalidSolutionError(
-                f"{name} supplies {plain(supplied[depot].scaleb(-loads.digits))}, "
+                f"{name} supplies {plain(supplied[depot].scaleb(-loads.digits))}{when}, "
                 f"more than its capacity of {plain(instance.depot_capacities[depot])}"
             )
         if vehicles > instance.max_vehicles[depot]:
             raise InvalidSolutionError(
-                f"{name} sends {vehicles} vehicles, "
+                f"{name} sends {vehicles} vehicles{when}, "
                 f"more than its limit of {plain(instance.max_vehicles[depot])}"
             )
 
 
-def _check_depot_count(instance: Instance, routes: Sequence[Route]) -> None:
-    count = len(paid_depots(instance, routes))
+def _check_open_depots(instance: Instance, routes: Sequence[Route]) -> None:
+    depots, sites = paid_depots(instance, routes), dict[str, int]()
+    for depot in depots:
+        if (site := instance.one_of[depot]) and sites.setdefault(site, depot) != depot:
+            first, second = (instance.depot_ids[at] for at in (sites[site], depot))
+            raise InvalidSolutionError(
+                f"the plan opens both {first!r} and {second!r}, which are one_of {site!r}"
+            )
+    count = len(depots)
     opened = f"the plan opens {count} depot{'s' * (count != 1)}"
     if count < instance.min_depots:
         raise InvalidSolutionError(f"{opened}, fewer than --min-depots {instance.min_depots}")

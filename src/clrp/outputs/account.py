@@ -83,7 +83,7 @@ def _totals(instance: Instance, account: Account) -> list[Line]:
             else f"{plain(quantity)} {account.load_unit}".strip()
         )
 
-    costs, types = instance.opening_costs, available_types(instance.fleet)
+    costs, types = instance.opening_costs, available_types(instance)
     lengths = _METRICS[instance.metric] if instance.distances is None else "from the table"
     unit = account.distance_unit or ("km" if lengths == "great circles" else "")
     if instance.distances is None and instance.detour != 1:
@@ -125,7 +125,7 @@ def _vehicle(vehicle: VehicleType, capacity: str, unit: str) -> str:
     ]
     limits = {f"capacity_{name}": limit for name, limit in vehicle.further_capacities.items()}
     limits |= {
-        name: vars(vehicle)[name]
+        name: getattr(vehicle, name)
         for name, field in declared("fleet").items()
         if field.blank == math.inf and name != "count"
     }

@@ -138,7 +138,7 @@ def stop_records(instance: Instance, solution: Solution) -> list[Record]:
 
 def _names_vehicles(instance: Instance) -> bool:
     """The tables of a plain network keep the columns that programs know."""
-    return instance.timed or len(alike_rows(instance.fleet)) > 1
+    return instance.timed or len(alike_rows(instance)) > 1
 
 
 def _times(instance: Instance, route: Route) -> dict[str, list[Any]]:

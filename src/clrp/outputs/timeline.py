@@ -66,5 +66,5 @@ def _activities(instance: Instance, route: Route) -> Iterator[tuple[str, float, 
 
 
 def _label(instance: Instance, number: int, route: Route) -> str:
-    vehicle = [type_name(instance.fleet, route.vehicle)] * (len(alike_rows(instance.fleet)) > 1)
+    vehicle = [type_name(instance.fleet, route.vehicle)] * (len(alike_rows(instance)) > 1)
     return f"{number}: {', '.join([instance.depot_ids[route.depot][:30], *vehicle])}"

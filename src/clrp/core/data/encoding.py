@@ -48,10 +48,10 @@ class Encoding:
         self._fleet, self._digits = instance.fleet, loads.digits
         self._split = set(np.flatnonzero(np.bincount(self.customers) > 1).tolist())
         homes = {None, *(instance.depot_ids[depot] for depot in self.depots)}
-        pools = pooled(instance.fleet)
+        pools = pooled(instance)
         self._rows = [
             rows
-            for rows in alike_rows(instance.fleet)
+            for rows in alike_rows(instance)
             if pools[rows[0]].count and pools[rows[0]].depot in homes
         ]
         """For each of the core's vehicles, the rows of the fleet that it stands for."""

@@ -10,7 +10,7 @@ from clrp.formats.tables.flags import value_flag
 from clrp.formats.tables.sources.units import Unit, single
 from clrp.model.columns import declared
 from clrp.model.errors import listed
-from clrp.model.fleet import VehicleType, alike_rows, pooled
+from clrp.model.fleet import VehicleType, groups_of, pool
 
 _OF_ONE_VEHICLE = {"plate", "registration", "licence", "license", "vin", "driver"}
 
@@ -90,7 +90,7 @@ def _look_like_vehicles(table: Table, ids: list[str]) -> bool:
 
 
 def _counted_by_rows(table: Table, fleet: list[VehicleType]) -> tuple[VehicleType, ...]:
-    rows, types = len(fleet), len(alike_rows(fleet))
+    rows, types = len(fleet), len(groups_of(fleet))
     if types == rows:
         if rows > 1:
             table.reading.notes.append(
@@ -110,4 +110,4 @@ def _counted_by_rows(table: Table, fleet: list[VehicleType]) -> tuple[VehicleTyp
         f"fleet: some of its {rows} rows are equal and it has no count, so each row is one "
         f"vehicle, of {types} type{'s' * (types > 1)} in all"
     )
-    return pooled([replace(vehicle, count=1) for vehicle in fleet])
+    return pool([replace(vehicle, count=1) for vehicle in fleet])

@@ -21,6 +21,11 @@ _TIGHTEST: dict[str, Callable[[list[Any]], Any]] = {
     "earliest": max,
     "latest": min,
     "depots": lambda sets: reduce(and_, sets),
+    "vehicles": lambda sets: reduce(and_, sets),
+    "skills": lambda sets: frozenset().union(*sets),
+    "release_time": max,
+    "carrier_cost": sum,
+    "day": max,
 }
 
 

@@ -49,6 +49,7 @@ def as_arguments(table: str, values: Values) -> dict[str, Any]:
     fields = declared(table)
     arguments: dict[str, Any] = {field.attribute: values[name] for name, field in fields.items()}
     arguments[fields["latest"].attribute] = list(zip(*map(values.__getitem__, ENDS), strict=True))
+    arguments.pop("days", None)
     if further := {n.removeprefix("demand_"): v for n, v in values.items() if n not in fields}:
         arguments["further_demands"] = further
     return arguments
@@ -58,7 +59,8 @@ def _numbers(table: Table, name: str, units: Units) -> list[Any]:
     field = table.fields[name]
     unit_of = {"load": units.load, "money": units.money, "distance": units.length, "time": MINUTE}
     if field.kind == "count":
-        return table.whole_numbers(name)
+        counts = table.whole_numbers(name)
+        return counts if name in table.columns else [field.blank] * len(counts)
     if field.per:
         per = HOUR if field.per == "time" else unit_of[field.per]
         return table.rates(name, units.money, per, field.blank)
@@ -80,7 +82,10 @@ def _numbers(table: Table, name: str, units: Units) -> list[Any]:
 
 def _texts(table: Table, name: str, depots: Collection[str]) -> list[Any]:
     """`depots` is empty where their table could not be read."""
-    if name == "id":
+    if name in ("skills", "vehicles"):
+        lists = (re.split("[;|]", text_of(cell)) for _, cell in table.cells(name))
+        return [frozenset(filter(None, map(str.strip, items))) for items in lists]
+    if name in ("id", "one_of", "day"):
         return [text_of(cell) for _, cell in table.cells(name)]
     values: list[Any] = []
     for number, cell in table.cells(name):
