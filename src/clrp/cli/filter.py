@@ -13,7 +13,14 @@ from clrp.cli.options import (
 from clrp.formats.configurations import read_candidates, write_candidates
 from clrp.formats.text import check_writable
 from clrp.model.errors import InputError
-from clrp.search.parameters import STAGE_OPTIONS, Parameters, changed, names_in, warn_of_unread
+from clrp.search.parameters import (
+    STAGE_OPTIONS,
+    Parameters,
+    changed,
+    names_in,
+    unfiltered_terms,
+    warn_of_unread,
+)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -37,6 +44,11 @@ def run(arguments: Namespace) -> None:
     read = names_in(STAGE_OPTIONS[arguments.stage])
     warn_of_unread(changes, read, f"the {arguments.stage} filter")
     instance = instance_from(arguments)
+    if terms := unfiltered_terms(instance):
+        raise InputError(
+            f"clrp filter cannot rank depots with {', '.join(terms)}: "
+            "use clrp solve, which chooses them itself"
+        )
     earlier = [read_candidates(path, instance) for path in arguments.configurations]
     if arguments.stage == "secondary" and not earlier:
         raise InputError("the secondary filter needs --configurations to rank")

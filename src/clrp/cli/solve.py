@@ -3,6 +3,7 @@
 import math
 import sys
 import tempfile
+import time
 import uuid
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -36,6 +37,8 @@ if TYPE_CHECKING:
     from clrp.search.monitor import Status
 
 SAVE_EVERY_SECONDS = 20.0
+_SAVING_SHARE = 0.03
+"""A plan that is slow to write, such as a year's, is saved less often."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -61,7 +64,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--time-limit",
         type=float,
         metavar="SECONDS",
-        help="default for hgamp-plus: a tenth of the customers, and at least 5",
+        help="for all days together (default for hgamp-plus: a tenth of the customers and at least "
+        "5; with days, at most twice the root of all stops)",
     )
     limits.add_argument(
         "--seconds-per-customer",
@@ -125,10 +129,9 @@ def run(arguments: Namespace) -> int:
         time_limit = arguments.seconds_per_customer * instance.customer_count
 
     # numba takes most of a second to import, so bad input is refused first.
-    from clrp.core.data.scaling import is_rich
-    from clrp.search.solver import load_solver, solve
+    from clrp.search.solver import load_solver_for, solve
 
-    load_solver(parameters, rich=is_rich(instance))
+    load_solver_for(instance, parameters)
     with caught_signals() as signals:
         with _Watcher(instance, None if arguments.finished_only else out) as watcher:
             try:
@@ -198,7 +201,7 @@ class _Watcher:
 
     def __init__(self, instance: Instance, out: Path | None) -> None:
         self.instance, self.out = instance, out
-        self.saved_at, self.saved_cost = 0.0, math.inf
+        self.saved_at, self.saved_cost, self.pause = 0.0, math.inf, 0.0
         layout = "{percentage:3.0f}%|{bar}| {elapsed}, {desc}"
         self.bar = tqdm(total=1.0, bar_format=layout, leave=False, disable=None, desc="starting")
 
@@ -212,12 +215,13 @@ class _Watcher:
         self.bar.n = status.fraction
         found = f"best {status.cost:,.2f}" if math.isfinite(status.cost) else "no feasible plan yet"
         self.bar.set_description_str(f"{found}, iteration {status.iteration:,}")
-        due = status.seconds >= self.saved_at + SAVE_EVERY_SECONDS
+        due = status.seconds >= self.saved_at + max(SAVE_EVERY_SECONDS, self.pause)
         if self.out and due and status.cost < self.saved_cost:
-            self.saved_at = status.seconds
+            self.saved_at, began = status.seconds, time.thread_time()
             try:
                 save(self.out, self.instance, status.best())
                 self.saved_cost = status.cost
+                self.pause = (time.thread_time() - began) / _SAVING_SHARE
             except NoSolutionError:
                 pass  # the best so far drives where there is no road
             except InputError as fault:  # a full disk may have room again by the end

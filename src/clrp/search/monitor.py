@@ -70,6 +70,15 @@ class Monitor:
         spent = self.iterations / self.iteration_limit if self.iteration_limit else 1.0
         return min(1.0, max(self.seconds / self.time_limit, spent))
 
+    @property
+    def seconds_left(self) -> float:
+        return max(1e-9, self.time_limit - self.seconds)
+
+    @property
+    def iterations_left(self) -> float:
+        """Under the limit on iterations alone."""
+        return max(0, self.iteration_limit - self.iterations)
+
     def out_of_time(self, share: float = 1.0) -> bool:
         """Whether that share of the time limit has passed, or the user has asked to stop."""
         seconds = self.seconds
@@ -122,6 +131,11 @@ class Monitor:
                 del self.best_by_depots[
                     max(self.best_by_depots, key=self.best_by_depots.__getitem__)
                 ]
+        self.record(cost)
+
+    def record(self, cost: float) -> None:
+        """Note the cost of a feasible solution."""
+        with self._lock:
             if cost < self.best_cost:
                 self.best_cost = cost
                 self.trace.append(Progress(self.seconds, self.iterations, cost))
@@ -146,8 +160,23 @@ class Monitor:
         ]
 
 
-class Share(Monitor):
-    """The monitor of a search within a run, which has a share of the budget that is left."""
+class Slice(Monitor):
+    """The monitor of a search within a run. It has limits of its own, and ends with the run."""
+
+    def __init__(self, whole: Monitor, seconds: float, iterations: float) -> None:
+        super().__init__(max(1e-9, seconds), iterations, lambda: False)
+        self._whole = whole
+
+    def out_of_time(self, share: float = 1.0) -> bool:
+        return self._whole.out_of_time() or super().out_of_time(share)
+
+    def count(self, iterations: int) -> None:
+        super().count(iterations)
+        self._whole.count(iterations)
+
+
+class Share(Slice):
+    """A slice that has a share of the budget that is left."""
 
     def __init__(
         self,
@@ -157,17 +186,9 @@ class Share(Monitor):
         pass_on: Callable[[Genome, float], None] | None = None,
     ) -> None:
         """So many `sharers` run at once. `pass_on` is told of each solution that is offered."""
-        seconds = max(1e-9, share * (whole.time_limit - whole.seconds))
         iterations = np.floor(share * (whole.iteration_limit - whole.iterations) / sharers)
-        super().__init__(seconds, max(1.0, float(iterations)), lambda: False)
-        self._whole, self._pass_on, self._typical_rate = whole, pass_on, whole.rate
-
-    def out_of_time(self, share: float = 1.0) -> bool:
-        return self._whole.out_of_time() or super().out_of_time(share)
-
-    def count(self, iterations: int) -> None:
-        super().count(iterations)
-        self._whole.count(iterations)
+        super().__init__(whole, share * whole.seconds_left, max(1.0, float(iterations)))
+        self._pass_on, self._typical_rate = pass_on, whole.rate
 
     def offer(self, genome: Genome, cost: float) -> None:
         super().offer(genome, cost)

@@ -1,5 +1,6 @@
 """Every parameter of the solver, and the presets."""
 
+import math
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -14,6 +15,7 @@ from clrp.location.options import (
     ProgressiveOptions,
     SecondaryOptions,
 )
+from clrp.model.columns import FIELDS
 from clrp.model.errors import InputError, InputWarning
 from clrp.model.instance import Instance
 from clrp.model.terms import FLEET_SIZE, terms_of
@@ -34,6 +36,11 @@ STAGE_OPTIONS = {
     "progressive": ProgressiveOptions,
     "secondary": SecondaryOptions,
     "estimate": EstimateOptions,
+}
+_UNFILTERED = {
+    "customers": ("release_time", "skills", "vehicles", "pickup", "carrier_cost", "day"),
+    "depots": ("loading_time", "inbound_cost", "one_of"),
+    "fleet": ("max_trips", "earliest"),
 }
 _KINDS: dict[object, str] = {
     int: "a whole number",
@@ -186,8 +193,18 @@ def check_terms(instance: Instance, preset: str, parameters: Parameters) -> list
     return terms
 
 
-def default_budget(parameters: Parameters, customers: int) -> tuple[float | None, int | None]:
+def unfiltered_terms(instance: Instance) -> list[str]:
+    """The instance's terms that `clrp filter` does not take, and so no study runs it for."""
+    named = {FIELDS[table][name].term for table in _UNFILTERED for name in _UNFILTERED[table]}
+    return [term for term in terms_of(instance) if term in named or term.startswith("pickup_")]
+
+
+def default_budget(
+    parameters: Parameters, customers: int, days: int = 1
+) -> tuple[float | None, int | None]:
     """The time limit and the iterations of a run that is given neither."""
-    if parameters.search == "race":
-        return max(5.0, customers / 10), None
-    return None, PAPER_ITERATIONS
+    if parameters.search != "race":
+        return None, PAPER_ITERATIONS
+    # The noise of single days' routes averages out, so each needs less time.
+    most = 2 * math.sqrt(customers) if days > 1 else math.inf
+    return max(5.0, min(customers / 10, most)), None

@@ -5,25 +5,20 @@ import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 from importlib.metadata import version
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from clrp.core.compiled.arrays import Flags
 from clrp.core.compiled.jit import CHECKED, load_kernels
-from clrp.core.data.encoding import Encoding
-from clrp.core.data.genome import routes_of
 from clrp.core.data.network import Network
 from clrp.core.data.scaling import is_rich
-from clrp.core.evaluation.pricing import price_routes, standing_of
 from clrp.core.solution.operators import report_counts
 from clrp.fingerprint import only_for
 from clrp.model.candidates import Candidates
-from clrp.model.costs import paid_depots, price
-from clrp.model.driving import tour_of
-from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
+from clrp.model.costs import paid_depots
+from clrp.model.days import day_count
+from clrp.model.errors import InputError, NoSolutionError
 from clrp.model.feasibility import check_feasible
 from clrp.model.instance import Instance
 from clrp.model.processor import processor_name
@@ -31,8 +26,9 @@ from clrp.model.solution import Alternative, Progress, Route, Run, Solution
 from clrp.model.terms import terms_of
 from clrp.model.validation import check_routes
 from clrp.search.calibration import encode
-from clrp.search.filters import filter_of, ranked_configurations
-from clrp.search.monitor import Monitor, Share, Status
+from clrp.search.filters import filter_of
+from clrp.search.monitor import Monitor, Status
+from clrp.search.one_day import OneDaySearch, search_of, true_cost
 from clrp.search.parameters import (
     DEFAULT_PRESET,
     FILTERS,
@@ -42,10 +38,20 @@ from clrp.search.parameters import (
     parameters_of,
 )
 
-_BIG_M_SHARE = 0.25
-_ALTERNATIVES = 5
-_PRICED_STOPS = 50_000
 _MOST_TRACE_POINTS = 200
+
+
+class _Search(Protocol):
+    sunk_cost: float
+    """What the monitor's costs leave out."""
+
+    def run(self, start: tuple[Route, ...] | None, configurations: Candidates | None) -> None: ...
+
+    def plans(self) -> list[tuple[Route, ...]]:
+        """The best so far, and any runners-up."""
+
+    def fault(self) -> str:
+        """What kept the best attempt from being a plan, if that is known."""
 
 
 def solve(
@@ -65,8 +71,9 @@ def solve(
     """Search until the first limit is reached, and return the best solution, validated.
 
     With no limit, `hgamp-plus` runs for n/10 seconds and at least 5, and the paper's presets for
-    300,000 iterations. `parameters` changes the preset's. `progress` and `stop` are called up to
-    ten times a second; once `stop` returns True, the run ends and is marked as interrupted.
+    300,000 iterations. Limits are for all days together, and there the default is at most 2√n
+    seconds. `parameters` changes the preset's. `progress` and `stop` are called up to ten times a
+    second; once `stop` returns True, the run ends and is marked as interrupted.
 
     Raises `InputError` for an instance that cannot have a solution, and `NoSolutionError` where
     none was found. After Ctrl-C, the `KeyboardInterrupt` has the best so far as its `solution`, or
@@ -92,8 +99,10 @@ def solve(
     check_feasible(instance)
     check_terms(instance, preset, chosen)
     if time_limit is None and iterations is None:
-        time_limit, iterations = default_budget(chosen, instance.customer_count)
-    load_solver(chosen, rich=is_rich(instance))
+        time_limit, iterations = default_budget(
+            chosen, instance.customer_count, day_count(instance)
+        )
+    load_solver_for(instance, chosen)
 
     def best() -> Solution:
         run = Run(
@@ -109,25 +118,24 @@ def solve(
             cpu_seconds=0,
             seconds_to_best=0,
         )
-        return _solution(instance, encoding, monitor, start, run)
+        return _solution(instance, search, monitor, run)
 
     def tick() -> bool:
         if progress is not None:
-            cost = monitor.best_cost + encoding.sunk_cost
+            cost = monitor.best_cost + search.sunk_cost
             progress(Status(monitor.seconds, monitor.iterations, cost, monitor.fraction, best))
         return stop is not None and stop()
 
     monitor = Monitor(time_limit or math.inf, math.inf if iterations is None else iterations, tick)
     if configurations is not None:
         monitor.charge(configurations.seconds, configurations.cpu_seconds)
+    search = _search_for(instance)(instance, chosen, monitor, seed, threads)
     try:
-        encoding = encode(instance)
-        _search(encoding, chosen, configurations, start, monitor, seed, threads)
+        search.run(None if start is None else start.routes, configurations)
     except KeyboardInterrupt as interruption:
         interruption.solution = None  # type: ignore[attr-defined]
-        if monitor.best_by_depots:
-            with suppress(NoSolutionError):
-                interruption.solution = best()  # type: ignore[attr-defined]
+        with suppress(NoSolutionError):
+            interruption.solution = best()  # type: ignore[attr-defined]
         raise
     if CHECKED:
         print(report_counts(), file=sys.stderr)
@@ -136,64 +144,23 @@ def solve(
     return replace(solution, run=replace(solution.run, interrupted=monitor.interrupted))
 
 
-def _search(
-    encoding: Encoding,
-    parameters: Parameters,
-    configurations: Candidates | None,
-    start: Solution | None,
-    monitor: Monitor,
-    seed: int,
-    threads: int,
-) -> None:
-    @cache
-    def rank() -> list[Flags]:
-        ranking = ranked_configurations(encoding, parameters, configurations, monitor)
-        return list(map(encoding.mask, ranking))
-
-    search = _search_of(parameters)(parameters, seed, threads)
-    search.begin(encoding.network, rank, encoding.genome(start.routes) if start else None, monitor)
-    starts = monitor.leaders(int(start is not None))
-    if encoding.network.big_m < monitor.best_cost < math.inf and not monitor.expired():
-        # A short search shows whether costs above the big-M are needed. If so, they count in full.
-        trial = Share(monitor, _BIG_M_SHARE, pass_on=monitor.offer)
-        trial.offer(monitor.leaders(1)[0], monitor.best_cost)
-        search.improve(encoding.network, rank(), starts, trial)
-        starts = monitor.leaders(1)
-        if monitor.best_cost > encoding.network.big_m:
-            _raise_big_m(encoding, monitor)
-            configurations = None
-            rank.cache_clear()
-    if monitor.best_by_depots and not monitor.expired():
-        search.improve(encoding.network, rank(), starts, monitor)
-
-
-def _raise_big_m(encoding: Encoding, monitor: Monitor) -> None:
-    """To above the true cost of the best plan, so that no plan that can beat it is mispriced."""
-
-    def cost_in(network: Network) -> float:
-        return standing_of(network, price_routes(network, routes_of(best))).cost
-
-    best, network = monitor.leaders(1)[0], encoding.network
-    cost = cost_in(replace(network, big_m=math.inf))
-    cost = cost if math.isfinite(cost) else network.rent.sum()  # it drives where there is no road
-    encoding.network = replace(network, big_m=max(network.big_m, 2 * cost))
-    monitor.forget()
-    monitor.offer(best, cost_in(encoding.network))
-
-
-def _search_of(parameters: Parameters) -> type:
-    if parameters.search == "race":
+def _search_for(instance: Instance) -> Callable[[Instance, Parameters, Monitor, int, int], _Search]:
+    if day_count(instance) > 1:
         with only_for("race"):
-            from clrp.search.plus import HgampPlus
-        return HgampPlus
-    with only_for("subpopulations"):
-        from clrp.search.paper.hgamp import PaperSearch
-    return PaperSearch
+            from clrp.search.days.search import DaysSearch
+        return DaysSearch
+    return OneDaySearch
+
+
+def load_solver_for(instance: Instance, parameters: Parameters) -> None:
+    # Of many days, some may have a limit that binds and others none.
+    for rich in (False, True) if day_count(instance) > 1 else (is_rich(instance),):
+        load_solver(parameters, rich=rich)
 
 
 def load_solver(*presets: Parameters, rich: bool = False) -> None:
     """Load the kernels that these presets need, so that no clock counts a compilation."""
-    searches = map(_search_of, presets)
+    searches = map(search_of, presets)
     filters = [filter_of(stage) for preset in presets for stage in FILTERS[preset.filters]]
     load_kernels(encode, Network, *filters, *searches, rich=rich)
 
@@ -204,20 +171,11 @@ def whole_number(name: str, value: float, least: int, most: int) -> int:
     return int(value)
 
 
-def _solution(
-    instance: Instance, encoding: Encoding, monitor: Monitor, start: Solution | None, run: Run
-) -> Solution:
+def _solution(instance: Instance, search: _Search, monitor: Monitor, run: Run) -> Solution:
     """The best so far by the validator's prices, which are more exact than the core's."""
-    # Pricing the runners-up of a very large network would hold up each save.
-    leaders = monitor.leaders(1 + min(_ALTERNATIVES, _PRICED_STOPS // instance.customer_count))
-    options = [encoding.routes(genome) for genome in leaders]
-    if start is not None:
-        with suppress(InvalidSolutionError):
-            check_routes(instance, start.routes)
-            options.append(start.routes)
-    if not options:
-        raise NoSolutionError(_failure(instance, encoding, monitor))
-    (cost, routes), *others = sorted((_cost(instance, routes), routes) for routes in options)
+    if not (options := search.plans()):
+        raise NoSolutionError(_failure(instance, search.fault(), monitor.seconds))
+    (cost, routes), *others = sorted((true_cost(instance, routes), routes) for routes in options)
     if not math.isfinite(cost):
         raise NoSolutionError(f"found no plan that keeps to the roads in {monitor.seconds:.1f} s")
     check_routes(instance, routes)
@@ -229,7 +187,7 @@ def _solution(
     *earlier, last = list(monitor.trace) or [Progress(monitor.seconds, 0, cost)]
     thinned = earlier[:: 1 + len(earlier) // _MOST_TRACE_POINTS]
     trace = [
-        Progress(round(p.seconds, 3), p.iteration, max(cost, p.cost + encoding.sunk_cost))
+        Progress(round(p.seconds, 3), p.iteration, max(cost, p.cost + search.sunk_cost))
         for p in thinned
     ]
     trace.append(Progress(round(last.seconds, 3), last.iteration, cost))
@@ -255,25 +213,20 @@ def _solution(
     )
 
 
-def _failure(instance: Instance, encoding: Encoding, monitor: Monitor) -> str:
+def _failure(instance: Instance, fault: str, seconds: float) -> str:
     text = (
         "found no way to pack the demands into the vehicles and depots "
-        f"in {monitor.seconds:.1f} s, though their totals fit"
+        f"in {seconds:.1f} s, though their totals fit"
     )
     if terms_of(instance):
-        text = f"found no plan within all limits in {monitor.seconds:.1f} s"
-    try:
-        if monitor.closest is not None:
-            check_routes(instance, encoding.routes(monitor.closest[1]))
-    except InvalidSolutionError as fault:
-        return f"{text}. In the best attempt, {fault}"
+        text = f"found no plan within all limits in {seconds:.1f} s"
+    if fault:
+        text += f". In the best attempt, {fault}"
+    counted = any(math.isfinite(vehicle.count) for vehicle in instance.fleet if vehicle.count)
+    limited = counted or np.isfinite(instance.max_vehicles).any()
+    if limited and np.isinf(instance.carrier_costs).any():
+        text += (
+            ". If the fleet is too small, a carrier_cost lets customers be left off the routes at "
+            "that price: --value customers.carrier_cost=COST"
+        )
     return text
-
-
-def _cost(instance: Instance, routes: tuple[Route, ...]) -> float:
-    """Infinite for a plan that drives where there is no road, even at a rate of 0."""
-    cost, times = price(instance, routes).total, instance.durations
-    tours = (tour_of(instance, route) for route in routes)
-    if times is not None and any(math.isinf(times[t[:-1], t[1:]].max()) for t in tours):
-        return math.inf
-    return cost if math.isfinite(cost) else math.inf

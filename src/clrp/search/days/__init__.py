@@ -1,0 +1,1 @@
+"""Many days under one choice of depots. Given the depots, each day is a network of its own."""

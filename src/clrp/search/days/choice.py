@@ -1,0 +1,196 @@
+"""Choose the depots: sets race on the same days, and those that stay close get more days."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import chain, count
+
+import numpy as np
+
+from clrp.core.compiled.arrays import Floats
+from clrp.search.days.covering import Covering
+from clrp.search.days.plans import DayPlan
+from clrp.search.days.proposals import by_master
+from clrp.search.days.routing import SMALL_DAY, Router, Task
+from clrp.search.days.sets import Depots, in_turn
+from clrp.search.monitor import Monitor
+
+_FIRST_DAYS = 6
+_THINNING = 2.5
+"""A round keeps one set in so many. The next has so many times the days, or else the effort."""
+_RACE_SHARE = 0.35
+_FEW_ENTRANTS, _MOST_ENTRANTS = 4, 64
+_PLANNED_TASKS = 500
+"""The first effort lets the budget last for so many. Each has a fixed cost in time."""
+_LEAST_EFFORT = 0.5
+_TASK_SECONDS, _STOP_SECONDS, _ITERATION_SECONDS = 0.01, 2e-4, 1e-4
+"""About what a task takes, until that is measured: for itself, each stop and each iteration."""
+_NOISE = 0.007
+"""The spread of a day's cost over seeds, as a share, at one iteration for each stop."""
+_STANDARD_ERRORS = 2.0
+_OWN_ANSWERS, _OWN_EFFORT = 3, 3.0
+_MOST_DEFENCES = 2
+_FIRST_TURN = 1000
+
+
+class Choice:
+    def __init__(
+        self, router: Router, covering: Covering, order: list[int], budget: Monitor
+    ) -> None:
+        """There is a first plan. Days are sampled in this `order`."""
+        self._router, self._covering, self._order, self._budget = router, covering, order, budget
+        self._small = router.sizes.max() <= SMALL_DAY
+        # Each day's first cost says how large a share of all days a sample is.
+        self._weights = np.array([plan.cost for plan in router.plans.best]) + 1e-9
+        self._results: dict[Task, DayPlan | None] = {}
+        self._raced = set[Depots]()
+        first_days, stops = min(_FIRST_DAYS, len(order)), router.sizes.mean()
+        tasks = min(_PLANNED_TASKS, 4 * first_days * len(router.sets.every) or math.inf)
+        iterations = min(budget.iteration_limit, budget.time_limit / _ITERATION_SECONDS / 3)
+        self._effort = max(_LEAST_EFFORT, iterations / tasks / stops)
+        self._pace = _TASK_SECONDS + stops * (_STOP_SECONDS + self._effort * _ITERATION_SECONDS)
+        """Seconds for a task of the first round."""
+
+    def choose(self, leader: Depots, proposals: Sequence[Depots]) -> Depots:
+        """The best set that has a plan for all days. The `leader` has one."""
+        router, sets, budget = self._router, self._router.sets, self._budget
+        if self._affordable() < 2:
+            return leader
+        own = [] if sets.every else self._own_answers()
+        contenders = self._race([leader], chain(in_turn(proposals, own), sets.every))
+        defences = 0
+        while defences < _MOST_DEFENCES and (room := self._affordable()) >= 2:
+            if sets.every and self._raced.issuperset(sets.every):
+                break
+            leader = contenders[0]
+            answers = by_master(router, self._order, leader, 2 * room, budget)
+            # The master problem knows more than a blind move, so it has two turns in three.
+            rivals = in_turn(answers[::2], answers[1::2], sets.around(leader))
+            contenders = self._race(contenders[: 1 + room // 4], chain(rivals, proposals))
+            defences = (defences + 1) * (contenders[0] == leader)
+        return self._rounds(contenders, contenders[0], to_the_end=True)[0]
+
+    def _own_answers(self) -> list[Depots]:
+        """What a few single days would open. They know limits that the estimate does not."""
+        router, effort = self._router, _OWN_EFFORT * self._effort
+        days = list(dict.fromkeys([int(router.sizes.argmax()), *self._order]))
+        tasks = [
+            Task(day, router.sets.forced, math.ceil(effort * router.sizes[day]), rent_factor=1)
+            for day in days[: min(_OWN_ANSWERS, self._affordable() // 4)]
+        ]
+        results = router.run(tasks, self._budget)
+        return [router.sets.fitted(p.depots) for task in tasks if (p := results.get(task))]
+
+    def _affordable(self) -> int:
+        """The entrants of a race with its share of the budget."""
+        budget, stops = self._budget, self._router.sizes.mean()
+        tasks = min(
+            budget.iterations_left / math.ceil(self._effort * stops),
+            budget.seconds_left / self._pace,
+        )
+        share = 2 * _RACE_SHARE if self._router.sets.every else _RACE_SHARE
+        entrants = tasks / _THINNING / min(_FIRST_DAYS, len(self._order))
+        # Of a small budget, one race takes all.
+        entrants = min(_MOST_ENTRANTS, max(share * entrants, min(_FEW_ENTRANTS, entrants)))
+        return 0 if budget.out_of_time() else int(entrants)
+
+    def _race(self, holders: list[Depots], rivals: Iterable[Depots]) -> list[Depots]:
+        """The holders against as many new rivals as can be judged. The first holder has a plan."""
+        router, entrants = self._router, dict.fromkeys(holders)
+        room = max(len(holders) + 1, self._affordable())
+        self._raced.update(holders)
+        for rival in rivals:
+            if len(entrants) >= room:
+                break
+            hopeless = rival in router.refused or router.sets.rent(rival) > router.monitor.best_cost
+            if rival not in self._raced and not hopeless and router.sets.allow(rival):
+                entrants[rival] = None
+            self._raced.add(rival)
+        return self._rounds(list(entrants), holders[0], to_the_end=False)
+
+    def _rounds(self, entrants: list[Depots], holder: Depots, to_the_end: bool) -> list[Depots]:
+        """Successive halving. Returns the winner, and those too close behind it to tell.
+
+        It ends with the last two, unless it is to go on for as long as they stay close.
+        """
+        ranking = [holder, *(entrant for entrant in entrants if entrant != holder)]
+        for level in count():
+            if len(entrants) < 2 or (close := self._round(entrants, level)) is None:
+                break
+            ranking = close
+            if len(entrants) <= _THINNING + 1 and level and not to_the_end:
+                break
+            entrants = close[: max(2, math.ceil(len(entrants) / _THINNING))]
+        while ranking and not self._covering.cover(ranking[0]):
+            ranking.pop(0)
+        return ranking or [holder]
+
+    def _round(self, entrants: list[Depots], level: int) -> list[Depots] | None:
+        """Those still in contention, best first. None if the budget does not last for it."""
+        router, budget, days = self._router, self._budget, len(self._order)
+        size = _FIRST_DAYS * _THINNING**level
+        full = max(0, math.ceil(math.log(days / _FIRST_DAYS / 1.25, _THINNING)))
+        sample = self._order if level >= full else self._order[: round(size)]
+        turn = max(0, level - full)
+        effort = self._effort * _THINNING**turn
+
+        def task_of(depots: Depots, day: int) -> Task:
+            return Task(day, depots, math.ceil(effort * router.sizes[day]), _FIRST_TURN + turn)
+
+        # A set that fails on a hard day is no answer, however well it does on the sample.
+        for hard in self._covering.hard[:_FIRST_DAYS]:
+            lacking = [one for one in entrants if router.plans.of_day(hard, one) is None]
+            if not self._run([task_of(depots, hard) for depots in lacking], False):
+                return None
+            entrants = [one for one in entrants if router.plans.of_day(hard, one)]
+        if not self._run([task_of(one, day) for day in sample for one in entrants], not turn):
+            return None
+        costs = {}
+        for depots in entrants:
+            # The best of all that is known would favour the set that has been routed most.
+            plans = [
+                (not self._small and self._results[task_of(depots, day)])
+                or router.plans.of_day(day, depots)
+                for day in sample
+            ]
+            extra = self._surcharge(depots, effort, budget) if len(sample) == days else 0.0
+            if None not in plans and extra < math.inf:
+                costs[depots] = np.array([plan.cost + extra for plan in filter(None, plans)])
+        return self._close(costs, sample, effort) if costs else None
+
+    def _run(self, tasks: list[Task], timed: bool) -> bool:
+        """Whether all have a result now."""
+        budget, began = self._budget, self._budget.seconds
+        tasks = [task for task in tasks if task not in self._results]
+        iterations = sum(task.iterations for task in tasks)
+        firsts = iterations / (self._effort * self._router.sizes.mean())
+        seconds = self._pace * (len(tasks) + firsts) / 2
+        if iterations > budget.iterations_left or seconds > budget.seconds_left:
+            return False
+        self._results |= self._router.run(tasks, budget)
+        if timed and len(tasks) >= _FIRST_DAYS:
+            self._pace = (budget.seconds - began) / len(tasks)
+        return not tasks or not budget.out_of_time()
+
+    def _surcharge(self, depots: Depots, effort: float, budget: Monitor) -> float:
+        """What it adds to a mean day to give enough depots a route."""
+        if not (plans := self._covering.complete(depots, effort, budget)):
+            return math.inf
+        cheapest = self._router.plans.cheapest(depots)
+        return sum(a.cost - b.cost for a, b in zip(plans, cheapest, strict=True)) / len(plans)
+
+    def _close(self, costs: dict[Depots, Floats], sample: list[int], effort: float) -> list[Depots]:
+        """The best, and those whose paired difference from it may be chance."""
+        weights, k = self._weights[sample], len(sample)
+        scale = self._weights.mean() / weights.mean()
+        means = {one: self._router.sets.rent(one) + scale * costs[one].mean() for one in costs}
+        best, *others = sorted(costs, key=means.__getitem__)
+        if self._small and k == len(self._order):
+            return [best, *others]  # a missed optimum of a few stops can cost any share
+        noise = 2 * (_NOISE * scale * costs[best].mean() / effort**0.25) ** 2
+
+        def margin(other: Depots) -> float:
+            gaps = costs[other] - costs[best]
+            spread = scale**2 * np.var(gaps - weights * gaps.sum() / weights.sum(), ddof=1)
+            return _STANDARD_ERRORS * math.sqrt((spread * (1 - k / len(self._order)) + noise) / k)
+
+        return [best, *(one for one in others if means[one] <= means[best] + margin(one))]
