@@ -1,14 +1,16 @@
 """The project's own solution file."""
 
 import math
+from collections import Counter
 from dataclasses import MISSING, asdict, fields
-from itertools import compress
+from itertools import accumulate, compress
 from pathlib import Path
 from typing import Any
 
 from clrp.formats.documents import FORMAT_VERSION, check_version, dumps, field, items, parse
 from clrp.formats.text import write_text
-from clrp.model.costs import paid_depots, price
+from clrp.model.costs import left_to_carrier, paid_depots, price
+from clrp.model.days import day_count, day_of, on_day
 from clrp.model.fleet import alike_rows
 from clrp.model.instance import Instance
 from clrp.model.solution import Alternative, Progress, Route, Run, Solution
@@ -37,6 +39,7 @@ def format_solution(instance: Instance, solution: Solution) -> str:
         },
         **_options(instance),
         "routes": [_entry(instance, route, named) for route in solution.routes],
+        **_carried(instance, solution),
         "alternatives": [
             {"depots": depots, "depot_ids": depot_ids(depots), "cost": cost}
             for depots, cost in solution.alternatives
@@ -50,6 +53,9 @@ def format_solution(instance: Instance, solution: Solution) -> str:
 
 def _options(instance: Instance) -> dict[str, Any]:
     options = {
+        "currency": instance.currency,
+        "days": bool(instance.days) and day_count(instance),
+        "days_per_year": instance.days_per_year,
         "min_depots": instance.min_depots,
         "max_depots": math.isfinite(instance.max_depots) and int(instance.max_depots),
         "split_orders": instance.split_orders,
@@ -57,8 +63,19 @@ def _options(instance: Instance) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value}
 
 
+def _carried(instance: Instance, solution: Solution) -> dict[str, Any]:
+    """For the reader alone: whoever is on no route goes by the carrier."""
+    entries = [
+        {"customer": stop, "customer_id": instance.customer_ids[stop]}
+        | ({"day": instance.days[stop]} if instance.days else {})
+        for stop in left_to_carrier(instance, solution.routes)
+    ]
+    return {"left_to_carrier": entries} if entries else {}
+
+
 def _entry(instance: Instance, route: Route, named: bool) -> dict[str, Any]:
     entry: dict[str, Any] = {
+        **({"day": day} if (day := day_of(instance, route)) else {}),
         "depot": route.depot,
         **({"vehicle": route.vehicle} if len(instance.fleet) > 1 else {}),
         "customers": route.customers,
@@ -67,6 +84,8 @@ def _entry(instance: Instance, route: Route, named: bool) -> dict[str, Any]:
     }
     if named and (name := instance.fleet[route.vehicle].id):
         entry["vehicle_id"] = name
+    if route.reloads:
+        entry["reloads"] = route.reloads
     if route.quantities:
         entry["quantities"] = [int(q) if q.is_integer() else q for q in route.quantities]
     return entry
@@ -80,31 +99,30 @@ def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str]]:
     document = parse(text)
     check_version(document)
     depots = {depot: at for at, depot in enumerate(instance.depot_ids)}
-    customers = {customer: at for at, customer in enumerate(instance.customer_ids)}
-    routes, faults = [], []
+    customers = _stops(instance)
+    routes, faults = [], list[str]()
     for number, entry in enumerate(field(document, "routes", list), 1):
         where = f"route {number}"
-        depot, stops = field(entry, "depot", int, where), items(entry, "customers", int, where)
-        quantities = items(entry, "quantities", float, where) if "quantities" in entry else ()
-        vehicle = field(entry, "vehicle", int, where, 0)
-        if "vehicle_id" in entry:
-            kind = field(entry, "vehicle_id", str, where)
-            rows = [row for row, own in enumerate(instance.fleet) if own.id == kind]
-            vehicle = vehicle if vehicle in rows or not rows else rows[0]
+        route = _route(entry, instance, where)
         if "customer_ids" in entry:
             names = items(entry, "customer_ids", str, where)
             home = field(entry, "depot_id", str, where)
-            unknown = [home] * (home not in depots) + [n for n in names if n not in customers]
-            faults += [f"{where} has the id {name!r}, which the instance lacks" for name in unknown]
-            if len(names) != len(stops):
-                faults.append(f"{where} has {len(names)} ids for {len(stops)} positions")
-            if len(names) == len(quantities):
-                quantities = tuple(compress(quantities, (name in customers for name in names)))
-            depot, stops = (
-                depots.get(home, -1),
-                tuple(customers[n] for n in names if n in customers),
-            )
-        routes.append(Route(depot, stops, vehicle, quantities))
+            day = route.day if instance.days else ""
+            stops = [customers.get((name, day)) for name in names]
+            unknown = [repr(home)] * (home not in depots) + [
+                repr(name) + (on_day(day) or " with no 'day'" * bool(instance.days))
+                for name, stop in zip(names, stops, strict=True)
+                if stop is None
+            ]
+            faults += [f"{where} has the id {name}, which the instance lacks" for name in unknown]
+            if len(names) != len(route.customers):
+                faults.append(f"{where} has {len(names)} ids for {len(route.customers)} positions")
+            route = _with_stops(route, stops)._replace(depot=depots.get(home, -1))
+        if not instance.days:
+            route = route._replace(day="")
+        elif not route.day and all(0 <= at < instance.customer_count for at in route.customers):
+            route = route._replace(day=day_of(instance, route))
+        routes.append(route)
     status = field(document, "depot_status", dict, default={})
     opened, closed = (
         tuple(at for depot, at in depots.items() if status.get(depot) == state)
@@ -124,6 +142,41 @@ def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str]]:
         field(document, "split_orders", bool, default=False),
     )
     return solution, faults
+
+
+def _stops(instance: Instance) -> dict[tuple[str, str], int]:
+    """By id and day. An id that comes only once needs no day."""
+    ids, uses = instance.customer_ids, Counter(instance.customer_ids)
+    stops = {(name, ""): at for at, name in enumerate(ids) if uses[name] == 1}
+    return stops | {stop: at for at, stop in enumerate(zip(ids, instance.days, strict=False))}
+
+
+def _route(entry: Any, instance: Instance, where: str) -> Route:
+    """By its positions."""
+    depot, stops = field(entry, "depot", int, where), items(entry, "customers", int, where)
+    quantities, reloads = (
+        items(entry, key, kind, where) if key in entry else ()
+        for key, kind in (("quantities", float), ("reloads", int))
+    )
+    vehicle = field(entry, "vehicle", int, where, 0)
+    if "vehicle_id" in entry:
+        name = field(entry, "vehicle_id", str, where)
+        rows = [row for row, own in enumerate(instance.fleet) if own.id == name]
+        vehicle = vehicle if vehicle in rows or not rows else rows[0]
+    return Route(depot, stops, vehicle, quantities, reloads, field(entry, "day", str, where, ""))
+
+
+def _with_stops(route: Route, stops: list[int | None]) -> Route:
+    """Less those that are None. Quantities and reloads stay with the others."""
+    kept = [stop is not None for stop in stops]
+    route = route._replace(customers=tuple(compress(stops, kept)))
+    if all(kept):
+        return route
+    before = list(accumulate(kept, initial=0))
+    reloads = {before[at] for at in route.reloads if 0 <= at < len(before)} - {0, before[-1]}
+    return route._replace(
+        quantities=tuple(compress(route.quantities, kept)), reloads=tuple(sorted(reloads))
+    )
 
 
 def _alternatives(document: Any, depots: dict[str, int]) -> tuple[Alternative, ...]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from clrp.formats import hgamp, smio, solution_json, vrplib
 from clrp.formats.text import about, read_text, write_text
+from clrp.model.days import day_count
 from clrp.model.errors import InputError, InvalidSolutionError, warn
 from clrp.model.fleet import alike_rows
 from clrp.model.instance import Instance
@@ -81,6 +82,8 @@ def check_holds(path: Path, instance: Instance) -> None:
     for lacking, what in (
         (len(alike_rows(instance)) > 1 and not numbered, "types of vehicle"),
         (instance.split_orders and len(oversized(instance)), "split orders"),
+        (any(v.max_trips > 1 for v in instance.fleet if v.count) and not numbered, "reloads"),
+        (day_count(instance) > 1, "days"),
     ):
         if lacking:
             raise InputError(f"cannot write {path}: that format holds no {what}, as .json does")

@@ -23,6 +23,8 @@ class Field(NamedTuple):
     """Whether any header in a unit of mass or volume may be this field, as a last resort."""
     guarded: bool = False
     """Whether it is read only under a header that can mean nothing else. Others are warned of."""
+    recent: bool = False
+    """Whether a release left it unused. It stays so if no cell fits, and old plans may break it."""
     per: str = ""
     """For a rate, what it is paid for: "distance", "time" or "load"."""
     attribute: str = ""
@@ -59,7 +61,8 @@ TITLES = {
 OF_PAIRS = {"distances": "distance", "durations": "duration"}
 """The tables that have a value for each pair of sites, and the field of that value."""
 FURTHER_LOAD = Field("load", "")
-FURTHER_PREFIXES = {"customers": "demand_", "orders": "demand_", "fleet": "capacity_"}
+_OF_A_STOP = "demand_", "pickup_"
+FURTHER_PREFIXES = {"customers": _OF_A_STOP, "orders": _OF_A_STOP, "fleet": ("capacity_",)}
 
 _PRICE = "cost costs rate price tariff fee charge"
 _CUSTOMER = "customer client order delivery stop store"
@@ -69,7 +72,6 @@ _LENGTHS = "distance routedistance routelength"
 _SPANS = "duration routeduration routetime shift shiftlength workingtime"
 _END = "id node location site point code"
 _LOAD = "total weight volume in"
-_SHIFT = "a shift (earliest, latest)"
 _WINDOWS = "tw window timewindow deliverywindow"
 
 
@@ -79,6 +81,10 @@ def _ends(words: str, ends: str) -> str:
 
 def _guarded(kind: Any, headers: str, keywords: str = "", **more: Any) -> Field:
     return Field(kind, headers, keywords, guarded=True, **more)
+
+
+def _recent(kind: Any, headers: str, keywords: str = "", **more: Any) -> Field:
+    return _guarded(kind, headers, keywords, recent=True, **more)
 
 
 def _place(owner: str) -> dict[str, Field]:
@@ -127,6 +133,27 @@ def _window(attribute: str) -> dict[str, Field]:
     }
 
 
+def _shift() -> dict[str, Field]:
+    window, own = _window(""), "shift work working available availability"
+    ends = {
+        "earliest": _ends(own, "start begin from") + " earlieststart earliestdeparture",
+        "latest": _ends(own, "end finish to until") + " latestend latestreturn",
+    }
+    return {
+        **{
+            end: window[end]._replace(
+                headers=f"{window[end].headers} {headers}",
+                qualifiers=f"{window[end].qualifiers} {_VEHICLE} driver",
+                recent=True,
+                attribute=end,
+                term="a shift (earliest, latest)",
+            )
+            for end, headers in ends.items()
+        },
+        "window": _recent("text", "timewindow shift shifthours shifttime workinghours"),
+    }
+
+
 _PAIR = {
     "from": Field("text", "from fromid origin originid source start i src", qualifiers=_END),
     "to": Field("text", "to toid destination destinationid dest target end j dst", qualifiers=_END),
@@ -169,7 +196,7 @@ FIELDS = {
             blank=frozenset(),
             term="a customer's depots",
         ),
-        "release_time": _guarded(
+        "release_time": _recent(
             "time",
             "releasetime releasedat goodsready goodsreadytime goodsreadyat",
             "release",
@@ -179,14 +206,14 @@ FIELDS = {
             timed=True,
             term="release_time",
         ),
-        "skills": _guarded(
+        "skills": _recent(
             "text",
             "skills skill requiredskills requiredskill skillsrequired skillrequired skillsneeded",
             attribute="skills",
             blank=frozenset(),
             term="skills",
         ),
-        "vehicles": _guarded(
+        "vehicles": _recent(
             "text",
             "vehicles vehiclesallowed vehicletypesallowed "
             + _ends("allowed permitted eligible", "vehicles vehicletypes trucks vans"),
@@ -194,21 +221,28 @@ FIELDS = {
             blank=frozenset(),
             term="a customer's vehicles",
         ),
-        "pickup": _guarded(
+        "pickup": _recent(
             "load",
             "pickup pickups pickupquantity pickupqty pickupdemand pickupload pickupamount",
             attribute="pickups",
             blank=0.0,
             term="pickup",
         ),
-        "carrier_cost": _guarded(
+        "carrier_cost": _recent(
             "money",
             _ends("carrier outsourcing outsource courier", "cost costs price fee charge"),
+            qualifiers="total in per order stop delivery",
             attribute="carrier_costs",
             blank=math.inf,
             term="carrier_cost",
         ),
-        "day": _guarded("text", "", attribute="days", blank="", term="days"),
+        "day": _recent(
+            "text",
+            "day deliverydate deliveryday dateofdelivery visitdate visitday weekday dayofweek",
+            attribute="days",
+            blank="",
+            term="days",
+        ),
     },
     "depots": {
         "id": Field(
@@ -249,7 +283,7 @@ FIELDS = {
             term="handling_cost",
         ),
         **_window("depot_windows"),
-        "loading_time": _guarded(
+        "loading_time": _recent(
             "time",
             "loadingtime loadtime loadingduration reloadtime reloadingtime",
             "loading",
@@ -259,21 +293,21 @@ FIELDS = {
             timed=True,
             term="loading_time",
         ),
-        "inbound_capacity": _guarded(
+        "inbound_capacity": _recent(
             "load",
             _ends("inbound inboundtruck linehaul", "capacity size payload"),
             attribute="inbound_capacities",
             blank=math.inf,
             positive=True,
         ),
-        "inbound_cost": _guarded(
+        "inbound_cost": _recent(
             "money",
             _ends("inbound inboundtruck linehaul", "cost costs costpertruck"),
             attribute="inbound_costs",
             blank=0.0,
             term="inbound_cost",
         ),
-        "one_of": _guarded("text", "oneof", attribute="one_of", blank="", term="one_of"),
+        "one_of": _recent("text", "oneof", attribute="one_of", blank="", term="one_of"),
     },
     "fleet": {
         "id": Field(
@@ -373,34 +407,17 @@ FIELDS = {
             timed=True,
             term="cost_per_hour",
         ),
-        "max_trips": _guarded(
+        "max_trips": _recent(
             "count",
             "maxtrips maximumtrips triplimit maxtours maxtripsperday tripsperday",
             "trips",
             attribute="max_trips",
-            blank=1,
+            blank=1.0,
             positive=True,
             term="max_trips",
         ),
-        "earliest": _guarded(
-            "time",
-            "earliest shiftstart shiftbegin shiftfrom earlieststart earliestdeparture twearly",
-            qualifiers=f"{_VEHICLE} time in",
-            attribute="earliest",
-            blank=0.0,
-            timed=True,
-            term=_SHIFT,
-        ),
-        "latest": _guarded(
-            "time",
-            "latest shiftend shiftfinish shiftto shiftuntil latestend latestreturn twlate",
-            qualifiers=f"{_VEHICLE} time in",
-            attribute="latest",
-            blank=math.inf,
-            timed=True,
-            term=_SHIFT,
-        ),
-        "skills": _guarded(
+        **_shift(),
+        "skills": _recent(
             "text", "skills skill vehicleskills capabilities", attribute="skills", blank=frozenset()
         ),
         "detour": _guarded("factor", "detour detourfactor circuity circuityfactor", blank=1.0),
@@ -434,6 +451,10 @@ FIELDS["orders"] = {
     ),
     **{name: field for name, field in FIELDS["customers"].items() if name != "id"},
 }
+# Among customers, a bare date may be anything.
+FIELDS["orders"]["day"] = FIELDS["customers"]["day"]._replace(
+    headers=FIELDS["customers"]["day"].headers.replace("weekday", "date weekday")
+)
 
 
 def declared(table: str) -> dict[str, Field]:

@@ -165,14 +165,14 @@ def test_a_customers_orders_are_one_stop_and_outrank_its_own_terms():
     }
     fleet = {"Capacity (kg)": 900, "Max pallets": 5, "speed": 60}
     instance = from_frames(customers, DEPOTS, fleet, orders=orders)
-    assert (instance.customer_ids, instance.demands.tolist()) == (("a", "c"), [0.5, 0.3])
+    assert (instance.customer_ids, instance.demands.tolist()) == (("c", "a"), [0.3, 0.5])
     assert (instance.vehicle_capacity, instance.further_demands["pallets"].tolist()) == (
         0.9,
-        [2, 4],
+        [4, 2],
     )
     assert (instance.service_times.tolist(), instance.windows[1:, 1].tolist()) == (
-        [10, 5],
-        [720, 960],
+        [5, 10],
+        [960, 720],
     )
 
 

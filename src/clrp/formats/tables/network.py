@@ -1,14 +1,17 @@
 """A planner's network: its tables, read into an `Instance` with the account of how."""
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from clrp.formats.tables.assembly import assemble, common_units, site_values
 from clrp.formats.tables.columns.fleet import read_detour, read_fleet, stated_length
+from clrp.formats.tables.columns.lists import known_items
+from clrp.formats.tables.columns.measures import currency_of
 from clrp.formats.tables.columns.places import Places, read_places
-from clrp.formats.tables.columns.plausibility import check_plane, check_points
+from clrp.formats.tables.columns.plausibility import check_one_place_each, check_plane, check_points
 from clrp.formats.tables.columns.repeats import advice_on_repeats
 from clrp.formats.tables.columns.sense import check_sense
 from clrp.formats.tables.columns.times import check_speeds, drop_times, needs_times
@@ -88,18 +91,20 @@ def _network(
     opened = open_tables(chosen, reading)
     tables, fleet = opened.tables, opened.tables.get("fleet")
     report_lacking(sources, chosen, tables, place, reading)
-    sites, pairs = _geography(sources, chosen, opened, place, reading, before_roads)
+    places, pairs = _geography(sources, chosen, opened, place, reading, before_roads)
     if "durations" not in chosen:
         if before_roads or fleet is None or "speed" not in fleet.columns:
             drop_times(tables, quietly=before_roads)
         elif needs_times(tables):
             check_speeds(fleet)
     reading.timed = "durations" in chosen or (fleet is not None and "speed" in fleet.columns)
-    length = pairs["distances"].unit if "distances" in pairs else sites.places.unit
+    length = pairs["distances"].unit if "distances" in pairs else places.unit
     units = common_units(tables, place, reading)._replace(length=length)
-    depot_ids = sites.ids[: sites.depots]
-    customers, depots = site_values(opened, units, set(depot_ids), "orders" in chosen)
-    vehicles = read_fleet(fleet, units, depot_ids) if fleet else ()
+    known = known_items(tables)
+    customers, depots = site_values(opened, places, units, known, "orders" in chosen)
+    vehicles = read_fleet(fleet, units, known, customers.get("vehicles", [])) if fleet else ()
+    if opened.stops.days and reading.sound:
+        check_one_place_each(customers, places.axes, bool(pairs) or before_roads, place, reading)
     detour = read_detour(fleet, "distances" not in chosen) if fleet else 1.0
     for table in tables.values():
         if reading.sound or reading.flags:
@@ -109,7 +114,16 @@ def _network(
 
     with about(place):
         instance = assemble(
-            sites, pairs, customers, depots, reading, name=name, fleet=vehicles, detour=detour
+            places.axes,
+            pairs,
+            customers,
+            depots,
+            reading,
+            name=name,
+            fleet=vehicles,
+            detour=detour,
+            days_per_year=reading.days_per_year,
+            currency=currency_of(units.money),
         )
     instance.account = Account(
         "tables",
@@ -133,13 +147,22 @@ def _geography(
     place: str,
     reading: Reading,
     before_roads: bool,
-) -> tuple[Sites, dict[str, Distances]]:
-    """The sites that the files have, and the tables between them."""
+) -> tuple[Places, dict[str, Distances]]:
+    """The places of the depots' and the customers' rows, and the tables between their ids."""
     tables = opened.tables
     depots, customers, fleet = (tables.get(title) for title in ("depots", "customers", "fleet"))
     terms = [depots.rows.pop()] if depots and reading.candidates else []  # which have no place yet
     placed = [table for table in (depots, customers) if table and table.rows]
-    ids = [site for table in placed for site in table.ids(partial(advice_on_repeats, table))]
+    m, days = len(depots.rows) if depots else 0, [] if opened.stops.orders else opened.stops.days
+    ids = [
+        site
+        for table in placed
+        for site in table.ids(partial(advice_on_repeats, table), days if table is customers else ())
+    ]
+    # An id that comes again on another day is one site.
+    firsts = {name: at for at, name in reversed(list(enumerate(ids[m:], m)))}
+    rows = [*range(m), *sorted(firsts.values())] if days else list(range(len(ids)))
+    ids = [ids[at] for at in rows]
     if before_roads:
         reading.applied_units |= {"distance", "duration"}
         kept = [source for source in sources if not any(is_named(source, t) for t in OF_PAIRS)]
@@ -148,16 +171,18 @@ def _geography(
         matrices = choose_distances(sources, chosen, ids, place, reading)
         report_leftovers(sources, chosen, tables, matrices, place, reading)
     places = read_places(placed, "distances" not in chosen, place, reading) if placed else Places()
-    m = len(depots.rows) if depots else 0
-    sites, pairs = Sites(ids, m, places, opened.positions, opened.size), {}
+    distinct = places if places.points is None else places._replace(points=places.points[rows])
+    sites, pairs = Sites(ids, m, distinct, opened.positions, opened.size), {}
     reading.file_positions = opened.positions
     if depots and customers:
         per = stated_length(fleet) if fleet else None
-        check_points(places, depots, customers, ids)
+        once = copy(customers)
+        once.keep([customers.rows[at - m] for at in rows[m:]])
+        check_points(distinct, depots, once, ids)
         if "distances" not in chosen:
-            check_plane(places, customers, per)
+            check_plane(distinct, customers, per)
         if all(ids) and len({*ids[:m]}) + len({*ids[m:]}) == len(ids):
             pairs = read_pairs(chosen, tables, sites, per, reading)
     if depots:
         depots.rows += terms
-    return sites, pairs
+    return places, pairs

@@ -2,10 +2,13 @@
 
 from typing import NamedTuple
 
+from clrp.formats.tables.columns.days import read_days, settle_year
 from clrp.formats.tables.columns.matching import match_columns
 from clrp.formats.tables.columns.orders import (
-    orders_by_customer,
+    Stops,
+    link_orders,
     share_source,
+    stops_of,
     take_link,
 )
 from clrp.formats.tables.columns.places import split_pairs
@@ -19,19 +22,18 @@ from clrp.formats.tables.columns.supplying import (
 )
 from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.columns.times import settle_times, split_windows
+from clrp.formats.tables.naming import is_named
 from clrp.formats.tables.reading import Reading
-from clrp.formats.tables.sources.cells import Cell, Source, text_of
-from clrp.model.size import MAX_CUSTOMERS, MAX_DEPOTS
-
-_ORDERS_A_CUSTOMER = 4
+from clrp.formats.tables.sources.cells import Cell, Source
+from clrp.model.columns import FIELDS
+from clrp.model.size import MAX_CUSTOMERS, MAX_DEPOTS, MAX_ORDERS
 
 
 class Opened(NamedTuple):
     tables: dict[str, Table]
-    stops: dict[str, list[int]]
-    """Where there are orders, the positions of each customer's."""
+    stops: Stops
     positions: list[int]
-    """Where each site stands in the files: their depots, and then all rows of the customers."""
+    """Where each site stands in the files: their depots, and then each id of the customers."""
     size: int
     """How many sites the files have."""
 
@@ -51,28 +53,35 @@ def open_tables(chosen: dict[str, Source], reading: Reading) -> Opened:
         table.drop_total()
         if table.name in ("customers", "depots"):
             table.number_rows()
-    opened = _arrange_sites(tables, reading) if "customers" in tables else Opened(tables, {}, [], 0)
+    customers, orders = tables.get("customers"), tables.get("orders")
+    owners, positions, size = _arrange_sites(tables, reading) if customers else ([], [], 0)
     if reading.candidates and "depots" in tables:
         add_candidate(tables["depots"])
     for table in tables.values():
         fill(table, _values_for(table, tables))
         state_units(table)  # again, for the columns that are new
-    settle_times(list(tables.values()))
-    return opened
+    days = read_days(customers, orders if owners else None, owners) if customers else []
+    settle_year(days, reading)
+    settle_times(list(tables.values()), orders if owners else customers, days)
+    rows = list(range(len(customers.rows) if customers else 0))
+    stops = stops_of(owners, days) if owners else Stops(rows, days, [], {})
+    return Opened(tables, stops, positions, size)
 
 
 def _load(chosen: dict[str, Source], reading: Reading) -> dict[str, Table]:
     tables = {}
     for title, most_rows in (
         ("customers", MAX_CUSTOMERS),
-        ("orders", _ORDERS_A_CUSTOMER * MAX_CUSTOMERS),
+        ("orders", MAX_ORDERS),
         ("depots", MAX_DEPOTS),
         ("fleet", MAX_CUSTOMERS),
     ):
         if title in chosen and (title != "orders" or "customers" in tables):
             with reading.attempt(chosen[title].place):
                 table = Table(title, chosen[title], reading)
-                table.load(most_rows)
+                if title == "customers" and is_named(table.source, "orders"):
+                    table.fields["day"] = FIELDS["orders"]["day"]
+                table.load(MAX_ORDERS if _has_order_lines(table, chosen) else most_rows)
                 tables[title] = table
         elif (
             title == "depots" and "customers" in tables and (reading.as_depot or reading.candidates)
@@ -85,6 +94,14 @@ def _load(chosen: dict[str, Source], reading: Reading) -> dict[str, Table]:
             tables[title] = table_from_flags(title, "--value", "the fleet of --value", reading)
             tables[title].rows.append((1, []))
     return tables
+
+
+def _has_order_lines(table: Table, chosen: dict[str, Source]) -> bool:
+    """Whether the customers' ids may repeat."""
+    if table.name != "customers":
+        return False
+    named = {"day", "customers.day"} & table.reading.columns.keys()
+    return bool(named or table.candidates("day")) or table.source is chosen.get("orders")
 
 
 def _values_for(table: Table, tables: dict[str, Table]) -> dict[str, Cell]:
@@ -112,24 +129,29 @@ def _settle_notation(tables: list[Table]) -> None:
         table.notation.evidence = table.notation.evidence or set[str]().union(*alike)
 
 
-def _arrange_sites(tables: dict[str, Table], reading: Reading) -> Opened:
-    """Move the customers that are depots, and leave out those that have no order."""
+def _arrange_sites(tables: dict[str, Table], reading: Reading) -> tuple[list[int], list[int], int]:
+    """Move the customers that are depots, and put the others in the order of their first orders.
+
+    Returns each order's row among the customers, and the `positions` and `size` of `Opened`.
+    """
     customers, depots, orders = tables["customers"], tables.get("depots"), tables.get("orders")
-    stops: dict[str, list[int]] = {}
+    names: list[str] = []
     if orders is not None:
         (share_source if orders.source is customers.source else take_link)(customers, orders)
-        stops = orders_by_customer(customers, orders)
+        names = link_orders(customers, orders)
     own = len(depots.rows) if depots else 0
-    position = {number: at for at, (number, _) in enumerate(customers.rows, own)}
-    if depots is not None:
-        move_depots(customers, depots)
-    if stops:
-        ids = [text_of(cell) for _, cell in customers.cells("id")]
-        rows = [row for name, row in zip(ids, customers.rows, strict=True) if name in stops]
-        if idle := len(ids) - len(rows):
+    position = {name: at for at, name in enumerate(dict.fromkeys(customers.texts("id")), own)}
+    moved = move_depots(customers, depots) if depots is not None else []
+    ids, owners = customers.texts("id"), []
+    known = set(ids)
+    ranks = {name: at for at, name in enumerate(n for n in dict.fromkeys(names) if n in known)}
+    if orders is not None and ranks:
+        if idle := len(known) - len(ranks):
             reading.notes.append(f"customers that have no order, and are not visited: {idle:,}")
-        customers.keep(rows or customers.rows)
-        stops = {name: stops[name] for name in ids if name in stops}
-    moved = [*(depots.rows[own:] if depots else ()), *customers.rows]
-    positions = [*range(own), *(position[number] for number, _ in moved)]
-    return Opened(tables, stops, positions, own + len(position))
+        visited = sorted((ranks[name], at) for at, name in enumerate(ids) if name in ranks)
+        customers.keep([customers.rows[at] for _, at in visited])
+        orders.keep([row for row, name in zip(orders.rows, names, strict=True) if name in ranks])
+        rows = {name: at for at, name in enumerate(customers.texts("id"))}
+        ids, owners = list(rows), [rows[name] for name in names if name in rows]
+    positions = [*range(own), *(position[name] for name in [*moved, *dict.fromkeys(ids)])]
+    return owners, positions, own + len(position)

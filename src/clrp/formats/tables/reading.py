@@ -50,8 +50,10 @@ class Reading(Settings):
 
     def problem(self, place: str, text: str, *flags: str, group: str = "") -> None:
         """Only the first few of a group, such as a column, are shown."""
-        self.flags += flags
+        self.flags += [flag for flag in flags if flag not in self.flags]
         key = place, group or text
+        if f"{place}: {text}" in self._problems.get(key, ()):
+            return
         self._counts[key] += 1
         if self._counts[key] <= _MOST_OF_A_KIND:
             self._problems.setdefault(key, []).append(f"{place}: {text}")

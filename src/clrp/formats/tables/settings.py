@@ -14,8 +14,6 @@ from clrp.model.errors import InputError, listed
 from clrp.model.labels import several
 from clrp.model.size import MAX_DEPOTS
 
-_NEVER_APPLIED = {"pickup", "customers.pickup", "fleet.earliest", "fleet.latest"}
-"""`--column` accepts these, and their columns are warned of like any that is unused."""
 _OWN_TO_A_ROW = {"id", "customer", "coordinates"}
 
 
@@ -38,7 +36,7 @@ class Settings:
         if decimal not in (None, ".", ","):
             raise InputError(f"the decimal mark is '.' or ',', not {decimal!r}")
         self.strict, self.decimal = strict, decimal
-        self.columns = {k: str(v) for k, v in (columns or {}).items() if k not in _NEVER_APPLIED}
+        self.columns = {k: str(v) for k, v in (columns or {}).items()}
         if unknown := [key for key in self.columns if key not in FIELDS and not _fields(key)]:
             raise InputError(f"--column knows no field {listed(unknown)}; it knows {_known(True)}")
         self.ignore = list(map(str, several(ignore)))
@@ -99,7 +97,9 @@ def _cell(key: str, field: Field, value: Any, decimal: str | None) -> Cell:
     text = str(value).strip()
     if field.kind == "text" or text.isdigit():
         return text
-    if text.lower() in UNLIMITED and (field.blank == math.inf or field is FURTHER_LOAD):
+    if text.lower() in UNLIMITED and (
+        field.blank == math.inf or field.kind == "count" or field is FURTHER_LOAD
+    ):
         return "inf"
     if not isinstance(value, str) and is_number(text):
         return float(text)

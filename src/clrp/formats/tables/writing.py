@@ -31,6 +31,7 @@ def write_network(folder: Path, instance: Instance) -> None:
             raise InputError("tables cannot hold this format's rounding of distances")
     account, m = instance.account or Account(""), instance.depot_count
     units = {"load": account.load_unit, "distance": account.distance_unit, "time": "min"}
+    units["money"] = instance.currency
     for table, ids, sites in (
         ("depots", instance.depot_ids, slice(m)),
         ("customers", instance.customer_ids, slice(m, None)),
@@ -51,11 +52,15 @@ def write_network(folder: Path, instance: Instance) -> None:
                 unit = units.get(field.kind, "")
                 header = _header(name, f"{unit}/h" if unit and name == "speed" else unit)
                 columns[header] = ["" if value == field.blank else value for value in values]
-        _write_columns(folder / f"{table}.csv", columns | _further_columns(instance, table))
-    names = instance.depot_ids + instance.customer_ids
+        _write_columns(
+            folder / f"{table}.csv", columns | _further_columns(instance, table) | columns
+        )
+    _, firsts = np.unique(instance.places, return_index=True)
+    names = np.array(instance.depot_ids + instance.customer_ids, object)[firsts].tolist()
+    rows = instance.places[firsts]
     for title, unit in ("distances", units["distance"]), ("durations", "min"):
         if (matrix := getattr(instance, title)) is not None:
-            matrix = np.where(np.eye(len(names), dtype=bool), 0.0, matrix)
+            matrix = np.where(np.eye(len(names), dtype=bool), 0.0, matrix[np.ix_(rows, rows)])
             labels = names if len(set(names)) == len(names) else None
             write_matrix(folder / f"{title}.csv", matrix, labels, unit or title, None, exact=True)
 
@@ -69,7 +74,12 @@ def _further_columns(instance: Instance, table: str) -> dict[str, Sequence[Any]]
         if instance.detour != 1:
             columns["detour"] = [instance.detour] * len(instance.fleet)
         return columns
-    return {f"demand_{name}": loads[name].tolist() for name in loads if table == "customers"}
+    columns = dict(instance.details.get(table, {}))
+    for name in loads if table == "customers" else ():
+        columns[f"demand_{name}"] = loads[name].tolist()
+        if instance.further_pickups[name].any():
+            columns[f"pickup_{name}"] = instance.further_pickups[name].tolist()
+    return columns
 
 
 def _header(name: str, unit: str) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from clrp.formats.tables.sources.cells import Cell, formatted
 from clrp.formats.tables.sources.numerals import UNLIMITED, is_number
@@ -11,7 +11,12 @@ from clrp.formats.tables.sources.units import MINUTE, Measure
 from clrp.model.errors import InputError
 
 DAY_MINUTES = 1440
+EPOCH = date(1970, 1, 1)
+SERIAL_DAYS, SERIAL_OF_1970 = (36_526, 73_051), 25_569
+"""A spreadsheet's count of days, from 2000 to 2100, which shows when a date loses its format."""
 ENDS = "earliest", "latest"
+TIMES_OF_DAY = *ENDS, "release_time"
+WEEKDAY = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b", re.IGNORECASE)
 _CLOCK = re.compile(
     r"'?(?:(?P<days>\d+) days?,? |(?P<date>\d{4}-\d\d-\d\d)[ T])?"
     r"(?P<hours>\d{1,4})"
@@ -81,10 +86,7 @@ def is_dated(text: str) -> bool:
 
 
 def moments_of(texts: Iterable[str]) -> dict[str, float]:
-    """The minutes since 1970 of those that have a date and a time, in the zone of the first.
-
-    Whether 01/02 has the day or the month first is settled by which keeps the dates together.
-    """
+    """The minutes since 1970 of those that have a date and a time, in the zone of the first."""
     found = {
         text: parts
         for text in dict.fromkeys(texts)
@@ -92,13 +94,7 @@ def moments_of(texts: Iterable[str]) -> dict[str, float]:
         and not is_clock(text)
         and is_clock(parts["time"] or "")
     }
-    readings = []
-    for formats in _DAY_OR_MONTH_FIRST:
-        days = {parts["date"]: None for parts in found.values()}
-        readings.append({t: d for t in days if (d := _day(t, _SURE_FORMATS + formats)) is not None})
-    day_of = min(
-        readings, key=lambda d: (-len(d), max(d.values(), default=0) - min(d.values(), default=0))
-    )
+    day_of = _days_since_1970(parts["date"] for parts in found.values())
     offsets = {
         text: 60 * int(zone) + int(zone[0] + (parts["part"] or "0"))
         for text, parts in found.items()
@@ -113,6 +109,25 @@ def moments_of(texts: Iterable[str]) -> dict[str, float]:
         for text, parts in found.items()
         if parts["date"] in day_of
     }
+
+
+def dates_of(texts: Iterable[str]) -> dict[str, date]:
+    """Of those that have a date, with or without a time of day."""
+    found = {text: parts["date"] for text in texts if (parts := _DATED.fullmatch(text))}
+    days = _days_since_1970(found.values())
+    return {text: EPOCH + timedelta(days[day]) for text, day in found.items() if day in days}
+
+
+def _days_since_1970(dates: Iterable[str]) -> dict[str, int]:
+    """Whether 01/02 has the day or the month first is settled by which keeps the dates together."""
+    texts = dict.fromkeys(dates)
+    readings = [
+        {text: day for text in texts if (day := _day(text, _SURE_FORMATS + formats)) is not None}
+        for formats in _DAY_OR_MONTH_FIRST
+    ]
+    return min(
+        readings, key=lambda d: (-len(d), max(d.values(), default=0) - min(d.values(), default=0))
+    )
 
 
 def _day(text: str, formats: Iterable[str]) -> int | None:

@@ -4,9 +4,10 @@ import math
 import re
 from dataclasses import replace
 
+from clrp.formats.tables.columns.lists import Known
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.columns.values import Units, Values, read_values
-from clrp.formats.tables.flags import value_flag
+from clrp.formats.tables.columns.values import Units, read_values
+from clrp.formats.tables.flags import column_flag, value_flag
 from clrp.formats.tables.sources.units import Unit, single
 from clrp.model.columns import declared
 from clrp.model.errors import listed
@@ -25,15 +26,20 @@ def stated_length(table: Table) -> Unit | None:
     return next((unit for unit in units if unit and unit.kind == "distance"), None)
 
 
-def read_fleet(table: Table, units: Units, depots: list[str]) -> tuple[VehicleType, ...]:
-    """Empty where the reading has problems."""
+def read_fleet(
+    table: Table, units: Units, known: Known, allowed: list[frozenset[str]]
+) -> tuple[VehicleType, ...]:
+    """Empty where the reading has problems. `allowed` has the customers' lists of vehicles."""
     if units.length is None or units.length.kind != "distance":
         units = units._replace(length=(stated := stated_length(table)) and single(stated))
         if units.length:
             note = f"distances state no unit, and are taken to be in {units.length.symbol}"
             table.reading.notes.append(note)
-    values = read_values(table, units, set(depots))
-    _refuse_zeros(table, values)
+    values = read_values(table, units, known)
+    if not any(values["count"]):
+        table.fault(table.rows[0][0], "count", "the fleet has no vehicles")
+    if any(trips > 1 for trips in values["max_trips"]):
+        _warn_of_trips(table)
     for name in "fixed_cost", "cost_per_distance":
         if name not in table.columns:
             default = table.fields[name].blank
@@ -48,7 +54,7 @@ def read_fleet(table: Table, units: Units, depots: list[str]) -> tuple[VehicleTy
         )
         for at in range(len(table.rows))
     ]
-    return tuple(fleet) if "count" in table.columns else _counted_by_rows(table, fleet)
+    return tuple(fleet) if "count" in table.columns else _counted_by_rows(table, fleet, allowed)
 
 
 def read_detour(table: Table, applies: bool) -> float:
@@ -66,16 +72,14 @@ def read_detour(table: Table, applies: bool) -> float:
     return min(stated, default=1.0) if applies else 1.0
 
 
-def _refuse_zeros(table: Table, values: Values) -> None:
-    present = [at for at, count in enumerate(values["count"]) if count != 0]
-    if not present:
-        table.fault(table.rows[0][0], "count", "the fleet has no vehicles")
-    for name, field in declared("fleet").items():
-        is_limit = field.blank == math.inf and name != "count"
-        for at in present if field.positive or is_limit else ():
-            if values[name][at] == 0:
-                way_out = "; an empty cell is no limit" * is_limit
-                table.fault(table.rows[at][0], name, f"the vehicle {name} must be above 0{way_out}")
+def _warn_of_trips(table: Table) -> None:
+    for name in "fixed_cost", "max_distance", "max_duration", "max_stops":
+        if name in table.columns.keys() - table.named and "trip" in table.title(name).lower():
+            table.reading.warn(
+                table.place,
+                f"{table.title(name)!r} holds once for all trips of a vehicle's day: confirm with "
+                f"{column_flag('', name, table.title(name))}",
+            )
 
 
 def _look_like_vehicles(table: Table, ids: list[str]) -> bool:
@@ -89,7 +93,9 @@ def _look_like_vehicles(table: Table, ids: list[str]) -> bool:
     return counting or owned or (len(words) > 1 and all(re.search(r"\d", name) for name in ids))
 
 
-def _counted_by_rows(table: Table, fleet: list[VehicleType]) -> tuple[VehicleType, ...]:
+def _counted_by_rows(
+    table: Table, fleet: list[VehicleType], allowed: list[frozenset[str]]
+) -> tuple[VehicleType, ...]:
     rows, types = len(fleet), len(groups_of(fleet))
     if types == rows:
         if rows > 1:
@@ -110,4 +116,4 @@ def _counted_by_rows(table: Table, fleet: list[VehicleType]) -> tuple[VehicleTyp
         f"fleet: some of its {rows} rows are equal and it has no count, so each row is one "
         f"vehicle, of {types} type{'s' * (types > 1)} in all"
     )
-    return pool([replace(vehicle, count=1) for vehicle in fleet])
+    return pool([replace(vehicle, count=1) for vehicle in fleet], allowed)

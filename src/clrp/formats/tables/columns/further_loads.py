@@ -1,14 +1,16 @@
 """Pairs of columns, in `customers` and `fleet`, that state one more measure of load."""
 
+import re
 from collections import Counter
 
-from clrp.formats.tables.columns.headers import Header, key_of, split_words
+from clrp.formats.tables.columns.headers import Header, key_of, parse_header, split_words
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.sources.units import LOAD_KINDS
-from clrp.model.columns import FURTHER_LOAD
+from clrp.formats.tables.sources.units import LOAD_KINDS, kinds_agree
+from clrp.model.columns import FURTHER_LOAD, FURTHER_PREFIXES
 
 _ROLES = {"demand", "demands", "capacity", "max", "maximum", "total", "load", "vehicle", "order"}
 _ROLES |= {"in", "weight", "mass", "volume", "quantity", "qty", "payload", "cargo"}
+_PICKUP = re.compile(r"pick[ _-]?ups?(?![a-z])[ _-]*", re.IGNORECASE)
 
 
 def take_named_measures(tables: dict[str, Table]) -> None:
@@ -49,24 +51,72 @@ def take_other_measures(tables: dict[str, Table]) -> None:
             _take(fleet, f"capacity_{name}", capacities[name])
 
 
+def keep_pickups_apart(tables: dict[str, Table]) -> None:
+    """`Pickup (kg)` is no demand, unless nothing else could be."""
+    if customers := tables.get("customers"):
+        pickups = set(_pickups(customers))
+        if set(customers.candidates("demand")) - pickups:
+            customers.no_load |= pickups
+
+
+def take_pickups(table: Table, loaded: dict[str, Table]) -> None:
+    """Each goes with the measure that its header names, once the demands are matched."""
+    demands, fleet = loaded["customers"], loaded.get("fleet")
+    if fleet is None or "demand" not in demands.columns or "capacity" not in fleet.columns:
+        return
+    mains = demands.header(demands.columns["demand"]), fleet.header(fleet.columns["capacity"])
+    capacities = _spare(fleet, "capacity") | _named(fleet, "capacity")
+    for at, rest in _pickups(table).items():
+        header = parse_header(rest)._replace(measure=table.header(at).measure)
+        names = "_".join(split_words(rest.split("(")[0].split("[")[0])), measure_name(header)
+        further = [n for n in names if capacities.get(n) not in (None, fleet.columns["capacity"])]
+        kinds = {main.load_kind() for main in mains} - {""}
+        if further and table.is_numeric(at):
+            _take(fleet, f"capacity_{further[0]}", capacities[further[0]])
+            if f"pickup_{further[0]}" not in table.columns:
+                _take(table, f"pickup_{further[0]}", at)
+        elif (own := header.load_kind()) and kinds and not any(kinds_agree(own, k) for k in kinds):
+            table.no_load.add(at)
+        else:
+            table.no_load.discard(at)
+            if names[1] and names[1] in map(measure_name, mains) and table.is_numeric(at):
+                table.columns.setdefault("pickup", at)
+
+
+def _pickups(table: Table) -> dict[int, str]:
+    """The free columns whose header starts with "pickup", and the rest of that header."""
+    found = {at: _PICKUP.match(table.headers[at].text) for at in table.free()}
+    return {at: start.string[start.end() :] for at, start in found.items() if start}
+
+
 def further_measures(tables: dict[str, Table]) -> list[str]:
-    """Those that both tables have. One that the user has named for only one is a problem."""
-    found = {
-        name: [field.removeprefix(prefix) for field in table.columns if field.startswith(prefix)]
-        for name, prefix in (("customers", "demand_"), ("fleet", "capacity_"))
-        if (table := tables.get(name))
-    }
-    if len(found) < 2:
+    """Those that both sides have. One that the user has named for only one is a problem."""
+    demands, fleet = with_loads(tables).get("customers"), tables.get("fleet")
+    if demands is None or fleet is None:
         return []
-    for name, prefix, other in (
-        ("customers", "demand_", "fleet"),
-        ("fleet", "capacity_", "customers"),
+    needed, held = (
+        dict.fromkeys(
+            field.partition("_")[2]
+            for table in side
+            for field in table.columns
+            if field.startswith(FURTHER_PREFIXES[table.name])
+        )
+        for side in ([demands, tables["customers"]], [fleet])
+    )
+    for table, prefix, own, others in (
+        (demands, "demand_", needed, held),
+        (fleet, "capacity_", held, needed),
     ):
-        for measure in found[other]:
-            if measure not in found[name]:
-                tables[name].fields |= {prefix + measure: FURTHER_LOAD}
-                tables[name].lacks(prefix + measure)
-    return [measure for measure in found["customers"] if measure in found["fleet"]]
+        for measure in (measure for measure in others if measure not in own):
+            table.fields |= {prefix + measure: FURTHER_LOAD}
+            table.lacks(prefix + measure)
+    return [measure for measure in needed if measure in held]
+
+
+def with_loads(tables: dict[str, Table]) -> dict[str, Table]:
+    """The orders, if there are any, take the place of the customers."""
+    loaded = {name: table for name, table in tables.items() if name != "orders"}
+    return loaded | ({"customers": tables["orders"]} if "orders" in tables else {})
 
 
 def _take(table: Table, field: str, at: int) -> None:

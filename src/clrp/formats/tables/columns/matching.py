@@ -2,10 +2,20 @@
 
 import re
 
-from clrp.formats.tables.columns.further_loads import take_named_measures, take_other_measures
+from clrp.formats.tables.columns.clock import is_clock
+from clrp.formats.tables.columns.further_loads import (
+    keep_pickups_apart,
+    take_named_measures,
+    take_other_measures,
+    take_pickups,
+    with_loads,
+)
 from clrp.formats.tables.columns.headers import BY_UNIT
+from clrp.formats.tables.columns.lists import known_items, lists_in
+from clrp.formats.tables.columns.spare import Spare
 from clrp.formats.tables.columns.table import Table
-from clrp.formats.tables.sources.cells import Unreadable, text_of
+from clrp.formats.tables.sources.cells import Unreadable, cell_at, text_of
+from clrp.formats.tables.sources.numerals import UNLIMITED, is_number
 from clrp.formats.tables.sources.units import kinds_agree
 
 _LOADS = {"customers": "demand", "orders": "demand", "fleet": "capacity", "depots": "capacity"}
@@ -20,22 +30,21 @@ def match_columns(tables: dict[str, Table]) -> None:
         if "id" not in table.columns and table.name in ("customers", "depots"):
             table.take("id", _unlabelled_ids(table))
     loaded = with_loads(tables)
+    keep_pickups_apart(loaded)
     take_named_measures(loaded)
     _match_loads(loaded)
     take_other_measures(loaded)
-    for table in tables.values():
+    for table in reversed(tables.values()):  # the fleet first, since customers refer to it
+        if "pickup" in table.fields:
+            take_pickups(table, loaded)
         for name, field in table.fields.items():
             if field.guarded:
-                stated = [at for at in table.candidates(name) if states_term(table, at, name)]
+                stated = [
+                    at for at in table.candidates(name) if states_term(table, at, name, tables)
+                ]
                 table.take(name, stated)
                 if not stated:
                     table.columns.pop(name, None)
-
-
-def with_loads(tables: dict[str, Table]) -> dict[str, Table]:
-    """The orders, if there are any, take the place of the customers."""
-    loaded = {name: table for name, table in tables.items() if name != "orders"}
-    return loaded | ({"customers": tables["orders"]} if "orders" in tables else {})
 
 
 def _unlabelled_ids(table: Table) -> list[int]:
@@ -83,9 +92,11 @@ def _in_measure(table: Table, kinds: dict[int, str], wanted: str) -> list[int]:
     return agreeing or (plain if wanted else []) or list(kinds)
 
 
-def states_term(table: Table, at: int, name: str) -> bool:
+def states_term(table: Table, at: int, name: str, tables: dict[str, Table]) -> bool:
     """Whether the cells could be what the header suggests, and not notes or nothing."""
     cells = table.filled(at)
+    if cells and table.fields[name].recent and name not in table.named:
+        return _fits(Spare(table, at), name, tables)
     if (
         table.fields[name].kind == "text"
         or name in table.named
@@ -93,3 +104,28 @@ def states_term(table: Table, at: int, name: str) -> bool:
     ):
         return bool(cells)
     return any(isinstance(cell, Unreadable) or re.match(r"\D?\d", text_of(cell)) for cell in cells)
+
+
+def _fits(column: Spare, name: str, tables: dict[str, Table]) -> bool:
+    """Whether any cell does. The others are then faults."""
+    field, cells = (
+        column.table.fields[name],
+        {cell_at(row, column.at) for _, row in column.table.rows},
+    )
+    texts = set(map(text_of, cells)) - {""}
+    if any(isinstance(cell, Unreadable) for cell in cells):
+        return True
+    if name == "window":
+        return column.has_windows(even_bare=False)
+    if name == "vehicles":
+        ids = known_items(tables)[name]
+        lists = lists_in(texts, name, ids).values()
+        return any(items & ids for items in lists) or not any(lists)
+    if name == "skills" and column.table.name != "fleet":
+        return bool(known_items(tables)[name]) or not (column.numeric or column.has_yes_or_no())
+    if field.kind == "text":
+        return True
+    if field.kind == "time" and (column.has_stamps() or any(map(is_clock, texts))):
+        return True
+    unlimited = UNLIMITED if field.kind == "count" else ()
+    return any(is_number(text) or text.lower() in unlimited for text in texts)

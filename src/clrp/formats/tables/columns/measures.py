@@ -64,6 +64,13 @@ def money_unit(columns: list[Column], place: str, reading: Reading) -> Unit | No
     return unit
 
 
+def currency_of(money: Unit | None) -> str:
+    """With its multiple, if all costs are in thousands or cents."""
+    if money is None or money.kind in ("", "money"):
+        return ""
+    return money.kind if money.size == 1 else money.symbol
+
+
 def common_unit(columns: list[Column], place: str, reading: Reading) -> Unit | None:
     columns = _present(columns)
     units = (table.measure(name).unit for table, name in columns)
@@ -106,7 +113,7 @@ def share_of_a_day(table: Table, name: str) -> float | None:
 
 
 def _check_periods(columns: list[Column], place: str, reading: Reading) -> None:
-    """A plan is for one day."""
+    """Costs and loads are those of one day."""
     periods = {}
     for column in columns:
         if (per := column[0].measure(column[1]).per) and per.kind == "period":
@@ -126,9 +133,7 @@ def _check_periods(columns: list[Column], place: str, reading: Reading) -> None:
         return
     for table, name in longer:
         flags = [_DAYS_FLAG] * (name in _STANDING_COSTS)
-        advice = (
-            "give dated `orders`, one day at a time" if name == "demand" else "state it for a day"
-        )
+        advice = "give dated `orders`" if name == "demand" else "state it for a day"
         if flags:
             advice = f"say how many days of a year have deliveries, with {_DAYS_FLAG}"
         reading.warn(

@@ -4,15 +4,16 @@ from collections import Counter
 from collections.abc import Callable
 from decimal import Decimal
 from functools import reduce
-from operator import and_
-from typing import Any
+from operator import and_, or_
+from typing import Any, NamedTuple
 
 from clrp.formats.tables.columns.clock import ENDS
 from clrp.formats.tables.columns.places import ON_EARTH, ON_PLANE
 from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.columns.values import Values
 from clrp.formats.tables.flags import ignore_flag, same_name
-from clrp.formats.tables.sources.cells import Cell, cell_at, loosely, text_of
+from clrp.formats.tables.sources.cells import cell_at, loosely, text_of
+from clrp.model.days import on_day
 from clrp.model.quantities import exact
 
 _AXES = *ON_EARTH, *ON_PLANE
@@ -20,13 +21,26 @@ _TIGHTEST: dict[str, Callable[[list[Any]], Any]] = {
     "service_time": max,
     "earliest": max,
     "latest": min,
-    "depots": lambda sets: reduce(and_, sets),
-    "vehicles": lambda sets: reduce(and_, sets),
-    "skills": lambda sets: frozenset().union(*sets),
     "release_time": max,
-    "carrier_cost": sum,
-    "day": max,
+    "skills": lambda sets: reduce(or_, sets),
+    **dict.fromkeys(
+        ("depots", "vehicles"), lambda sets: reduce(and_, [*filter(None, sets)] or sets)
+    ),
+    **dict.fromkeys(_AXES, max),
 }
+
+
+class Stops(NamedTuple):
+    """In the order in which they first appear in the table that holds the demands."""
+
+    customers: list[int]
+    """Each one's row in the table of customers."""
+    days: list[str]
+    """Empty without days."""
+    orders: list[int]
+    """Each one's first order. Empty without a table of orders."""
+    several: dict[int, list[int]]
+    """All orders of each stop that has more than one."""
 
 
 def share_source(customers: Table, orders: Table) -> None:
@@ -37,11 +51,8 @@ def share_source(customers: Table, orders: Table) -> None:
     orders.columns["customer"] = customers.columns["id"]
     customers.columns = {"id": customers.columns["id"]}
     customers.set_aside = set(range(len(customers.headers)))
-    first_rows = {
-        text_of(name): row
-        for (_, name), row in zip(customers.cells("id"), customers.rows, strict=True)
-    }
-    customers.keep(list(first_rows.values()))
+    rows = dict(zip(customers.texts("id"), customers.rows, strict=True))
+    customers.keep([(number, list(cells)) for number, cells in rows.values()])
 
 
 def take_link(customers: Table, orders: Table) -> None:
@@ -69,67 +80,96 @@ def take_link(customers: Table, orders: Table) -> None:
         orders.lacks("customer")
 
 
-def orders_by_customer(customers: Table, orders: Table) -> dict[str, list[int]]:
-    """The positions of each one's orders. A place that they state replaces the customer's own."""
-    rows = {
-        text_of(name): cells
-        for (_, name), (_, cells) in zip(customers.cells("id"), customers.rows, strict=True)
-    }
-    found: dict[str, list[int]] = {}
+def link_orders(customers: Table, orders: Table) -> list[str]:
+    """Each order's customer. The places that orders state go to the customers."""
+    if "customer" not in orders.columns:
+        return [""] * len(orders.rows)
+    rows = dict(zip(customers.texts("id"), (cells for _, cells in customers.rows), strict=True))
     uses = Counter(map(loosely, rows))
     spelt = {loosely(name): name for name in rows if uses[loosely(name)] == 1}
-    axes, places = [axis for axis in _AXES if axis in orders.columns], dict[tuple[str, str], Cell]()
-    for at, (number, cell) in enumerate(
-        orders.cells("customer") if "customer" in orders.columns else ()
-    ):
-        if (name := text_of(cell)) not in rows:
-            name = spelt.get(loosely(name), name)
+    texts = orders.texts("customer")
+    ids = {text: text if text in rows else spelt.get(loosely(text), text) for text in set(texts)}
+    names, axes = [ids[text] for text in texts], [axis for axis in _AXES if axis in orders.columns]
+    placed = set[tuple[str, str]]()
+    for name, (number, cells) in zip(names, orders.rows, strict=True):
         if name not in rows:
             orders.fault(number, "customer", f"no customer has the id {name!r}")
             continue
-        found.setdefault(name, []).append(at)
         for axis in axes:
-            if (
-                place := orders.portable(axis, cell_at(orders.rows[at][1], orders.columns[axis]))
-            ) != "":
-                if places.setdefault((name, axis), place) != place:
-                    orders.fault(
-                        number, axis, f"customer {name!r} has another place in an earlier row"
-                    )
-                customers.add_column(axis, orders.headers[orders.columns[axis]])
-                customers.put(rows[name], axis, place)
+            if (name, axis) not in placed and (place := cell_at(cells, orders.columns[axis])) != "":
+                placed.add((name, axis))
+                at = customers.add_column(axis, orders.headers[orders.columns[axis]])
+                # With days, the customer's own place still holds where an order states none.
+                if "day" not in orders.columns or cell_at(rows[name], at) == "":
+                    customers.put(rows[name], axis, orders.portable(axis, place))
     customers.named |= orders.named & set(_AXES)
-    return found
+    return names
 
 
-def merged(own: Values, orders: Table, ordered: Values, stops: dict[str, list[int]]) -> Values:
-    """Loads are added. Of other values the tightest holds, and outranks the customer's own."""
-    values: Values = {}
+def stops_of(owners: list[int], days: list[str]) -> Stops:
+    """A customer's orders on one day are one stop. `owners` has each order's customer."""
+    keys = zip(owners, days, strict=True) if days else owners
+    numbers: dict[Any, int] = {}
+    first, several = list[int](), dict[int, list[int]]()
+    for order, key in enumerate(keys):
+        if (stop := numbers.setdefault(key, len(first))) == len(first):
+            first.append(order)
+        else:
+            several.setdefault(stop, [first[stop]]).append(order)
+    return Stops([owners[at] for at in first], days and [days[at] for at in first], first, several)
+
+
+def merged(own: Values, orders: Table, ordered: Values, stops: Stops) -> Values:
+    """Loads and prices are added, and of other values the tightest holds.
+
+    What the orders state outranks the customer's own.
+    """
+    values: Values = {name: [own[name][at] for at in stops.customers] for name in own}
     for name, column in ordered.items():
-        if name not in _TIGHTEST:
-            sums = (sum((exact(column[at]) for at in rows), Decimal(0)) for rows in stops.values())
-            values[name] = list(map(float, sums))
+        if name not in orders.columns:
+            values.setdefault(name, column[: len(stops.orders)])
             continue
-        stated = [cell != "" for _, cell in orders.cells(name)]
+        stated = [cell != "" or name not in own for _, cell in orders.cells(name)]
+        usual = values.get(name, column)
         values[name] = [
-            _TIGHTEST[name](given)
-            if (given := [column[at] for at in rows if stated[at]])
-            else usual
-            for rows, usual in zip(stops.values(), own[name], strict=True)
+            column[order] if stated[order] else usual[at] for at, order in enumerate(stops.orders)
         ]
-    for at, (customer, rows) in enumerate(stops.items()):
-        names = []
-        if values["earliest"][at] > values["latest"][at]:
-            names, what = [end for end in ENDS if end in orders.columns], "time"
-        elif not values["depots"][at] and any(ordered["depots"][row] for row in rows):
-            names, what = ["depots"], "depot"
-        if names:
-            flags = list(dict.fromkeys(ignore_flag(orders.title(name), "orders") for name in names))
-            cause = f"the orders of {customer!r} are one stop, but no {what} suits them all"
-            orders.fault(
-                orders.rows[rows[-1]][0],
-                names[0],
-                f"{cause}: mend them, or give {' '.join(flags)}",
-                *flags,
-            )
+        for at, rows in stops.several.items():
+            if given := [column[row] for row in rows if stated[row]]:
+                values[name][at] = _TIGHTEST.get(name, _added)(given)
+                if name == "carrier_cost" and len(given) < len(rows):  # not all have a price
+                    values[name][at] = max(values[name][at], usual[at])
+                elif name in _AXES and len(set(given)) > 1:
+                    customer = _customer(orders, stops, at)
+                    cause = f"customer {customer} has another place in an earlier row"
+                    orders.fault(orders.rows[rows[-1]][0], name, cause)
+    _check_agreement(values, orders, ordered, stops)
     return values
+
+
+def _added(amounts: list[float]) -> float:
+    return float(sum(map(exact, amounts), Decimal(0)))
+
+
+def _customer(orders: Table, stops: Stops, stop: int) -> str:
+    name = text_of(cell_at(orders.rows[stops.orders[stop]][1], orders.columns["customer"]))
+    return repr(name) + on_day(stops.days[stop] if stops.days else "")
+
+
+def _check_agreement(values: Values, orders: Table, ordered: Values, stops: Stops) -> None:
+    windows = enumerate(zip(values["earliest"], values["latest"], strict=True))
+    ends = [end for end in ENDS if end in orders.columns]
+    clashes = [(at, ends, "time") for at, (opens, closes) in windows if opens > closes and ends]
+    for name in "depots", "vehicles":
+        clashes += [
+            (at, [name], name[:-1])
+            for at, rows in stops.several.items()
+            if not values[name][at] and any(ordered[name][row] for row in rows)
+        ]
+    for at, names, what in clashes:
+        flags = list(dict.fromkeys(ignore_flag(orders.title(name), "orders") for name in names))
+        customer = _customer(orders, stops, at)
+        cause = f"the orders of {customer} are one stop, but no {what} suits them all"
+        last = stops.several.get(at, [stops.orders[at]])[-1]
+        advice = f"mend them, or give {' '.join(flags)}"
+        orders.fault(orders.rows[last][0], names[0], f"{cause}: {advice}", *flags)

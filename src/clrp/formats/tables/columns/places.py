@@ -90,7 +90,7 @@ def read_places(tables: list[Table], needed: bool, place: str, reading: Reading)
         if axes == ON_PLANE:
             unit = common_unit([(t, axis) for t in tables[::-1] for axis in axes], place, reading)
         points = np.vstack(
-            [_points(table, axes, None if axes == ON_EARTH else unit) for table in tables]
+            [np.column_stack([coordinates_of(t, axis, unit) for axis in axes]) for t in tables]
         )
     if passed_over:
         flags = dict.fromkeys(ignore_flag(table.title(axis)) for table in tables for axis in axes)
@@ -102,9 +102,11 @@ def read_places(tables: list[Table], needed: bool, place: str, reading: Reading)
     return Places(axes, points, unit if unit and unit.kind == "distance" else None)
 
 
-def _points(table: Table, axes: tuple[str, ...], unit: Unit | None) -> Numbers:
-    anywhere = -MAX_MAGNITUDE, MAX_MAGNITUDE
-    return np.column_stack([table.numbers(a, unit, *_RANGES.get(a, anywhere)) for a in axes])
+def coordinates_of(
+    table: Table, axis: str, unit: Unit | None, blank: float | None = None
+) -> list[float]:
+    low, high = _RANGES.get(axis, (-MAX_MAGNITUDE, MAX_MAGNITUDE))
+    return table.numbers(axis, None if axis in ON_EARTH else unit, low, high, blank)
 
 
 def _axes(tables: list[Table], needed: bool) -> tuple[str, ...]:

@@ -1,11 +1,15 @@
 """Warnings about coordinates that can be read, but are hardly what was meant."""
 
+from collections import Counter
+
 import numpy as np
 from numpy.typing import NDArray
 
 from clrp.formats.tables.columns.places import ON_EARTH, Places
 from clrp.formats.tables.columns.table import Table
+from clrp.formats.tables.columns.values import Values
 from clrp.formats.tables.flags import column_flag
+from clrp.formats.tables.reading import Reading
 from clrp.formats.tables.sources.units import Unit
 from clrp.model.arguments import Numbers
 from clrp.model.errors import listed
@@ -40,6 +44,19 @@ def check_points(places: Places, depots: Table, customers: Table, ids: list[str]
                     table.place,
                     f"{kind} {listed(names)} (row {listed(numbers)}) {verb} {doubt}",
                 )
+
+
+def check_one_place_each(
+    stops: Values, axes: tuple[str, ...], by_table: bool, place: str, reading: Reading
+) -> None:
+    """An id may be elsewhere on another day, but a table of distances knows it at one place."""
+    sites = set(zip(stops["id"], *(stops[axis] for axis in axes), strict=True))
+    if moving := sorted(name for name, n in Counter(site[0] for site in sites).items() if n > 1):
+        fact = f"the place of customer {listed(moving)} differs between days"
+        if by_table:
+            reading.warn(place, f"{fact}, but a table has one row for an id: give each place an id")
+        else:
+            reading.notes.append(fact)
 
 
 def _at_origin(points: Numbers, depots: int) -> list[tuple[NDArray[np.bool_], str]]:

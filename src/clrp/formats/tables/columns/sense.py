@@ -12,13 +12,14 @@ from clrp.model.errors import listed
 from clrp.model.quantities import amount
 
 _SEVERAL_DAYS = 3 * DAY_MINUTES
-_LONG_STOP = 120
+_LONG_STOP, _LONG_LOADING = 120, 300
 _KM_AN_HOUR = 1, 300
 _NAMES = {"h": "hours", "hhmm": "hhmm (830 for 08:30)", "s": "seconds", "ms": "milliseconds"}
 
 
 def check_sense(table: Table, length: Unit | None) -> None:
     _check_windows(table)
+    _check_loading(table)
     _check_stops(table)
     if limits := [limit for limit in table.bare_numbers("max_duration").values() if limit]:
         if max(limits) <= 24:
@@ -76,6 +77,19 @@ def _check_windows(table: Table) -> None:
                 f"{max(values):.0f} is {max(values) / 60:.1f} hours after midnight",
                 "hhmm",
             )
+
+
+def _check_loading(table: Table) -> None:
+    if times := [time for time in table.bare_numbers("release_time").values() if time]:
+        if median(times) > _SEVERAL_DAYS:
+            _doubt(table, ["release_time"], "goods are ready days ahead", _short_unit(max(times)))
+        elif max(times) <= 24:
+            _doubt(table, ["release_time"], "all goods are ready before 00:25", "h")
+    if spans := [span for span in table.bare_numbers("loading_time").values() if span]:
+        if median(spans) >= _LONG_LOADING:
+            _doubt(table, ["loading_time"], f"loading takes {median(spans) / 60:.1f} hours", "s")
+        elif min(spans) < 1 and max(spans) <= 2:
+            _doubt(table, ["loading_time"], "loading takes seconds", "h")
 
 
 def _check_stops(table: Table) -> None:

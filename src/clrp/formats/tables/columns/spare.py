@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from functools import cached_property
 
-from clrp.formats.tables.columns.clock import is_clock, is_dated, split_window
+from clrp.formats.tables.columns.clock import WEEKDAY, is_clock, is_dated, split_window
 from clrp.formats.tables.columns.headers import split_words
 from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.sources.cells import Unreadable, cell_at, text_of
@@ -16,11 +16,14 @@ _LABEL = re.compile(
     r"unnamed|vat|vin|licen[cs]e|registration|url|website)\b"
     r"|(\b(id|no|nr|code|ref|reference|index|year|built|plate|label)|name|\w number)$"
 )
+_DETAIL = re.compile(
+    r"name\b|\b(\w*address|addr|street|city|town|county|country|zip\w*|post\w*code|postal|plz)\b"
+)
+_OF_OTHERS = {"email", "mail", "web", "ip", "product", "item", "vehicle", "driver", "depot", "day"}
 _IN_USE = "active available ok ready operational open idle free yes y true 1 in service in use"
 _STATES = _IN_USE + " inactive unavailable closed repair maintenance broken retired sold off "
 _STATES += "cancelled canceled delivered pending hold suspended completed out of on"
 _YES_OR_NO = "yes no y n true false ja nein oui non si sí x"
-_WEEKDAY = re.compile(r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b", re.IGNORECASE)
 
 
 class Spare:
@@ -49,6 +52,12 @@ class Spare:
         dialled = all(re.fullmatch(r"[+0][\d ]{6,}", text) for text in texts)
         return dialled or (numbered and not header.words)
 
+    @property
+    def is_name_or_address(self) -> bool:
+        words = " ".join(self.header.words)
+        other = _OF_OTHERS - {self.table.name.removesuffix("s")}
+        return bool(_DETAIL.search(words)) and not other & set(self.header.words)
+
     def has_windows(self, even_bare: bool) -> bool:
         """A bare range such as 9-17 could as well be a code."""
 
@@ -66,7 +75,7 @@ class Spare:
         return self.mostly(lambda t: is_dated(t) and ":" in t and not t.endswith(" 00:00:00"))
 
     def has_days(self) -> bool:
-        return self.mostly(lambda text: is_dated(text) or _WEEKDAY.match(text))
+        return self.mostly(lambda text: is_dated(text) or WEEKDAY.match(text))
 
     def has_yes_or_no(self) -> bool:
         values = {text.lower() for text in self.texts}
@@ -82,6 +91,12 @@ class Spare:
     def is_constant(self) -> bool:
         return len({text_of(cell_at(cells, self.at)) for _, cells in self.table.rows} - {""}) == 1
 
+    def follows(self, name: str) -> bool:
+        """Whether rows that agree in this field agree in the column too."""
+        rows, at = self.table.rows, self.table.columns[name]
+        pairs = {(cell_at(cells, at), cell_at(cells, self.at)) for _, cells in rows}
+        return len(pairs) == len({value for value, _ in pairs})
+
     def out_of_use(self) -> list[str]:
         """The rows whose state is none such as "active"."""
         return [
@@ -91,6 +106,10 @@ class Spare:
             )
             if (text := text_of(cell_at(cells, self.at))) and not _is_among(text, _IN_USE)
         ]
+
+
+def spare_columns(table: Table) -> list[Spare]:
+    return [Spare(table, at) for at in table.free() if table.filled(at)]
 
 
 def _is_among(text: str, vocabulary: str) -> bool:

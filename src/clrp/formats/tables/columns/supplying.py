@@ -32,7 +32,7 @@ def table_from_flags(name: str, flag: str, place: str, reading: Reading) -> Tabl
 def add_further_loads(table: Table, values: dict[str, Cell]) -> None:
     """Before columns are matched, since a further load needs a column in both its tables."""
     table.take_named()
-    for name in values.keys() - FIELDS[table.name].keys() - table.columns.keys():
+    for name in sorted(values.keys() - FIELDS[table.name].keys() - table.columns.keys()):
         table.fields |= {name: FURTHER_LOAD}
         if own := [at for at in table.free() if same_name(table.headers[at].text, name)]:
             table.columns[name] = own[0]
@@ -81,9 +81,9 @@ def state_units(table: Table) -> None:
                     reading.applied_units.add(key)
 
 
-def move_depots(customers: Table, depots: Table) -> None:
-    """The rows that `--as-depot` names keep their id, place and window."""
-    reading, ids = customers.reading, [text_of(cell) for _, cell in customers.cells("id")]
+def move_depots(customers: Table, depots: Table) -> list[str]:
+    """The rows that `--as-depot` names keep their id, place and window. Returns their ids."""
+    reading, ids = customers.reading, customers.texts("id")
     if unknown := [name for name in reading.as_depot if name not in ids]:
         has = f"its ids are {listed(ids)}"
         reading.problem(customers.place, f"has no id {listed(unknown)} for --as-depot: {has}")
@@ -99,11 +99,14 @@ def move_depots(customers: Table, depots: Table) -> None:
     if free and reading.as_depot:
         depots.given |= {"opening_cost"} - depots.columns.keys()
         depots.add_column("opening_cost")
-    kept = []
+    kept, moved = [], list[str]()
     for site, (number, cells) in zip(ids, customers.rows, strict=True):
         if site not in reading.as_depot:
             kept.append((number, cells))
             continue
+        if site in moved and "day" in customers.columns:
+            continue
+        moved.append(site)
         depots.rows.append((number, row := list[Cell]()))
         for name in shared:
             depots.put(row, name, customers.portable(name, cell_at(cells, customers.columns[name])))
@@ -116,6 +119,7 @@ def move_depots(customers: Table, depots: Table) -> None:
     if not kept:
         reading.problem(customers.place, "has no customers besides those that --as-depot takes")
     customers.keep(kept or customers.rows)
+    return moved
 
 
 def add_candidate(depots: Table) -> None:

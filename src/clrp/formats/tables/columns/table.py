@@ -1,8 +1,9 @@
 """The cells of a table's fields, as ids and numbers."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from itertools import repeat
 
 from clrp.formats.tables.columns.clock import clock_minutes
 from clrp.formats.tables.columns.headers import key_of
@@ -14,9 +15,11 @@ from clrp.formats.tables.sources.numerals import UNLIMITED, is_number
 from clrp.formats.tables.sources.units import Measure, Unit, agree, converted
 from clrp.model.account import ColumnAccount, TableAccount
 from clrp.model.arguments import MAX_MAGNITUDE
+from clrp.model.days import on_day
 from clrp.model.errors import InputError, listed
 from clrp.model.quantities import as_meant, plain
 
+_DASHES = "", "-", "–", "—", "none"
 _TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal"}
 
 
@@ -35,12 +38,19 @@ class Table(Columns):
         column = f"column {self.title(name)!r}"
         self.reading.problem(self.place, f"row {number}, {column}: {cause}", *flags, group=column)
 
-    def texts(self, name: str) -> Iterator[tuple[int, str]]:
-        for number, cell in self.cells(name):
-            if isinstance(cell, Unreadable):
-                self.fault(number, name, cell.cause)
-            else:
-                yield number, text_of(cell)
+    def texts(self, name: str) -> list[str]:
+        """A cell that cannot be read is a problem."""
+        if name not in self.columns:
+            return [""] * len(self.rows)
+        texts: dict[Cell, str] = {}
+        column = [cell for _, cell in self.cells(name)]
+        for cell in set(column):
+            texts[cell] = text_of(cell)
+        if any(isinstance(cell, Unreadable) for cell in texts):
+            for number, cell in self.cells(name):
+                if isinstance(cell, Unreadable):
+                    self.fault(number, name, cell.cause)
+        return [texts[cell] for cell in column]
 
     def number_rows(self) -> None:
         """Where there are no ids."""
@@ -57,17 +67,23 @@ class Table(Columns):
         for number, (_, cells) in enumerate(self.rows, 1):
             self.put(cells, "id", str(number))
 
-    def ids(self, advise: Callable[[], tuple[str, list[str]]]) -> list[str]:
-        """`advise` gives what to say of the first id that is used twice, and the likely flags."""
-        first_rows, advised = dict[str, int](), False
-        for number, name in self.texts("id"):
+    def ids(
+        self, advise: Callable[[], tuple[str, list[str]]], days: Sequence[str] = ()
+    ) -> list[str]:
+        """An id may repeat on other `days`. `advise` gives what to say of one that repeats else."""
+        ids, first_rows, advised = self.texts("id"), dict[tuple[str, str], int](), False
+        for (number, cell), name, day in zip(
+            self.cells("id"), ids, days or repeat(""), strict=False
+        ):
+            if isinstance(cell, Unreadable):
+                continue
             if not name:
                 self.fault(number, "id", "the id is empty")
-            elif (first := first_rows.setdefault(name, number)) != number:
+            elif (first := first_rows.setdefault((name, day), number)) != number:
                 (advice, flags), advised = ("", []) if advised else advise(), True
-                cause = f"the id {name!r} is used twice, first in row {first}{advice}"
+                cause = f"the id {name!r} is used twice{on_day(day)}, first in row {first}{advice}"
                 self.fault(number, "id", cause, *flags)
-        foreign = [name for name in first_rows if not name.isascii()] if self.sheet.guessed else []
+        foreign = [name for name in dict.fromkeys(ids) if self.sheet.guessed and not name.isascii()]
         if foreign:
             self.reading.warn(
                 self.place,
@@ -75,10 +91,10 @@ class Table(Columns):
                 f"gives ids such as {listed(foreign[:2])}: confirm with --encoding "
                 f"{self.sheet.encoding}, or name another",
             )
-        return [text_of(cell) for _, cell in self.cells("id")]
+        return ids
 
     def measure(self, name: str) -> Measure:
-        if name not in self.columns:
+        if name not in self.columns or self.fields[name].kind == "text":
             return Measure()
         header = self.header(self.columns[name])
         return header.rate() if self.fields[name].kind == "money" else header.measure
@@ -121,17 +137,23 @@ class Table(Columns):
         scale = Scale(stated, Measure(unit, self.measure(name).per), self.fields[name].kind)
         is_time = self.fields[name].kind == "time"
         values, factors = list[float](), list[float]()
+        unlimited = blank == math.inf or self.fields[name].kind == "count"
+        known: dict[Cell, tuple[float, float]] = {}  # a year of orders repeats most of its cells
         for number, cell in self.cells(name):
             value, factor = math.nan, 1.0
             try:
-                if blank is not None and (cell == "" or (blank == math.inf and _unlimited(cell))):
-                    value = blank
+                if cell in known:
+                    value, factor = known[cell]
+                elif blank is not None and (cell == "" or (unlimited and _unlimited(cell))):
+                    value = math.inf if unlimited and cell not in _DASHES else blank
                 elif is_time and (minutes := clock_minutes(cell)) is not None:
                     value = minutes
                 else:
                     read, measure = self.notation.read(cell)
                     factor = scale.factor(measure, cell, read)
                     value = in_range(read, low, high / max(factor, 1))
+                if isinstance(cell, str):
+                    known[cell] = value, factor
             except InputError as fault:
                 if cell == "" and self.fields[name].required:
                     flag = value_flag(self.name, name)
@@ -164,7 +186,7 @@ class Table(Columns):
 
     def whole_numbers(self, name: str) -> list[float]:
         """A column of limits on a number of things."""
-        limits = self.numbers(name, blank=math.inf)
+        limits = self.numbers(name, blank=self.fields[name].blank)
         for (number, _), limit in zip(self.rows, limits, strict=True):
             if math.isfinite(limit) and not limit.is_integer():
                 self.fault(number, name, f"{limit:g} is not a whole number")

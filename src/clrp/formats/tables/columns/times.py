@@ -3,7 +3,13 @@
 import re
 from contextlib import suppress
 
-from clrp.formats.tables.columns.clock import DAY_MINUTES, ENDS, as_minutes, split_window
+from clrp.formats.tables.columns.clock import (
+    DAY_MINUTES,
+    ENDS,
+    TIMES_OF_DAY,
+    as_minutes,
+    split_window,
+)
 from clrp.formats.tables.columns.dates import settle_dates
 from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.flags import ignore_flag, unit_flag, value_flag
@@ -42,17 +48,20 @@ def is_hhmm(value: float) -> bool:
     return value.is_integer() and 0 <= value <= 4800 and value % 100 < 60
 
 
-def settle_times(tables: list[Table]) -> None:
-    """Make minutes from midnight of the times that are in another form."""
-    settle_dates([table for table in tables if table.columns.keys() & ENDS])
+def settle_times(tables: list[Table], holder: Table | None, days: list[str]) -> None:
+    """Make minutes from midnight of the times that are in another form.
+
+    `days` has the day of each row of `holder`.
+    """
+    settle_dates([table for table in tables if table.columns.keys() & TIMES_OF_DAY], holder, days)
     for table in tables:
-        bare = table.bare_numbers(*ENDS)
+        bare = table.bare_numbers(*TIMES_OF_DAY)
         padded = any(re.fullmatch(r"0[1-9]\d\d", text) for text in bare)
         if padded := padded and all(map(is_hhmm, bare.values())):
             table.reading.notes.append(f"{table.name}: its windows are hhmm, so 0830 is 08:30")
         for name in [name for name in table.columns if table.fields[name].kind == "time"]:
             unit = table.headers[table.columns[name]].measure.unit
-            if unit.symbol == "hhmm" if unit else padded and name in ENDS:
+            if unit.symbol == "hhmm" if unit else padded and name in TIMES_OF_DAY:
                 _from_hhmm(table, name)
         one_column = table.columns.keys() >= set(ENDS) and len({*map(table.title, ENDS)}) == 1
         if one_column and 0 < max(table.bare_numbers(*ENDS).values(), default=0) <= 24:
@@ -68,7 +77,7 @@ def _from_hhmm(table: Table, name: str) -> None:
             if not own.unit or own.unit.symbol == "hhmm":
                 values[at] = value
     dotted = max(values.values(), default=0) <= 48 and (
-        name in ENDS or not all(map(float.is_integer, values.values()))
+        name in TIMES_OF_DAY or not all(map(float.is_integer, values.values()))
     )
     for at, (_, cells) in enumerate(table.rows):
         if at in values:

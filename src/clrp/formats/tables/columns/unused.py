@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from clrp.formats.tables.columns.clock import ENDS, is_clock
-from clrp.formats.tables.columns.further_loads import measure_name
-from clrp.formats.tables.columns.matching import states_term, with_loads
+from clrp.formats.tables.columns.further_loads import measure_name, with_loads
+from clrp.formats.tables.columns.matching import states_term
 from clrp.formats.tables.columns.places import ON_EARTH, ON_PLANE
-from clrp.formats.tables.columns.spare import Spare
+from clrp.formats.tables.columns.spare import Spare, spare_columns
 from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.flags import column_flag, ignore_flag, value_flag
 from clrp.formats.tables.sources.cells import text_of
@@ -16,16 +16,8 @@ from clrp.model.errors import listed
 Tables = dict[str, Table]
 
 _OF_CUSTOMERS = "customers", "orders"
-_ONE_DAY = "all rows are planned as one day: give one day's rows"
-_ANY_VEHICLE = "any vehicle may serve any customer"
-_LACKING = {
-    "frequency visits deliveries": "each row is one visit: give a row for each visit and day, "
-    "and plan one day at a time",
-    "day days date weekday": _ONE_DAY,
-    "pickup pickups returns backhaul": "clrp plans no pick-ups",
-    "vehicle vehicles truck trucks van vans": _ANY_VEHICLE,
-}
-"""By the words of a header of the customers, what the plan does in place of applying it."""
+_FREQUENCY = "each row is one visit: give a row for each visit, with its 'day'"
+_ANY_VEHICLE = "to tie customers to vehicles, state 'skills' in both tables, or 'vehicles'"
 _SKILLS = (
     "skill skills equipment refrigerated refrigeration reefer chilled frozen cold temperature temp "
     "hazmat hazardous liftgate"
@@ -54,7 +46,7 @@ _HARMLESS = _Doubt("")
 def report_unused(table: Table, tables: Tables) -> None:
     """In one line. Empty columns and those that the user ignores are left out."""
     by_reason, others, flags = dict[str, list[str]](), list[str](), list[str]()
-    for column in _spare(table):
+    for column in spare_columns(table):
         if (doubt := _doubt(column, tables)).reason:
             by_reason.setdefault(doubt.reason, []).append(column.title)
             flags += doubt.flags
@@ -75,16 +67,12 @@ def suggests_terms(table: Table, tables: Tables) -> list[str]:
     table.keep(table.head[table.header_index + 1 :])
     loads = table.candidates("demand")
     others = {name: tables[name] for name in _OF_A_TABLE if name in tables}
-    return [c.title for c in _spare(table) if c.at in loads or _doubt(c, others).reason]
-
-
-def _spare(table: Table) -> list[Spare]:
-    return [Spare(table, at) for at in table.free() if table.filled(at)]
+    return [c.title for c in spare_columns(table) if c.at in loads or _doubt(c, others).reason]
 
 
 def _doubt(column: Spare, tables: Tables) -> _Doubt:
     """The first rule that has an answer decides, so the most telling come first."""
-    rules = _as_time, _as_field, _as_ids, _as_label, _as_shared, _by_header, _by_cells
+    rules = _as_time, _as_day, _as_field, _as_ids, _as_label, _as_shared, _by_header, _by_cells
     return next(filter(None, (rule(column, tables) for rule in rules)), _HARMLESS)
 
 
@@ -98,13 +86,7 @@ def _as_time(column: Spare, _: Tables) -> _Doubt | None:
     table, header = column.table, column.header
     ranked = [name for name, f in table.fields.items() if f.kind == "time" and header.rank(f)]
     clocks = column.mostly(is_clock) and not set(ranked) - set(ENDS)  # or else they are spans
-    if table.name == "fleet":
-        spoken = column.says("earliest latest") or (
-            column.says("shift time") and column.says("start end from to")
-        )
-        if spoken or clocks or column.has_stamps() or column.has_windows(even_bare=False):
-            return _Doubt("clrp plans no shifts: vehicles keep their depot's hours")
-    if "earliest" not in table.fields:
+    if "earliest" not in table.fields or "release_time" in ranked:
         return None
     sides = [end for end in ENDS if header.suggests(table.fields[end])]
     spoken = bool(set(ranked) & set(ENDS) or (sides and column.says("time")))
@@ -129,14 +111,34 @@ def _as_time(column: Spare, _: Tables) -> _Doubt | None:
     return _offer(column, sides[0])._replace(flags=tuple(flags))
 
 
+def _as_day(column: Spare, _: Tables) -> _Doubt | None:
+    table = column.table
+    if table.name not in _OF_CUSTOMERS or column.says("frequency visits deliveries"):
+        return None
+    dated = column.has_days()
+    if not dated and (column.is_label or not column.says("day days date weekday")):
+        return None
+    if "day" in table.columns:
+        read = f"{table.title('day')!r} is read; "
+        return _HARMLESS if column.follows("day") else _offer(column, "day", read)
+    if column.is_constant() and (dated or not column.numeric):
+        return _HARMLESS
+    return _offer(column, "day", "its rows are not told apart by day; ")
+
+
 def _as_field(column: Spare, tables: Tables) -> _Doubt | None:
     """A header that could name one of the table's fields."""
     table, header = column.table, column.header
     ranks = {name: rank for name, field in table.fields.items() if (rank := header.rank(field))}
     for name in sorted(ranks, key=ranks.__getitem__):
         if name not in table.columns or name in table.given:
-            if table.fields[name].guarded and states_term(table, column.at, name):
+            field = table.fields[name]
+            if field.kind == "load" and field.guarded and column.at in table.no_load:
+                return _Doubt("no capacity of the fleet is in this measure")
+            if field.guarded and states_term(table, column.at, name, tables):
                 return _offer(column, name)
+            if field.recent and header.can_only_mean(field):
+                return _Doubt(f"no cell of it fits the term {name!r}")
         elif table.fields[name].kind != "text" and column.numeric and not column.is_label:
             settled = name in table.named
             return _as_shared(column, tables) or (_HARMLESS if settled else _as_rival(column, name))
@@ -166,11 +168,13 @@ def _as_ids(column: Spare, tables: Tables) -> _Doubt | None:
     for name, words in _OF_A_TABLE.items():
         telling = column.says(words) or not (column.numeric or column.is_label)
         if telling and name in tables.keys() - {table.name} and column.has_ids_of(tables[name]):
-            free = {"depots", "depot"} & table.fields.keys() - table.columns.keys()
-            if name == "depots" and free:
-                return _offer(column, free.pop(), "it has ids of depots; ")
-            serving = name == "fleet" and table.name in _OF_CUSTOMERS
-            return _Doubt(_ANY_VEHICLE if serving else f"it has ids of the {name}")
+            fields = {"depots", "depot"} if name == "depots" else {"vehicles"}
+            free = fields & table.fields.keys() - table.columns.keys()
+            if free:
+                return _offer(
+                    column, free.pop(), f"it has ids of {'the ' * (name == 'fleet')}{name}; "
+                )
+            return _Doubt(f"it has ids of the {name}")
     return None
 
 
@@ -205,10 +209,18 @@ def _by_header(column: Spare, _: Tables) -> _Doubt | None:
     table, unit = column.table, column.header.measure.unit
     if column.says(_SKILLS):
         return _Doubt(_ANY_VEHICLE)
-    for words, reason in _LACKING.items() if table.name in _OF_CUSTOMERS else ():
-        if column.says(words):
-            one_day = reason == _ONE_DAY and not column.numeric and column.is_constant()
-            return _HARMLESS if one_day else _Doubt(reason)
+    if table.name in _OF_CUSTOMERS:
+        if column.says("frequency visits deliveries"):
+            return _Doubt(_FREQUENCY)
+        if column.says("vehicle vehicles truck trucks van vans"):
+            return _Doubt(_ANY_VEHICLE)
+        for name, words in (
+            ("pickup", "pickup pickups returns backhaul"),
+            ("carrier_cost", "carrier"),
+        ):
+            if column.says(words):
+                free = column.numeric and name not in table.columns
+                return _offer(column, name) if free else _Doubt("it may be a limit or a cost")
     if column.numeric and table.name in ("depots", "fleet") and not column.has_yes_or_no():
         for name, field in table.fields.items():
             fitting = unit.kind == field.kind if unit and field.guarded else not field.guarded
@@ -223,9 +235,7 @@ def _by_header(column: Spare, _: Tables) -> _Doubt | None:
 
 def _by_cells(column: Spare, _: Tables) -> _Doubt | None:
     if column.has_days():
-        if column.table.name not in _OF_CUSTOMERS:
-            return _Doubt("it has dates")
-        return _HARMLESS if column.is_constant() else _Doubt(_ONE_DAY)
+        return _Doubt("it has dates")
     spoken = column.says("status available availability active")
     if column.has_yes_or_no() and not spoken:
         return _Doubt("it says yes or no")
