@@ -12,6 +12,7 @@ from clrp.cli.options import (
 )
 from clrp.formats.text import check_writable
 from clrp.outputs.export import SUFFIXES, check_format, check_suffix, paths_for, write_export
+from clrp.outputs.period import PEAK, period_of
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,6 +27,11 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="FILE",
         help=f"the ending chooses the format: {', '.join(SUFFIXES)}",
     )
+    parser.add_argument(
+        "--day",
+        metavar="DAY",
+        help=f"write only this day, as in 2024-03-31. {PEAK} is the day with the most demand",
+    )
     add_osrm(parser, "draw maps, pictures and GeoJSON along this server's roads")
 
 
@@ -34,9 +40,10 @@ def run(arguments: Namespace) -> None:
     for out in arguments.out:
         check_suffix(out)
         refuse_to_overwrite(out, *files_read(arguments.instance, instance), arguments.solution)
-        check_format(out, instance)
+        check_format(out, instance, arguments.day)
         check_writable(out)
-    paths = paths_for(arguments.out, instance, solution, arguments.osrm)
+    period = period_of(instance, solution, arguments.day)
+    paths = paths_for(arguments.out, period, arguments.osrm)
     for out in arguments.out:
-        write_export(out, instance, solution, paths)
+        write_export(out, period, paths)
         print(f"Written to {out}")

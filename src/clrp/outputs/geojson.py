@@ -1,48 +1,74 @@
 """A plan as GeoJSON (RFC 7946): a point for each depot and customer, and a line for each route."""
 
+import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
-from clrp.formats.documents import dumps
 from clrp.model.arguments import Numbers
 from clrp.model.driving import tour_of
-from clrp.model.instance import Instance
-from clrp.model.solution import Solution
-from clrp.outputs.itinerary import Record, depot_records, route_records, stop_records
+from clrp.outputs.itinerary import Itinerary, rows_of
+from clrp.outputs.period import Period
+from clrp.outputs.totals import Record, depot_totals
 
 Line = list[list[float]]
-_OF_A_STOP = "kind", "id", "demand", "depot", "route", "stop", "vehicle", "arrival", "wait", "load"
+_FIRST = "kind", "id", "demand", "depot", "route", "stop", "vehicle", "arrival", "wait", "load"
+_LEFT_OUT = {"x", "y", "longitude", "latitude", "delivered", "distance", "distance_so_far"}
 
 
-def format_geojson(instance: Instance, solution: Solution, paths: Sequence[Numbers] = ()) -> str:
-    """`paths` are the routes' ways along the roads."""
-    assert instance.points is not None
+def geojson_text(period: Period, paths: Mapping[int, Numbers]) -> Iterator[str]:
+    """Piece by piece, with a line for each feature. `paths` are roads, by the routes' numbers."""
+    members: Record = {"type": "FeatureCollection"}
+    if period.instance.metric != "great_circle":
+        members["note"] = "The coordinates are x and y, not longitude and latitude."
+    if paths:
+        members["attribution"] = "Roads © OpenStreetMap contributors"
+    if period.instance.currency:
+        members["currency"] = period.instance.currency
+    yield "{\n" + "".join(f' "{key}": {_json(value)},\n' for key, value in members.items())
+    yield ' "features": ['
+    for at, feature in enumerate(_features(period, paths)):
+        yield f"{',' * bool(at)}\n  {_json(feature)}"
+    yield "\n ]\n}\n"
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def _features(period: Period, paths: Mapping[int, Numbers]) -> Iterator[Record]:
+    instance, itinerary = period.instance, Itinerary(period)
     on_earth = instance.metric == "great_circle"
-    points = [[math.remainder(x, 360) if on_earth else x, y] for x, y in instance.points.tolist()]
-    features = [
-        _feature("Point", point, {"kind": "depot", "id": record["depot"], **record})
-        for point, record in zip(points, depot_records(instance, solution), strict=False)
-    ]
-    tours = [[points[node] for node in tour_of(instance, route)] for route in solution.routes]
-    visited = (point for tour in tours for point in tour)
-    for point, record in zip(visited, stop_records(instance, solution), strict=True):
-        if record["kind"] == "customer":
-            keys = (key for key in _OF_A_STOP if key in record)
-            features.append(_feature("Point", point, {key: record[key] for key in keys}))
-    tours = [path.tolist() for path in paths] or tours
-    for tour, record in zip(tours, route_records(instance, solution), strict=True):
+
+    def points(sites: list[int]) -> Line:
+        assert instance.points is not None
+        rows = instance.points[sites].tolist()
+        return [[math.remainder(x, 360) if on_earth else x, y] for x, y in rows]
+
+    def customer(point: list[float], record: Record) -> Record:
+        keys = [*_FIRST, *(key for key in record if key not in _LEFT_OUT)]
+        return _feature("Point", point, {key: record[key] for key in keys if key in record})
+
+    m = instance.depot_count
+    for point, record in zip(points(list(range(m))), depot_totals(period), strict=True):
+        yield _feature("Point", point, {"kind": "depot", "id": record["depot"], **record})
+    for priced in itinerary.routes():
+        tour, stops = points(tour_of(instance, priced.route)), rows_of(itinerary.stops(priced))
+        for point, record in zip(tour, stops, strict=True):
+            if record["kind"] == "customer":
+                yield customer(point, record)
+    for day in period.days:
+        left = points([m + stop for stop in day.by_carrier])
+        for point, record in zip(left, rows_of(itinerary.carrier(day)), strict=True):
+            yield customer(point, {"kind": "carrier", **record})
+    for priced in itinerary.routes():
+        tour = paths[priced.number].tolist() if paths else points(tour_of(instance, priced.route))
         lines = _cut_at_date_line(tour) if on_earth else [tour]
         shape, coordinates = (
             ("LineString", lines[0]) if len(lines) == 1 else ("MultiLineString", lines)
         )
-        features.append(_feature(shape, coordinates, {"kind": "route", **record}))
-    remark = (
-        {} if on_earth else {"note": "The coordinates are x and y, not longitude and latitude."}
-    )
-    remark |= {"attribution": "Roads © OpenStreetMap contributors"} if paths else {}
-    return dumps({"type": "FeatureCollection", **remark, "features": features})
+        yield _feature(shape, coordinates, {"kind": "route", **itinerary.route(priced)})
 
 
 def _feature(shape: str, coordinates: Any, properties: Record) -> Record:

@@ -1,171 +1,237 @@
-"""A plan in the planner's terms: its costs, its depots, its routes and their stops."""
+"""A plan's routes, their trips and stops, and what the carrier takes, as tables.
 
+A column appears where the network has its term. Programs rely on the order of the columns, so a
+new one goes last.
+"""
+
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
-from itertools import accumulate
-from math import fsum, isinf
+from itertools import accumulate, pairwise
+from math import fsum
 from typing import Any
 
-from clrp.model.costs import paid_depots, price, route_costs
+import numpy as np
+
+from clrp.model.days import day_of
 from clrp.model.driving import (
-    duration_of,
-    further_loads,
     legs_of,
-    load_of,
+    on_board,
     quantities_of,
     schedule_of,
+    shares_of,
     tour_of,
 )
 from clrp.model.fleet import alike_rows, type_name
 from clrp.model.instance import Instance
+from clrp.model.quantities import plain
 from clrp.model.solution import Route, Solution
+from clrp.outputs.period import Period, PricedRoute, period_of
+from clrp.outputs.totals import Record, depot_totals, detail_header, finite
 
-Record = dict[str, Any]
+__all__ = ["Itinerary", "Record", "Time", "depot_records", "rows_of"]
+
+Columns = dict[str, list[Any]]
 
 
 class Time(float):
     """Minutes from midnight, which a workbook shows as a time of day."""
 
 
-def cost_records(instance: Instance, solution: Solution) -> list[Record]:
-    costs, routes = price(instance, solution.routes), solution.routes
-    distance = fsum(leg for route in routes for leg in legs_of(instance, route))
-    rows: list[tuple[Any, ...]] = [
-        ("Opening depots", len(paid_depots(instance, routes)), "depots", costs.opening),
-        ("Vehicles", len(routes), "routes", costs.vehicles),
-        ("Travel", distance, distance_unit(instance), costs.travel),
-    ]
-    if costs.time:
-        hours = fsum(duration_of(instance, route) for route in routes) / 60
-        rows.append(("Time", hours, "hours", costs.time))
-    if costs.handling:
-        unit = (instance.account and instance.account.load_unit) or "units"
-        rows.append(("Handling", fsum(instance.demands), unit, costs.handling))
-    rows.append(("Total", None, None, costs.total))
-    if days := instance.account and instance.account.days_per_year:
-        rows.append(("A year", days, "days", days * costs.total))
-    return [dict(zip(("item", "quantity", "unit", "cost"), row, strict=True)) for row in rows]
-
-
 def depot_records(instance: Instance, solution: Solution) -> list[Record]:
-    paid, records = set(paid_depots(instance, solution.routes)), []
-    by_depot: list[list[Route]] = [[] for _ in instance.depot_ids]
-    for route in solution.routes:
-        by_depot[route.depot].append(route)
-    for depot, (name, routes) in enumerate(zip(instance.depot_ids, by_depot, strict=True)):
-        load = float(sum((load_of(instance, route) for route in routes), Decimal(0)))
-        capacity, limit = (
-            float(instance.depot_capacities[depot]),
-            float(instance.max_vehicles[depot]),
-        )
-        records.append(
-            {
-                "depot": name,
-                "open": "yes" if depot in paid else "no",
-                "forced": instance.depot_status[depot] or None,
-                "opening_cost": float(instance.opening_costs[depot]),
-                "load": load,
-                "capacity": None if isinf(capacity) else capacity,
-                "use_percent": 100 * load / capacity if capacity and not isinf(capacity) else None,
-                "vehicles": len(routes),
-                "max_vehicles": None if isinf(limit) else int(limit),
-                "customers": sum(len(route.customers) for route in routes),
-            }
-        )
-    return records
+    return depot_totals(period_of(instance, solution))
 
 
-def route_records(instance: Instance, solution: Solution) -> list[Record]:
-    """Vehicles, times, further measures and the cost's parts appear where the instance has them."""
-    records, named = [], _names_vehicles(instance)
-    parts = list(price(instance, solution.routes).parts())[1:]
-    for number, route in enumerate(solution.routes, 1):
-        load, costs = float(load_of(instance, route)), route_costs(instance, route)
+def rows_of(columns: Columns) -> Iterator[Record]:
+    return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+
+
+class Itinerary:
+    """Makes the records of one route at a time, since a year's stops would fill the memory."""
+
+    def __init__(self, period: Period) -> None:
+        self.period, self.instance = period, (instance := period.instance)
+        fleet, pickups = instance.fleet, [instance.pickups, *instance.further_pickups.values()]
+        self.measures = {f"_{measure}": measure for measure in instance.further_demands}
+        """By the endings of their columns."""
+        self.has_types = len(alike_rows(instance)) > 1
+        self.has_vehicles = self.has_types or instance.timed
+        self.has_trips = any(vehicle.max_trips > 1 for vehicle in fleet)
+        self.has_pickups = any(column.any() for column in pickups)
+        self.has_loading = instance.timed and bool(instance.loading_times.any())
+        self.has_releases = instance.timed and bool(instance.release_times.any())
+        self.has_shifts = any((row.earliest, row.latest) != (0, np.inf) for row in fleet)
+        self.has_carrier = bool(np.isfinite(instance.carrier_costs).any())
+        self._parts = [
+            part for part in period.costs.parts() if part not in ("opening", "carrier", "inbound")
+        ]
+        self._details: dict[str, dict[str, tuple[str, ...]]] = {}
+        for table in "customers", "depots":
+            for title, texts in instance.details.get(table, {}).items():
+                self._details.setdefault(detail_header(title), {})[table] = texts
+
+    def routes(self) -> Iterator[PricedRoute]:
+        """Day by day."""
+        return (priced for day in self.period.days for priced in day.routes)
+
+    def route(self, priced: PricedRoute) -> Record:
+        """`load` is all that it delivers, and `use_percent` is for its fullest moment."""
+        instance, (number, route, costs, load) = self.instance, priced
+        vehicle, varies = instance.fleet[route.vehicle], self.has_trips or self.has_pickups
+        fullest = max(on_board(instance, route)) if varies else float(load)
         record: Record = {
             "route": number,
             "depot": instance.depot_ids[route.depot],
             "customers": len(route.customers),
-            "load": load,
-            "use_percent": 100 * load / instance.fleet[route.vehicle].capacity,
+            "load": float(load),
+            "use_percent": 100 * fullest / vehicle.capacity,
             "distance": fsum(legs_of(instance, route)),
             "cost": costs.total,
         }
-        if named:
+        if self.has_vehicles:
             record["vehicle"] = type_name(instance.fleet, route.vehicle)
         if instance.timed:
             first, *_, last = visits = schedule_of(instance, route)
             record["departure"], record["return"] = Time(first.departure), Time(last.arrival)
-            record["duration"] = last.arrival - first.departure
+            record["duration"] = last.arrival - first.arrival
             record["wait"] = fsum(visit.wait for visit in visits)
-        for measure in instance.further_demands:
-            record[f"load_{measure}"] = fsum(further_loads(instance, route, measure))
-        if named or len(parts) > 2:
-            record |= {f"cost_{part}": getattr(costs, part) for part in parts}
-        records.append(record)
-    return records
+        for ending, measure in self.measures.items():
+            demands = instance.further_demands[measure]
+            record[f"load{ending}"] = fsum(shares_of(instance, route, demands))
+        if self.has_vehicles or len(self._parts) > 2:
+            record |= {f"cost_{part}": getattr(costs, part) for part in self._parts}
+        if self.has_trips:
+            record["trips"] = len(route.trips)
+        record |= {key: fsum(amounts) for key, amounts in self._pickups(route).items()}
+        if self.has_loading:
+            record["start"] = Time(first.arrival)
+        if self.has_shifts:
+            record["shift_start"], record["shift_end"] = _window(vehicle.earliest, vehicle.latest)
+        return record | self._day(route)
 
+    def trips(self, priced: PricedRoute) -> Iterator[Record]:
+        """In each measure, `load` is what leaves the depot, and `most_load` the most on board."""
+        stops, route = self.stops(priced), priced.route
+        ends = [at for at, kind in enumerate(stops["kind"]) if kind != "customer"]
+        for trip, (start, end) in enumerate(pairwise(ends), 1):
+            record: Record = {"route": priced.number, "trip": trip, "depot": stops["depot"][0]}
+            record["customers"] = end - start - 1
+            record["distance"] = fsum(stops["distance"][start + 1 : end + 1])
+            for ending in "", *self.measures:
+                record[f"load{ending}"] = stops[f"load{ending}"][start]
+                if self.has_pickups:
+                    record[f"pickup{ending}"] = fsum(stops[f"pickup{ending}"][start:end])
+                    record[f"most_load{ending}"] = max(stops[f"load{ending}"][start:end])
+            capacity = self.instance.fleet[route.vehicle].capacity
+            record["use_percent"] = 100 * max(stops["load"][start:end]) / capacity
+            if self.instance.timed:
+                record["loading_from"] = Time(stops["arrival"][start] + stops["wait"][start])
+                record["departure"] = stops["departure"][start]
+                record["return"] = stops["arrival"][end]
+            yield record | self._day(route)
 
-def stop_records(instance: Instance, solution: Solution) -> list[Record]:
-    """Each route from its depot, through its customers, and back."""
-    ids, records = instance.depot_ids + instance.customer_ids, []
-    axes = ("longitude", "latitude") if instance.metric == "great_circle" else ("x", "y")
-    named = _names_vehicles(instance)
-    for number, route in enumerate(solution.routes, 1):
+    def stops(self, priced: PricedRoute) -> Columns:
+        """From its depot, through its customers and reloads, and back. `load` is on leaving."""
+        instance, route = self.instance, priced.route
         tour, legs = tour_of(instance, route), [0.0, *legs_of(instance, route)]
-        demands = [Decimal(0), *quantities_of(instance, route), Decimal(0)]
-        columns: dict[str, Any] = {
-            "route": [number] * len(tour),
-            "depot": [ids[route.depot]] * len(tour),
-            "stop": range(len(tour)),
-            "kind": ["depot", *["customer"] * len(route.customers), "depot"],
-            "id": [ids[node] for node in tour],
+        size, m = len(tour), instance.depot_count
+        varies = self.has_trips or self.has_pickups
+
+        def spread(values: Iterable[Any], at_depot: Any = 0.0) -> list[Any]:
+            rest = iter(values)
+            return [at_depot if site < m else next(rest) for site in tour]
+
+        def loads(measure: str | None) -> list[float]:
+            return [*(float(plain(load)) for load in on_board(instance, route, measure)), 0.0]
+
+        kinds = spread(["customer"] * size, "reload")
+        kinds[0] = kinds[-1] = "depot"
+        demands = spread(quantities_of(instance, route), Decimal(0))
+        columns: Columns = {
+            "route": [priced.number] * size,
+            "depot": [instance.depot_ids[route.depot]] * size,
+            "stop": list(range(size)),
+            "kind": kinds,
+            **self._places(tour),
+            "demand": list(map(float, demands)),
+            "delivered": list(map(float, accumulate(demands))),
+            "distance": legs,
+            "distance_so_far": list(accumulate(legs)),
         }
-        if instance.points is not None:
-            columns |= zip(axes, instance.points[tour].T.tolist(), strict=True)
-        delivered = list(accumulate(demands))
-        columns |= {"demand": map(float, demands), "delivered": map(float, delivered)}
-        columns |= {"distance": legs, "distance_so_far": accumulate(legs)}
-        if named:
-            columns["vehicle"] = [type_name(instance.fleet, route.vehicle)] * len(tour)
-            columns["load"] = [float(delivered[-1] - done) for done in delivered]
+        if self.has_vehicles:
+            columns["vehicle"] = [type_name(instance.fleet, route.vehicle)] * size
+        if self.has_vehicles or varies:
+            columns["load"] = loads(None)
         if instance.timed:
-            columns |= _times(instance, route)
-        for measure in instance.further_demands:
-            columns[f"demand_{measure}"] = [0.0, *further_loads(instance, route, measure), 0.0]
-        rows = zip(*columns.values(), strict=True)
-        records += [dict(zip(columns, row, strict=True)) for row in rows]
-    return records
+            visits = schedule_of(instance, route)
+            columns["arrival"] = [Time(visit.arrival) for visit in visits]
+            columns["wait"] = [visit.wait for visit in visits]
+            columns["departure"] = [Time(visit.departure) for visit in visits]
+            windows = [_window(*window) for window in instance.windows[tour].tolist()]
+            columns["earliest"], columns["latest"] = map(list, zip(*windows, strict=True))
+        for ending, measure in self.measures.items():
+            shares = shares_of(instance, route, instance.further_demands[measure])
+            columns[f"demand{ending}"] = spread(shares)
+        if self.has_trips:
+            columns["trip"] = [1 + done for done in accumulate(kind == "reload" for kind in kinds)]
+        columns |= {key: spread(amounts) for key, amounts in self._pickups(route).items()}
+        if varies:
+            columns |= {f"load{ending}": loads(name) for ending, name in self.measures.items()}
+        if self.has_releases:
+            releases = instance.release_times[list(route.customers)].tolist()
+            columns["release_time"] = spread((Time(t) if t else None for t in releases), None)
+        if instance.days:
+            columns["day"] = [day_of(instance, route)] * size
+        return self._with_details(columns, tour)
+
+    def carrier(self, day: Period) -> Columns:
+        """The customers of a day that are on no route."""
+        instance, left = self.instance, day.by_carrier
+        sites = [instance.depot_count + stop for stop in left]
+        amounts = {"demand": instance.demands}
+        amounts |= {f"demand_{name}": loads for name, loads in instance.further_demands.items()}
+        amounts |= self._pickup_columns() | {"carrier_cost": instance.carrier_costs}
+        columns = self._places(sites) | {key: row[left].tolist() for key, row in amounts.items()}
+        if instance.days:
+            columns["day"] = [day.day] * len(left)
+        return self._with_details(columns, sites)
+
+    def stop_headers(self) -> list[str]:
+        """Even where the plan has no route."""
+        return list(self.stops(PricedRoute(0, Route(0, (0,)), self.period.costs, Decimal(0))))
+
+    def about(self, site: int) -> str:
+        """The name and address of a depot or a customer, on one line."""
+        texts = (column[0] for column in self._with_details({}, [site]).values())
+        return ", ".join(" ".join(text.split()) for text in texts if text)
+
+    def _places(self, sites: list[int]) -> Columns:
+        instance, m = self.instance, self.instance.depot_count
+        depots, customers = instance.depot_ids, instance.customer_ids
+        columns = {"id": [depots[site] if site < m else customers[site - m] for site in sites]}
+        if instance.points is not None:
+            axes = ("longitude", "latitude") if instance.metric == "great_circle" else ("x", "y")
+            columns |= zip(axes, instance.points[sites].T.tolist(), strict=True)
+        return columns
+
+    def _with_details(self, columns: Columns, sites: list[int]) -> Columns:
+        m = self.instance.depot_count
+        rows = [("depots", site) if site < m else ("customers", site - m) for site in sites]
+        for header, tables in self._details.items():
+            texts = [table in tables and tables[table][row] for table, row in rows]
+            columns[header + "_" * (header in columns)] = [text or None for text in texts]
+        return columns
+
+    def _pickup_columns(self) -> dict[str, Any]:
+        further = {f"pickup_{name}": row for name, row in self.instance.further_pickups.items()}
+        return {"pickup": self.instance.pickups, **further} if self.has_pickups else {}
+
+    def _pickups(self, route: Route) -> Columns:
+        columns = self._pickup_columns().items()
+        return {key: shares_of(self.instance, route, amounts) for key, amounts in columns}
+
+    def _day(self, route: Route) -> Record:
+        return {"day": day_of(self.instance, route)} if self.instance.days else {}
 
 
-def _names_vehicles(instance: Instance) -> bool:
-    """The tables of a plain network keep the columns that programs know."""
-    return instance.timed or len(alike_rows(instance)) > 1
-
-
-def _times(instance: Instance, route: Route) -> dict[str, list[Any]]:
-    visits, windows = schedule_of(instance, route), instance.windows[tour_of(instance, route)]
-    return {
-        "arrival": [Time(visit.arrival) for visit in visits],
-        "wait": [visit.wait for visit in visits],
-        "departure": [Time(visit.departure) for visit in visits],
-        "earliest": [Time(time) if time else None for time in windows[:, 0]],
-        "latest": [None if isinf(time) else Time(time) for time in windows[:, 1]],
-    }
-
-
-def alternative_records(instance: Instance, solution: Solution) -> list[Record]:
-    options = (paid_depots(instance, solution.routes), solution.cost), *solution.alternatives
-    return [
-        {
-            "rank": rank,
-            "cost": cost,
-            "extra_cost": cost - solution.cost,
-            "open_depots": ", ".join(instance.depot_ids[depot] for depot in depots),
-        }
-        for rank, (depots, cost) in enumerate(options, 1)
-    ]
-
-
-def distance_unit(instance: Instance) -> str:
-    if instance.account and instance.account.distance_unit:
-        return instance.account.distance_unit
-    return "km" if instance.metric == "great_circle" and instance.distances is None else "distance"
+def _window(earliest: float, latest: float) -> tuple[Time | None, Time | None]:
+    return Time(earliest) if earliest else None, None if finite(latest) is None else Time(latest)

@@ -1,19 +1,17 @@
 // A canvas, since a browser cannot move an element for each of 100,000 customers.
-// `places` and `ids` list the depots and then the customers, and a route's `tour` indexes them.
-const { places, world, ids, depots, routes, activities } = JSON.parse(document.getElementById("plan").text);
+// `places`, `ids` and `about` list the depots and then the customers. A route's `tour` indexes them.
+const { places, world, ids, about, depots, activities, measures } = JSON.parse(document.getElementById("plan").text);
 const [map, highlight, tip] = ["map", "highlight", "tip"].map((id) => document.getElementById(id));
 const SIZE = 1000;
 const REACH_PIXELS = 9;
 const MOST_NAMES = 60;
 const MOST_DOTS = 15000;
-const visits = [];
-for (const depot of depots) depot.routes = [];
-for (const route of routes) {
-  route.tour.slice(1, -1).forEach((node, stop) => (visits[node] ??= []).push({ route, stop: stop + 1 }));
-  route.line = route.path ?? route.tour.map((node) => places[node]);
-  route.box = boxOf(route.line);
-  depots[route.tour[0]].routes.push(route);
-}
+const SIDES = [[1, -1], [-1, -1], [1, 1], [-1, 1], [1, 0], [-1, 0], [0, -1], [0, 1]];
+const isDepot = (node) => node < depots.length;
+let period = null; // the whole plan or one day
+let routes = [];
+let visits = []; // for each customer: its stops on `routes`, or its entry in `period.others`
+let nameBoxes = [];
 const view = { x: 0, y: 0, scale: 1 }; // the point at the top left, and pixels for each unit
 let selected = [];
 let grabbed = null;
@@ -48,19 +46,33 @@ function drawRoute(pen, route, width) {
 
 function drawCustomers(pen, nodes) {
   const radius = Math.max(1.2, Math.min(4, 75 / Math.sqrt(nodes.length)));
+  pen.lineWidth = radius / 2;
+  pen.strokeStyle = "#222";
   for (const node of nodes) {
+    const [x, y] = pixel(places[node]);
+    const [{ route, depot = route?.tour[0] }] = visits[node];
     pen.beginPath();
-    pen.arc(...pixel(places[node]), radius, 0, 2 * Math.PI);
-    pen.fillStyle = depots[visits[node][0].route.tour[0]].colour;
-    pen.fill();
+    if (depot === null) {
+      // A cross for the carrier.
+      for (const slant of [radius, -radius]) {
+        pen.moveTo(x - radius, y - slant);
+        pen.lineTo(x + radius, y + slant);
+      }
+      pen.stroke();
+    } else {
+      pen.arc(x, y, radius, 0, 2 * Math.PI);
+      pen.fillStyle = depots[depot].colour;
+      pen.fill();
+    }
   }
 }
 
-function drawDepots(pen, nodes) {
+function drawDepots(pen, nodes, customers) {
   const size = Math.max(3, Math.min(15, 150 / Math.sqrt(nodes.length)));
   const open = nodes.filter((node) => depots[node].colour);
+  const closed = nodes.filter((node) => !depots[node].colour);
   pen.lineWidth = size / 8;
-  for (const node of [...nodes.filter((node) => !depots[node].colour), ...open]) {
+  for (const node of [...closed, ...open]) {
     const { colour } = depots[node];
     const [x, y] = pixel(places[node]);
     const side = colour ? size : 0.7 * size;
@@ -68,13 +80,40 @@ function drawDepots(pen, nodes) {
     pen.fillRect(x - side / 2, y - side / 2, side, side);
     pen.strokeRect(x - side / 2, y - side / 2, side, side);
   }
-  if (open.length > MOST_NAMES) return;
-  pen.font = `600 15px ${getComputedStyle(map).fontFamily}`;
-  Object.assign(pen, { fillStyle: "#222", strokeStyle: "white", lineWidth: 4 });
-  for (const node of open) {
+  drawNames(pen, [[...open, ...closed], open, []].find((named) => named.length <= MOST_NAMES), customers);
+}
+
+const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+const around = ([x, y], across, up) => ({ left: x - across, right: x + across, top: y - up, bottom: y + up });
+const within = (value, margin, extent) => Math.max(margin, Math.min(extent - margin, value));
+
+// Each name takes a free side of its depot, inside the map. A closed depot's is left out if it finds none.
+function drawNames(pen, nodes, customers) {
+  const { offsetLeft: left, offsetTop: top, offsetHeight } = document.getElementById("buttons");
+  const taken = [{ left, top, right: Infinity, bottom: top + offsetHeight }];
+  taken.push(...nodes.map((node) => around(pixel(places[node]), 7, 7)));
+  const dots = customers.length > MOST_DOTS / 30 ? [] : customers.map((node) => around(pixel(places[node]), 3, 3));
+  const clashes = (box, others = taken) => others.filter((other) => overlap(box, other)).length;
+  Object.assign(pen, { strokeStyle: "white", lineWidth: 4, textAlign: "center", textBaseline: "middle" });
+  nameBoxes = [];
+  for (const node of nodes) {
+    const open = depots[node].colour;
+    pen.font = `${open ? "600 15px" : "13px"} ${getComputedStyle(map).fontFamily}`;
     const [x, y] = pixel(places[node]);
-    pen.strokeText(ids[node], x + 12, y - 9);
-    pen.fillText(ids[node], x + 12, y - 9);
+    const half = Math.min(pen.measureText(ids[node]).width + 4, map.clientWidth) / 2;
+    const options = [8, 26].flatMap((gap) => SIDES.map(([across, down]) => {
+      const at = [within(x + across * (half + gap), half, map.clientWidth), within(y + down * (9 + gap), 9, map.clientHeight)];
+      const box = around(at, half, 9);
+      // First clear of other names, then near its depot, and then over the fewest customers.
+      return { at, ...box, rank: (100 * clashes(box) + gap) * MOST_DOTS + clashes(box, dots) };
+    }));
+    const box = options.reduce((best, option) => (option.rank < best.rank ? option : best));
+    if (!open && clashes(box)) continue;
+    taken.push(box);
+    nameBoxes.push(box);
+    pen.fillStyle = open ? "#222" : "#666";
+    pen.strokeText(ids[node], ...box.at, 2 * half);
+    pen.fillText(ids[node], ...box.at, 2 * half);
   }
 }
 
@@ -87,7 +126,7 @@ function draw() {
   places.forEach(([x, y], node) => {
     if (x >= view.x && x <= right && y >= view.y && y <= bottom) shown.push(node);
   });
-  const customers = shown.filter((node) => node >= depots.length);
+  const customers = shown.filter((node) => visits[node]);
   const crowded = customers.length > MOST_DOTS;
   drawStreets(pen);
   pen.globalAlpha = selected.length ? 0.25 : 0.7;
@@ -98,8 +137,8 @@ function draw() {
   }
   pen.globalAlpha = 1;
   for (const route of selected) drawRoute(pen, route, selected.length > 20 ? 1.6 : 3);
-  if (!crowded) drawCustomers(pen, customers);
-  drawDepots(pen, shown.filter((node) => node < depots.length));
+  drawCustomers(pen, customers.filter((node) => !(crowded && visits[node][0].route)));
+  drawDepots(pen, shown.filter(isDepot), customers);
 }
 
 function show([x, y], { offsetX, offsetY }, scale) {
@@ -118,8 +157,8 @@ function fit(points) {
 
 const fitAll = () => fit([...places, ...routes.flatMap((route) => route.path ?? [])]);
 
-function zoom(factor, about = middle()) {
-  show(onMap(about), about, Math.max(0.1, Math.min(5000, view.scale * factor)));
+function zoom(factor, pivot = middle()) {
+  show(onMap(pivot), pivot, Math.max(0.1, Math.min(5000, view.scale * factor)));
 }
 
 function distanceToLeg([x, y], [ax, ay], [bx, by]) {
@@ -129,11 +168,14 @@ function distanceToLeg([x, y], [ax, ay], [bx, by]) {
 }
 
 function describe(node) {
-  if (node < depots.length) return [{ target: depots[node], label: depots[node].label }];
-  return visits[node].map(({ route, stop }) => {
+  if (isDepot(node)) return [{ target: depots[node], label: depots[node].label }];
+  const title = [`Customer ${ids[node]}`, about[node]].filter(Boolean).join("\n");
+  return visits[node].map(({ route, stop, facts }) => {
+    if (!route) return { target: null, label: `${title}\n${facts}` };
     const time = route.arrival ? `, at ${clock(route.arrival[stop])}` : "";
     const visit = `stop ${stop} on route ${route.number} from ${ids[route.tour[0]]}${time}`;
-    return { target: route, label: `Customer ${ids[node]}\ndemand ${route.demand[stop]}\n${visit}` };
+    const pickup = route.pickup?.[stop] ? `, pick-up ${route.pickup[stop]}` : "";
+    return { target: route, label: `${title}\ndemand ${route.demand[stop]}${pickup}\n${visit}` };
   });
 }
 
@@ -142,6 +184,7 @@ function under([x, y]) {
   let least = REACH_PIXELS / view.scale;
   let nodes = [];
   places.forEach((place, node) => {
+    if (!isDepot(node) && !visits[node]) return;
     const away = Math.hypot(place[0] - x, place[1] - y);
     if (away < least) [least, nodes] = [away, []];
     if (away === least) nodes.push(node);
@@ -165,7 +208,7 @@ function name(event) {
   const pen = blank(highlight);
   tip.hidden = found.length === 0;
   if (tip.hidden) return;
-  if (found[0].target.line) drawRoute(pen, found[0].target, 4);
+  if (found[0].target?.line) drawRoute(pen, found[0].target, 4);
   const labels = found.slice(0, 4).map(({ label }) => label);
   if (found.length > 4) labels.push(`and ${found.length - 4} more here`);
   tip.textContent = labels.join("\n\n");

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from datetime import date
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,15 +11,15 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from clrp.model.arguments import Numbers
-from clrp.model.costs import paid_depots
-from clrp.model.driving import tour_of
 from clrp.model.errors import InputError
 from clrp.model.instance import Instance
-from clrp.model.quantities import amount
 from clrp.model.solution import Solution
 from clrp.model.validation import as_forced
 from clrp.outputs.glyphs import fonts_for
-from clrp.outputs.style import COLOURS, figure_style, literal
+from clrp.outputs.labels import LabelPlacer, wrapped
+from clrp.outputs.period import Period, period_of
+from clrp.outputs.style import COLOURS, figure_style
+from clrp.outputs.totals import headline, main_depots
 
 _MOST_LABELS = 30
 
@@ -56,9 +58,15 @@ def depot_colours(instance: Instance, depots: Sequence[int]) -> dict[int, str]:
     return colours
 
 
-def plot(instance: Instance, solution: Solution, ax: Axes | None = None) -> Axes:
-    """Draw the routes in their depots' colours, on `ax` or else on a new figure."""
-    return draw_plan(as_forced(instance, solution), solution, ax)
+def plot(
+    instance: Instance, solution: Solution, ax: Axes | None = None, *, day: str | date | None = None
+) -> Axes:
+    """Draw the routes in their depots' colours, on `ax` or else on a new figure.
+
+    With several days, each customer has the colour of the depot that serves it most often. A `day`
+    shows that day's routes, and "peak" those of the day with the most demand.
+    """
+    return draw_period(period_of(as_forced(instance, solution), solution, day), ax)
 
 
 def draw_plan(
@@ -69,74 +77,110 @@ def draw_plan(
     palette: dict[int, str] | None = None,
 ) -> Axes:
     """`paths` are the routes' ways along the roads. Pictures can share a `palette` of depots."""
+    return draw_period(period_of(instance, solution), ax, paths, palette)
+
+
+def draw_period(
+    period: Period,
+    ax: Axes | None,
+    paths: Sequence[Numbers] = (),
+    palette: dict[int, str] | None = None,
+) -> Axes:
+    instance, opened = period.instance, list(period.open_depots)
     points, aspect = map_points(instance)
-    m, paid = instance.depot_count, paid_depots(instance, solution.routes)
-    palette = palette or depot_colours(instance, paid)
-    colours = {depot: palette[depot] for depot in paid}
-    labelled = list(colours) if len(colours) <= _MOST_LABELS else []
-    fonts, lacking = fonts_for([instance.name, *(instance.depot_ids[d] for d in labelled)])
+    palette = palette or depot_colours(instance, opened)
+    closed = sorted(set(range(instance.depot_count)) - set(opened))
+    labelled = next(some for some in (opened + closed, opened, []) if len(some) <= _MOST_LABELS)
+    title = ": ".join(filter(None, [instance.name, headline(period)]))
+    fonts, lacking = fonts_for(
+        [instance.name, period.day, instance.currency, *(instance.depot_ids[d] for d in labelled)]
+    )
     with figure_style():
         axes = ax or Figure(figsize=(7, 7), layout="constrained").add_subplot()
-        size = min(1.0, (200 / instance.customer_count) ** 0.5)
-        tours = [points[tour_of(instance, route)] for route in solution.routes]
-        shades = [colours[route.depot] for route in solution.routes]
-        # Legs to and from the depot are fainter, or they would hide the rest.
-        legs = [tour[[1, 0, -2]] for tour in tours if not paths]
-        lines = [unwrapped(path, points) for path in paths] or [tour[1:-1] for tour in tours]
-        axes.add_collection(
-            LineCollection(legs, colors=shades, linewidths=0.3 + 0.4 * size, alpha=0.45)
-        )
-        axes.add_collection(LineCollection(lines, colors=shades, linewidths=0.4 + 0.8 * size))
-        axes.scatter(
-            points[m:, 0],
-            points[m:, 1],
-            s=7 * size,
-            c="#333333",
-            linewidths=0,
-            zorder=2,
-            label="customer",
-        )
-        closed, opened = [depot for depot in range(m) if depot not in colours], list(colours)
-        if closed:
-            axes.scatter(
-                points[closed, 0],
-                points[closed, 1],
-                s=10 + 20 * size,
-                marker="s",
-                c="white",
-                edgecolors="#777777",
-                zorder=3,
-                label="closed depot",
-            )
-        axes.scatter(
-            points[opened, 0],
-            points[opened, 1],
-            s=25 + 45 * size,
-            marker="s",
-            c=list(colours.values()),
-            edgecolors="black",
-            zorder=5,  # above the labels, which could hide a depot close by
-            label="open depot",
-        )
-        for depot in labelled:
-            box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
-            axes.annotate(
-                literal(instance.depot_ids[depot]),
-                points[depot],
-                (6, 6),
-                textcoords="offset points",
-                bbox=box,
-                fontfamily=fonts,
-                zorder=4,
-            )
+
+        def mark(label: str, sites: Sequence[int], area: float, **look: Any) -> None:
+            if len(sites):
+                axes.scatter(points[sites, 0], points[sites, 1], s=area, label=label, **look)
+
+        routed, colours, carried = _customers(period, palette)
+        size = min(1.0, (200 / (len(routed) + len(carried))) ** 0.5)
+        if period.averaged:
+            label = "customer, in the colour of its usual depot"
+            mark(label, routed, 24 * size, c=colours, linewidths=0, zorder=2)
+        else:
+            _draw_routes(axes, period, points, paths, palette, size)
+            mark("customer", routed, 7 * size, c="#333333", linewidths=0, zorder=2)
+        label = "mostly by carrier" if period.averaged else "by carrier"
+        mark(label, carried, 24 * size, marker="x", c="#333333", linewidths=0.4 + 0.7 * size)
+        look: dict[str, Any] = {
+            "marker": "s",
+            "zorder": 5,
+        }  # above the labels, which could hide one
+        mark("closed depot", closed, 10 + 20 * size, c="white", edgecolors="#777777", **look)
+        colours = [palette[depot] for depot in opened]
+        mark("open depot", opened, 25 + 45 * size, c=colours, edgecolors="black", **look)
+        _label_depots(axes, period, points, labelled, fonts)
         axes.set_aspect(aspect, adjustable="datalim")
         if instance.metric == "great_circle":
             axes.set(xlabel="Longitude", ylabel="Latitude")
             axes.xaxis.set_major_formatter(lambda x, _: f"{(x + 180) % 360 - 180:.6g}")
-        outcome = f"cost {amount(solution.cost)}, {len(tours)} routes"
-        title = f"{literal(instance.name)}: {outcome}" if instance.name else outcome
         remark = "\n(boxes stand for characters that no installed font has)" * bool(lacking)
-        axes.set_title(title + remark, fontfamily=fonts)
+        axes.set_title(wrapped(title, 76) + remark, fontfamily=fonts)
         if ax is None:
-            axes.figure.legend(loc="outside lower center", ncols=3)
+            axes.figure.legend(loc="outside lower center", ncols=2 if period.averaged else 4)
     return axes
+
+
+def _customers(period: Period, palette: dict[int, str]) -> tuple[list[int], list[str], list[int]]:
+    """The sites that routes serve, their colours with several days, and the carrier's sites."""
+    ids, m = period.instance.customer_ids, period.instance.depot_count
+    if not period.averaged:
+        routed = np.setdiff1d(period.stops, period.by_carrier)
+        return (m + routed).tolist(), [], [m + stop for stop in period.by_carrier]
+    sites = {name: site for site, name in enumerate(ids, m)}
+    usual = {sites[name]: days.most_common(1)[0][0] for name, days in main_depots(period).items()}
+    colours = {site: palette[depot] for site, depot in usual.items() if depot is not None}
+    return list(colours), list(colours.values()), [site for site in usual if site not in colours]
+
+
+def _draw_routes(
+    axes: Axes,
+    period: Period,
+    points: Numbers,
+    paths: Sequence[Numbers],
+    palette: dict[int, str],
+    size: float,
+) -> None:
+    routes, m = [priced.route for priced in period.routes], period.instance.depot_count
+    lines, shades = [unwrapped(path, points) for path in paths], [palette[r.depot] for r in routes]
+    if not paths:
+        trips = [(route.depot, np.add(trip, m)) for route in routes for trip in route.trips if trip]
+        lines, shades = [points[trip] for _, trip in trips], [palette[depot] for depot, _ in trips]
+        # Legs to and from the depot are fainter, or they would hide the rest.
+        legs = [points[[trip[0], depot, trip[-1]]] for depot, trip in trips]
+        axes.add_collection(
+            LineCollection(legs, colors=shades, linewidths=0.3 + 0.4 * size, alpha=0.45)
+        )
+    axes.add_collection(LineCollection(lines, colors=shades, linewidths=0.4 + 0.8 * size))
+
+
+def _label_depots(
+    axes: Axes, period: Period, points: Numbers, depots: list[int], fonts: list[str]
+) -> None:
+    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.8, "linewidth": 0}
+    labels: dict[bool, list[Any]] = {True: [], False: []}
+    for depot in depots:
+        is_open = depot in period.open_depots
+        label = axes.annotate(
+            wrapped(period.instance.depot_ids[depot], 28),
+            points[depot],
+            (6, 6),
+            textcoords="offset points",
+            bbox=box,
+            fontfamily=fonts,
+            color="black" if is_open else "#666666",
+            size=9 if is_open else 7.5,
+            zorder=4,
+        )
+        labels[is_open].append(label)
+    axes.add_artist(LabelPlacer(axes, labels[True], labels[False]))

@@ -1,7 +1,8 @@
-"""A plan's routes against the time of day."""
+"""A day's routes against the time of day."""
 
 from collections.abc import Iterator
 from itertools import pairwise
+from math import isinf
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,62 +10,117 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MultipleLocator
 
-from clrp.model.driving import schedule_of
+from clrp.model.driving import Visit, schedule_of, tour_of
 from clrp.model.fleet import alike_rows, type_name
-from clrp.model.instance import Instance
 from clrp.model.quantities import clock
-from clrp.model.solution import Route, Solution
 from clrp.outputs.glyphs import fonts_for
-from clrp.outputs.style import figure_style, literal
+from clrp.outputs.labels import wrapped
+from clrp.outputs.period import Period
+from clrp.outputs.style import figure_style
+from clrp.outputs.totals import day_title
 
-ACTIVITIES = {"driving": "#9cc7e4", "waiting": "#E69F00", "service": "#004a75"}
+ACTIVITIES = {
+    "driving": "#9cc7e4",
+    "waiting": "#E69F00",
+    "service": "#004a75",
+    "loading": "#009E73",
+    "shift": "#e4e4e4",
+}
 _MOST_NAMED = 60
 _MINUTES_BETWEEN_TICKS = 1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720
 
+Span = tuple[int, float, float]
+"""A row, and from when until when."""
 
-def timeline(instance: Instance, solution: Solution) -> Axes:
-    routes, named = solution.routes, len(solution.routes) <= _MOST_NAMED
-    bars: dict[str, list[list[tuple[float, float]]]] = {activity: [] for activity in ACTIVITIES}
-    stops = []
-    for row, route in enumerate(routes, 1):
-        top, bottom = row - 0.35, row + 0.35
-        for activity, start, end in _activities(instance, route):
-            bars[activity].append([(start, top), (end, top), (end, bottom), (start, bottom)])
-        leavings = [visit.departure for visit in schedule_of(instance, route)[1:-1]]
-        stops += [[(time, top), (time, bottom)] for time in leavings]
-    labels = [_label(instance, number, route) for number, route in enumerate(routes, 1) if named]
-    fonts = fonts_for([instance.name, *labels])[0]
+
+def timeline(period: Period) -> Axes:
+    """Of several days it shows the peak day."""
+    day, instance = period.peak, period.instance
+    spans: dict[str, list[Span]] = {activity: [] for activity in ACTIVITIES}
+    stops, reloads = [], []
+    for row, (_, route, *_) in enumerate(day.routes, 1):
+        visits, vehicle = schedule_of(instance, route), instance.fleet[route.vehicle]
+        at_depot = [site < instance.depot_count for site in tour_of(instance, route)]
+        for activity, start, end in _activities(visits, at_depot):
+            spans[activity].append((row, start, end))
+        for visit, reloading in zip(visits[1:-1], at_depot[1:-1], strict=True):
+            if reloading:
+                reloads.append((visit.arrival, row - 0.3))
+            else:
+                stops.append([(visit.departure, row - 0.3), (visit.departure, row + 0.3)])
+        if vehicle.earliest or not isinf(vehicle.latest):
+            spans["shift"].append((row, vehicle.earliest, vehicle.latest))
+    labels = _labels(day) if len(day.routes) <= _MOST_NAMED else []
+    title = _title(day, period.averaged)
+    fonts = fonts_for([title, *labels])[0]
     with figure_style():
-        height = 1.5 + 0.25 * min(len(routes), _MOST_NAMED)
+        lines = max((label.count("\n") for label in labels), default=0)
+        height = 1.7 + (0.25 + 0.13 * lines) * min(len(day.routes), _MOST_NAMED)
         axes = (figure := Figure(figsize=(9, height), layout="constrained")).add_subplot()
-        for activity, shapes in bars.items():
-            colour = ACTIVITIES[activity]
-            axes.add_collection(PolyCollection(shapes, color=colour, linewidth=0, label=activity))
-        if named:  # a stop that takes no time still shows
+        axes.set_title(title, fontfamily=fonts)
+        if not day.routes:
+            axes.text(0.5, 0.5, "No routes: the carrier takes everything", ha="center")
+            axes.set_axis_off()
+            return axes
+        _draw_bars(axes, spans)
+        if reloads:
+            times, rows = np.transpose(reloads)
+            size = 30 if labels else 6
+            axes.scatter(times, rows, s=size, c="black", marker="v", zorder=3, label="reload")
+        if labels:  # a stop that takes no time still shows
             axes.add_collection(LineCollection(stops, color=ACTIVITIES["service"], linewidth=0.6))
-            axes.set_yticks(range(1, len(routes) + 1), list(map(literal, labels)), fontfamily=fonts)
+            axes.set_yticks(range(1, len(labels) + 1), labels, fontfamily=fonts)
         axes.autoscale()
         span = float(np.ptp(axes.get_xlim()))
         days = 1440 * (1 + span // (12 * 1440))
         step = next((step for step in _MINUTES_BETWEEN_TICKS if span <= 12 * step), days)
         axes.xaxis.set_major_locator(MultipleLocator(step))
         axes.xaxis.set_major_formatter(lambda time, _: clock(time) if time >= 0 else "")
-        axes.set(ylim=(len(routes) + 0.7, 0.3), ylabel="Route", xlabel="Time", axisbelow=True)
+        axes.set(ylim=(len(day.routes) + 0.7, 0.3), ylabel="Route", xlabel="Time", axisbelow=True)
         axes.grid(axis="x")
-        axes.set_title(literal(instance.name), fontfamily=fonts)
-        figure.legend(loc="outside lower center", ncols=len(ACTIVITIES))
+        figure.legend(loc="outside lower center", ncols=len(ACTIVITIES) + 1)
     return axes
 
 
-def _activities(instance: Instance, route: Route) -> Iterator[tuple[str, float, float]]:
+def _draw_bars(axes: Axes, spans: dict[str, list[Span]]) -> None:
+    """A shift lies behind its route. Where it has no start or no end, it runs to the edge."""
+    times = [time for found in spans.values() for _, *ends in found for time in ends]
+    times = [time for time in times if not isinf(time)] or [0]
+    worked = (start for name, found in spans.items() if name != "shift" for _, start, _ in found)
+    first = min([*worked, *filter(None, times)], default=0)
+    for activity, found in spans.items():
+        half, layer = (0.45, 1) if activity == "shift" else (0.3, 2)
+        shapes = []
+        for row, *ends in found:
+            (start, end), top, bottom = np.clip(ends, first, max(times)), row - half, row + half
+            shapes.append([(start, top), (end, top), (end, bottom), (start, bottom)])
+        if shapes:
+            look = {"color": ACTIVITIES[activity], "linewidth": 0, "zorder": layer}
+            axes.add_collection(PolyCollection(shapes, label=activity, **look))  # type: ignore[arg-type]
+
+
+def _activities(visits: list[Visit], at_depot: list[bool]) -> Iterator[tuple[str, float, float]]:
     """What the vehicle does, from when until when."""
-    for before, visit in pairwise(schedule_of(instance, route)):
-        times = before.departure, visit.arrival, visit.arrival + visit.wait, visit.departure
-        for activity, (start, end) in zip(ACTIVITIES, pairwise(times), strict=True):
+    left = visits[0].arrival
+    for visit, loading in zip(visits, at_depot, strict=True):
+        times = left, visit.arrival, visit.arrival + visit.wait, visit.departure
+        activities = "driving", "waiting", "loading" if loading else "service"
+        for activity, (start, end) in zip(activities, pairwise(times), strict=True):
             if end > start:
                 yield activity, start, end
+        left = visit.departure
 
 
-def _label(instance: Instance, number: int, route: Route) -> str:
-    vehicle = [type_name(instance.fleet, route.vehicle)] * (len(alike_rows(instance)) > 1)
-    return f"{number}: {', '.join([instance.depot_ids[route.depot][:30], *vehicle])}"
+def _labels(day: Period) -> list[str]:
+    instance, labels = day.instance, []
+    has_types = len(alike_rows(instance)) > 1
+    for number, route, *_ in day.routes:
+        vehicle = f", {type_name(instance.fleet, route.vehicle)}" * has_types
+        labels.append(wrapped(f"{number}: {instance.depot_ids[route.depot]}{vehicle}", 40))
+    return labels
+
+
+def _title(day: Period, is_peak: bool) -> str:
+    facts = [day.instance.name, day_title(day.day) + ", the peak day" * is_peak]
+    left = f" ({len(day.by_carrier):,} by carrier)" * bool(day.by_carrier and day.routes)
+    return wrapped(": ".join(filter(None, facts)) + left, 70)
