@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from clrp.formats import hgamp, smio, solution_json, vrplib
+from clrp.formats import hgamp, smio, solution_json, vrplib_solutions
 from clrp.formats.text import about, read_text, write_text
 from clrp.model.days import day_count
 from clrp.model.errors import InputError, InvalidSolutionError, warn
@@ -66,8 +66,8 @@ def write_solution(path: str | os.PathLike[str], instance: Instance, solution: S
     """
     file = Path(path)
     formatter = smio.format_solution if is_smio_name(file) else solution_json.format_solution
-    if file.suffix.lower() == ".sol" and vrplib.is_vrplib(instance):
-        formatter = vrplib.format_solution
+    if file.suffix.lower() == ".sol" and vrplib_solutions.is_vrplib(instance):
+        formatter = vrplib_solutions.format_solution
     instance = as_forced(instance, solution)
     check_holds(file, instance)
     write_text(file, formatter(instance, solution))
@@ -78,7 +78,7 @@ def check_holds(path: Path, instance: Instance) -> None:
     if not is_smio_name(path):
         return
     smio.check_ids(instance)
-    numbered = path.suffix.lower() == ".sol" and vrplib.is_vrplib(instance)
+    numbered = path.suffix.lower() == ".sol" and vrplib_solutions.is_vrplib(instance)
     for lacking, what in (
         (len(alike_rows(instance)) > 1 and not numbered, "types of vehicle"),
         (instance.split_orders and len(oversized(instance)), "split orders"),
@@ -98,14 +98,16 @@ def _read(path: Path, instance: Instance) -> _Stored:
         text = read_text(path)
         if text.lstrip().startswith("{"):
             solution, faults = solution_json.parse_solution(text, instance)
-            if faults and vrplib.is_vrplib(instance):
-                by_line = solution_json.parse_solution(text, vrplib.numbered_by_line(instance))
+            if faults and vrplib_solutions.is_vrplib(instance):
+                by_line = solution_json.parse_solution(
+                    text, vrplib_solutions.numbered_by_line(instance)
+                )
                 solution, faults = (solution, faults) if by_line[1] else by_line
             return _Stored(solution, faults, 1e-9)
         if text.lstrip().startswith("The objective"):
             return _Stored(hgamp.parse_solution(text), [], 1e-5)
         if re.search(r"^[ \t]*Route\s*#", text, re.MULTILINE):
-            solution, faults, scaled = vrplib.parse_solution(text, instance)
+            solution, faults, scaled = vrplib_solutions.parse_solution(text, instance)
             if scaled:  # and so summed from rounded arcs
                 return _Stored(solution, faults, LOOSEST_TOLERANCE)
         elif re.search(r"^\s*COST\s*:", text, re.MULTILINE | re.IGNORECASE):

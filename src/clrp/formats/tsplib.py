@@ -60,6 +60,14 @@ class Document(NamedTuple):
             rows[key] = [number(token, line) for token in tokens]
         return np.array([rows[key] for key in numbers])
 
+    def lists(self, name: str) -> dict[int, set[int]]:
+        """A section whose rows have any number of nodes."""
+        lists: dict[int, set[int]] = {}
+        for line, tokens in self.sections.get(name, ()):
+            key, *nodes = (whole(token, line) for token in tokens)
+            lists.setdefault(key, set()).update(nodes)
+        return lists
+
     def matrix(self, size: int) -> Numbers:
         """Its values may be wrapped over the lines in any way."""
         layout, lines = self.text("EDGE_WEIGHT_FORMAT", "FULL_MATRIX"), self.sections["EDGE_WEIGHT"]

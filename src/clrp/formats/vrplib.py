@@ -1,32 +1,38 @@
-"""VRPLIB's instances and solutions."""
+"""VRPLIB's instances."""
 
 import math
-import re
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from vrplib.parse import parse_solution as parse_routes
 
 from clrp.formats.tokens import lacking_terms, number
 from clrp.formats.tsplib import Document, parse_document
 from clrp.model.arguments import Numbers
-from clrp.model.costs import price
 from clrp.model.errors import InputError
-from clrp.model.fleet import VehicleType, alike_rows, pool
+from clrp.model.fleet import VehicleType, pool
 from clrp.model.instance import Instance, Metric
 from clrp.model.quantities import plain
-from clrp.model.size import check_size
-from clrp.model.solution import Route, Solution
+from clrp.model.size import MAX_CUSTOMERS, check_size
 
 Positions = NDArray[np.int64]
 
-_TYPES = "CVRP VRP ACVRP DCVRP ADCVRP MDVRP MDCVRP HFVRP HVRP FSMVRP VRPTW CVRPTW MDVRPTW HFVRPTW"
-"""Those whose problem clrp solves."""
+_TYPES = (
+    "CVRP VRP ACVRP DCVRP ADCVRP MDVRP MDCVRP HFVRP HVRP FSMVRP VRPTW CVRPTW MDVRPTW HFVRPTW "
+    "MTVRP MTVRPTW MTVRPTWR SDVRPTW PCVRP PCVRPTW VRPSPD VRPSPDTW VRPMPD"
+)
+"""Those whose problem clrp solves. In VRPB, all deliveries must come before the first pick-up."""
+_WITH_PICKUPS = "VRPSPD", "VRPSPDTW", "VRPMPD"
+_METRICS: dict[str, Metric] = {
+    "CVRP": "nearest",
+    "MTVRPTWR": "tenths_down",
+    "PCVRPTW": "tenths_down",
+}
+"""Every file says EUC_2D, but the published costs of these types round."""
 _READ = (
     "NAME COMMENT TYPE DIMENSION EDGE_WEIGHT_TYPE EDGE_WEIGHT_FORMAT EDGE_WEIGHT NODE_COORD "
     "NODE_COORD_TYPE DISPLAY_DATA_TYPE DISPLAY_DATA DEMAND DEPOT VEHICLES SERVICE_TIME TIME_WINDOW "
-    "DISTANCE VEHICLES_DEPOT"
+    "DISTANCE RELEASE_TIME PRIZE VEHICLES_RELOAD_DEPOT VEHICLES_ALLOWED_CLIENTS"
 )
 _OF_VEHICLES = {
     "CAPACITY": "capacity",
@@ -35,14 +41,14 @@ _OF_VEHICLES = {
     "VEHICLES_MAX_DISTANCE": "max_distance",
     "VEHICLES_MAX_DURATION": "max_duration",
     "VEHICLES_DEPOT": "depot",
+    "VEHICLES_MAX_RELOADS": "max_trips",
 }
-_COST_SCALES = 1000, 0.01
-"""The published solutions with mixed fleets or windows state their costs times one of these."""
 
 
 def parse_instance(text: str, name: str) -> Instance:
     document = parse_document(text)
     _check_terms(document)
+    _part_pickups(document)
     nodes = document.numbering("DEMAND")
     if len(nodes) != (document.number("DIMENSION") or len(nodes)):
         raise InputError(
@@ -59,6 +65,18 @@ def parse_instance(text: str, name: str) -> Instance:
     service = np.full(len(nodes), document.number("SERVICE_TIME") or 0.0)
     if "SERVICE_TIME" in document.sections:
         service = document.rows("SERVICE_TIME", nodes, 1)[:, 0]
+    if "RELEASE_TIME" in document.sections:
+        more["release_times"] = document.rows("RELEASE_TIME", nodes, 1)[customers, 0]
+    if "PRIZE" in document.sections:  # a customer without one must be visited
+        prizes = document.rows("PRIZE", nodes, 1)[customers, 0]
+        more["carrier_costs"] = np.where(prizes == 0, np.inf, prizes)
+    if "BACKHAUL" in document.sections:
+        pickups = document.rows("BACKHAUL", nodes, demands.shape[1])[customers].T
+        more |= {"pickups": pickups[0], "further_pickups": _further(pickups)}
+    allowed = _allowed_vehicles(document, [nodes[at] for at in customers])
+    fleet = _fleet(document, demands.shape[1], bool(service.any()), [nodes[at] for at in depots])
+    if "SERVICE_TIME" in document.sections and any(vehicle.max_trips > 1 for vehicle in fleet):
+        more["loading_times"] = service[depots]
     return Instance(
         name=name,
         depot_ids=[str(nodes[at]) for at in depots],
@@ -67,18 +85,48 @@ def parse_instance(text: str, name: str) -> Instance:
         further_demands=_further(demands[customers].T),
         service_times=service[customers],
         opening_costs=np.zeros(len(depots)),
-        fleet=_fleet(document, demands.shape[1], bool(service.any())),
+        fleet=pool(fleet, allowed or ()),
+        allowed_vehicles=allowed,
         **more,
     )
 
 
 def _check_terms(document: Document) -> None:
     known = {*_READ.split(), *_OF_VEHICLES}
+    if document.text("TYPE") in _WITH_PICKUPS:
+        known |= {"LINEHAUL", "BACKHAUL", "PICKUP_AND_DELIVERY"}
     terms = [key for key in (*document.keys, *document.sections) if key not in known]
     if (kind := document.text("TYPE", "CVRP")) not in _TYPES.split():
         terms.append(f"the rules of the TYPE {kind[:40]} (it solves {', '.join(_TYPES.split())})")
     if terms:
         raise lacking_terms(terms)
+
+
+def _part_pickups(document: Document) -> None:
+    """LKH has one section for a node's window, service time, pick-up and delivery."""
+    sections = document.sections
+    if "LINEHAUL" in sections:
+        sections["DEMAND"] = sections.pop("LINEHAUL")
+    if "PICKUP_AND_DELIVERY" not in sections:
+        return
+    document.rows("PICKUP_AND_DELIVERY", document.numbering("PICKUP_AND_DELIVERY"), 6)
+    lines = sections.pop("PICKUP_AND_DELIVERY")
+    parts = {"SERVICE_TIME": [4], "BACKHAUL": [5], "DEMAND": [6]}
+    if document.text("TYPE").endswith("TW"):
+        parts["TIME_WINDOW"] = [2, 3]
+    for name, columns in parts.items():
+        if name != "SERVICE_TIME" or name not in document.keys:
+            sections[name] = [(line, [row[at] for at in (0, *columns)]) for line, row in lines]
+
+
+def _allowed_vehicles(document: Document, customers: list[int]) -> list[frozenset[str]] | None:
+    if not (served := document.lists("VEHICLES_ALLOWED_CLIENTS")):
+        return None
+    allowed = [frozenset(str(k) for k in served if node in served[k]) for node in customers]
+    if not all(allowed):
+        node = customers[allowed.index(frozenset())]
+        raise InputError(f"VEHICLES_ALLOWED_CLIENTS_SECTION lets no vehicle serve node {node}")
+    return allowed
 
 
 def _further(loads: Any) -> dict[str, Any]:
@@ -123,10 +171,12 @@ def _places(
     return places
 
 
-def _fleet(document: Document, loads: int, has_service: bool) -> tuple[VehicleType, ...]:
+def _fleet(
+    document: Document, loads: int, has_service: bool, depots: list[int]
+) -> list[VehicleType]:
     """A row for each vehicle if they are listed one by one. Travel time equals distance."""
     shared: dict[str, Any] = {}
-    listed: dict[str, Numbers] = {}
+    listed: dict[str, Any] = {}
     count = document.number("VEHICLES")
     for key, field in _OF_VEHICLES.items():
         width = loads if key == "CAPACITY" else 1
@@ -143,30 +193,38 @@ def _fleet(document: Document, loads: int, has_service: bool) -> tuple[VehicleTy
         raise InputError("is a VRPLIB file without CAPACITY")
     if limit := document.number("DISTANCE"):  # in the classic sets, it counts the service too
         shared["max_duration" if has_service else "max_distance"] = [limit]
-    if "TIME_WINDOW" in document.sections or "max_duration" in shared | listed:
+    if {
+        "TIME_WINDOW",
+        "RELEASE_TIME",
+    } & document.sections.keys() or "max_duration" in shared | listed:
         shared["speed"] = [60]
+    if "VEHICLES_ALLOWED_CLIENTS" in document.sections:
+        listed["id"] = [[str(k)] for k in document.numbering("VEHICLES_ALLOWED_CLIENTS")]
+    if reloads := document.lists("VEHICLES_RELOAD_DEPOT"):
+        listed["reloads"] = [
+            [reloads.get(k, set())]
+            for k in range(1, int(min(count or max(reloads), MAX_CUSTOMERS)) + 1)
+        ]
+    elif document.text("TYPE").startswith("MT"):
+        shared.setdefault("max_trips", [math.inf])
 
     def vehicle(row: dict[str, Any], count: float) -> VehicleType:
         terms = {field: values[0] for field, values in row.items()}
+        terms["max_trips"] = terms.get("max_trips", math.inf if reloads else 0) + 1
+        if (places := terms.pop("reloads", None)) == set():
+            terms["max_trips"] = 1
+        elif places and places != {terms.get("depot", depots[0] if len(depots) == 1 else None)}:
+            raise lacking_terms(["reloads at another depot than the vehicle's own"])
         if "depot" in terms:
             terms["depot"] = plain(terms["depot"])
         return VehicleType(**terms, further_capacities=_further(row["capacity"]), count=count)
 
     if not listed:
-        return (vehicle(shared, math.inf if count is None else count),)
+        return [vehicle(shared, math.inf if count is None else count)]
     if len({*map(len, listed.values()), *filter(None, [count])}) > 1:
         raise InputError("does not list each of its VEHICLES in each of their sections")
     rows = zip(*listed.values(), strict=True)
-    return pool(
-        [
-            vehicle(
-                dict(zip(listed, row, strict=True))
-                | {f: v for f, v in shared.items() if f not in listed},
-                1,
-            )
-            for row in rows
-        ]
-    )
+    return [vehicle(shared | dict(zip(listed, row, strict=True)), 1) for row in rows]
 
 
 def _metric(kind: str, problem: str) -> Metric:
@@ -175,83 +233,4 @@ def _metric(kind: str, problem: str) -> Metric:
     if kind != "EUC_2D":
         has = f"the EDGE_WEIGHT_TYPE {kind[:40]}" if kind else "no EDGE_WEIGHT_TYPE"
         raise InputError(f"has {has}, and needs EUC_2D, CEIL_2D or EXPLICIT")
-    # Every file says EUC_2D, but only the plain problem's published costs round.
-    return "nearest" if problem == "CVRP" else "euclidean"
-
-
-def parse_solution(text: str, instance: Instance) -> tuple[Solution, list[str], bool]:
-    """Also its faults, and whether its cost is stated in other units.
-
-    Stops count the nodes from 0. Where the fleet is mixed, route k is driven by vehicle k. A
-    line `Depots` has each route's, if neither the instance nor the vehicles say.
-    """
-    try:
-        data: dict[str, Any] = parse_routes(text.replace("\t", " "))
-        numbers = [int(k) - 1 for k in re.findall(r"^[ \t]*Route\s*#\s*(\d+)", text, re.MULTILINE)]
-        tours = [(k, tour) for k, tour in zip(numbers, data["routes"], strict=True) if tour]
-        homes = [int(node) for node in str(data.get("depots", "")).split()]
-        cost = float(data["cost"]) if "cost" in data else None
-    except (ValueError, IndexError) as fault:
-        raise InputError(f"is not a valid VRPLIB solution: {fault}") from None
-    (depots, customers), fleet = _nodes(instance), instance.fleet
-    vehicles = [k if len(alike_rows(instance)) > 1 else 0 for k, _ in tours]
-    if unknown := [k for k in vehicles if not 0 <= k < len(fleet)]:
-        raise InputError(f"has a route #{unknown[0] + 1}, but the fleet has {len(fleet)} rows")
-    nodes = dict(zip(instance.depot_ids, depots, strict=True))
-    if instance.depot_count == 1:
-        homes = depots * len(tours)
-    homes = homes or [nodes[home] for k in vehicles if (home := fleet[k].depot) is not None]
-    if len(homes) != len(tours):
-        raise InputError("does not say which depot each route starts at, in a line 'Depots : ...'")
-    stops = {node: at for at, node in enumerate(customers)}
-    faults = [f"a route has the unknown stop {n}" for _, t in tours for n in t if n not in stops]
-    routes = tuple(
-        Route(
-            depots.index(home) if home in depots else -1,
-            tuple(stops[node] for node in tour if node in stops),
-            vehicle,
-        )
-        for home, (_, tour), vehicle in zip(homes, tours, vehicles, strict=True)
-    )
-    priced = price(instance, routes).total if all(route.depot >= 0 for route in routes) else 0.0
-    for scale in _COST_SCALES if cost is not None and len(fleet) > 1 else ():
-        if math.isclose((cost or 0) / scale, priced, rel_tol=1e-3):
-            return Solution(routes, (cost or 0) / scale), faults, True
-    return Solution(routes, priced if cost is None else cost), faults, False
-
-
-def format_solution(instance: Instance, solution: Solution) -> str:
-    (depots, customers), groups = _nodes(instance), alike_rows(instance)
-    driven = dict(enumerate(solution.routes))
-    if len(groups) > 1:
-        idle = {row: rows for rows in groups for row in rows}
-        driven = dict(sorted((idle[route.vehicle].pop(0), route) for route in solution.routes))
-    stops = {k: [customers[stop] for stop in route.customers] for k, route in driven.items()}
-    lines = [
-        " ".join([f"Route #{k + 1}:", *map(str, stops.get(k, ()))]) for k in range(max(driven) + 1)
-    ]
-    if instance.depot_count > 1:
-        lines.append("Depots : " + " ".join(str(depots[route.depot]) for route in driven.values()))
-    return "\n".join([*lines, f"Cost {solution.cost:.15g}", ""])
-
-
-def is_vrplib(instance: Instance) -> bool:
-    return instance.account is not None and instance.account.format == "VRPLIB"
-
-
-def numbered_by_line(instance: Instance) -> Instance:
-    """A copy whose ids count the nodes from 1, as in plans that an earlier release stored."""
-    copy = instance.forcing()
-    copy.depot_ids, copy.customer_ids = (
-        tuple(str(at + 1) for at in nodes) for nodes in _nodes(instance)
-    )
-    return copy
-
-
-def _nodes(instance: Instance) -> tuple[list[int], list[int]]:
-    """What a solution calls the depots and the customers."""
-    m, ids = instance.depot_count, instance.depot_ids + instance.customer_ids
-    nodes = list(range(len(ids)))
-    if is_vrplib(instance):
-        nodes = np.argsort(np.argsort([int(name) for name in ids])).tolist()
-    return nodes[:m], nodes[m:]
+    return _METRICS.get(problem, "euclidean")

@@ -75,6 +75,8 @@ class Distances:
                 return np.ceil(length)
             case "nearest":
                 return np.floor(length + 0.5)
+            case "tenths_down":
+                return np.floor(10 * length) / 10
             case "tenths":
                 return np.round(length, 1)
         return length

@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from clrp.model.arguments import Numbers
+from clrp.model.fleet import VehicleType
 from clrp.model.instance import EARTH_RADIUS_KM, Instance
 from clrp.model.quantities import exact
 from clrp.model.solution import Route
@@ -120,6 +121,18 @@ def duration_of(instance: Instance, route: Route) -> float:
     return visits[-1].arrival - visits[0].arrival
 
 
+def delays(instance: Instance, depot: int, vehicle: VehicleType, customers: list[int]) -> str:
+    """For a message: the columns that hold a vehicle back at its depot."""
+    opens = instance.windows[depot, 0]
+    stated = {
+        "the vehicle's earliest": vehicle.earliest > opens,
+        "loading_time": instance.loading_times[depot] > 0,
+        "release_time": instance.release_times[customers].max() > opens,
+    }
+    names = [name for name, holds in stated.items() if holds]
+    return f", counting {' and '.join(names)}" * bool(names)
+
+
 def _by_metric(metric: str, origin: list[float], destination: list[float]) -> float:
     (ax, ay), (bx, by) = origin, destination
     if metric == "great_circle":
@@ -132,6 +145,8 @@ def _by_metric(metric: str, origin: list[float], destination: list[float]) -> fl
     length = math.sqrt((ax - bx) ** 2 + (ay - by) ** 2)
     if metric == "hundredths_up":
         return math.ceil(100 * length)
+    if metric == "tenths_down":
+        return math.floor(10 * length) / 10
     if metric in ("nearest", "whole_up"):
         return math.floor(length + 0.5) if metric == "nearest" else math.ceil(length)
     return round(length, 1) if metric == "tenths" else length

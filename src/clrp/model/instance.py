@@ -31,7 +31,9 @@ from clrp.model.size import check_days, check_size, check_table_size
 
 EARTH_RADIUS_KM = 6371.0088
 
-Metric = Literal["euclidean", "great_circle", "hundredths_up", "tenths", "nearest", "whole_up"]
+Metric = Literal[
+    "euclidean", "great_circle", "hundredths_up", "tenths", "tenths_down", "nearest", "whole_up"
+]
 
 
 class _OfTheVehicle:

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from clrp.model.arguments import Numbers
+from clrp.model.days import one_day, stop_name, stops_by_day
 from clrp.model.distances import Distances, Places
+from clrp.model.driving import delays
 from clrp.model.errors import InputError, listed
-from clrp.model.fleet import VehicleType, available_types
+from clrp.model.fleet import VehicleType, available_types, may_carry
 from clrp.model.instance import Instance
 from clrp.model.quantities import exceeds, minutes, moment, plain, rounded
 from clrp.model.splitting import fill, may_serve, oversized
@@ -34,22 +36,34 @@ class _Miss(NamedTuple):
     vehicle: VehicleType
 
 
-def check_reach(instance: Instance, usable: list[int]) -> None:
+def check_reach(instance: Instance, usable: list[int], customers: Places) -> None:
     types = available_types(instance)
     if not time_terms(instance) and all(math.isinf(vehicle.max_distance) for vehicle in types):
         return
-    waiting, miss = _unreached(instance, usable, np.arange(instance.customer_count), False)
+    waiting, miss = _unreached(instance, usable, customers, False)
     straight = instance.metric in ("euclidean", "great_circle") and instance.distances is None
     if len(waiting) and not (straight and instance.durations is None):
-        if instance.customer_count > _MOST_FOR_DETOURS:
-            return
-        waiting, miss = _unreached(instance, usable, waiting, True)
+        waiting, miss = _unreached_by_detours(instance, usable, waiting)
     if len(waiting):
-        others = [instance.customer_ids[customer] for customer in waiting[1:]]
+        others = list(dict.fromkeys(instance.customer_ids[customer] for customer in waiting))[1:]
         raise InputError(
             _explained(instance, int(waiting[0]), miss)
             + (f"; nor can any serve {listed(others)}" if others else "")
         )
+
+
+def _unreached_by_detours(
+    instance: Instance, usable: list[int], waiting: Places
+) -> tuple[Places, _Miss | None]:
+    """On the first day that has any. A way may lead by the other customers of that day."""
+    doubtful = np.zeros(instance.customer_count, np.bool_)
+    doubtful[waiting] = True
+    for stops in stops_by_day(instance).values():
+        if len(stops) <= _MOST_FOR_DETOURS and len(own := np.flatnonzero(doubtful[stops])):
+            own, miss = _unreached(one_day(instance, stops), usable, own, True)
+            if len(own):
+                return stops[own], miss
+    return waiting[:0], None
 
 
 def _unreached(
@@ -59,8 +73,9 @@ def _unreached(
     distances, types = Distances(instance), available_types(instance)
     fitting = [fill(instance, vehicle) <= 1 + 1e-13 for vehicle in types]
     split = oversized(instance)
-    for fits in fitting:
+    for vehicle, fits in zip(types, fitting, strict=True):
         fits[split] = True
+        fits &= may_carry(instance, vehicle)
     least, closest = np.full(instance.customer_count, np.inf), np.zeros((len(fitting[0]), 3), int)
     restricted = any(instance.allowed_depots)
     for depot in usable:
@@ -94,7 +109,7 @@ def _limits(
     latest = instance.windows[:, 1]
     return (
         latest[instance.depot_count + customers],
-        latest[depot],
+        min(latest[depot], vehicle.latest),
         vehicle.max_duration,
         vehicle.max_distance,
     )
@@ -131,7 +146,10 @@ def _trips(
             back = _shortest(back, among.T + stops[:, None])[customers]
         ways.append((there, back))
     (there, back), lengths = ways
-    arrival, rest = instance.windows[depot, 0] + there, instance.service_times[customers] + back
+    there = there + instance.loading_times[depot] * instance.timed
+    opens = max(instance.windows[depot, 0], vehicle.earliest)
+    arrival = np.maximum(opens, instance.release_times[customers]) + there
+    rest = instance.service_times[customers] + back
     start = np.maximum(arrival, instance.windows[m + customers, 0])
     return _Trips(arrival, start + rest, there + rest, lengths[0] + lengths[1])
 
@@ -146,19 +164,22 @@ def _shortest(direct: Numbers, steps: Numbers) -> Numbers:
 
 
 def _explained(instance: Instance, customer: int, miss: _Miss | None) -> str:
-    name = f"customer {instance.customer_ids[customer]!r}"
+    name = f"customer {stop_name(instance, customer)}"
     if miss is None:
         return f"no vehicle that holds the order of {name} has a way there from its depots"
     limit = float(_limits(instance, miss.depot, miss.vehicle, customer)[miss.limit])
     best = f"at best, from depot {instance.depot_ids[miss.depot]!r}"
     if len(available_types(instance)) > 1 and miss.vehicle.id:
         best += f" by {miss.vehicle.id!r}"
+    if miss.limit < 3:
+        best += delays(instance, miss.depot, miss.vehicle, [customer])
     reached = limit + miss.by
+    owner = "vehicle" if miss.vehicle.latest < instance.windows[miss.depot, 1] else "depot"
     return (
         f"no vehicle reaches {name} in its window: {best}, it arrives at {moment(reached)}, "
         f"{minutes(miss.by)} after its latest time of {moment(limit)}",
         f"no vehicle can serve {name} and return in time: {best}, it is back at "
-        f"{moment(reached)}, {minutes(miss.by)} after the depot's latest time of {moment(limit)}",
+        f"{moment(reached)}, {minutes(miss.by)} after the {owner}'s latest time of {moment(limit)}",
         f"no vehicle can serve {name} within its max_duration: {best}, the trip takes "
         f"{minutes(reached)}, {rounded(miss.by)} more than {plain(limit)}",
         f"no vehicle can serve {name} within its max_distance: {best}, the trip is "

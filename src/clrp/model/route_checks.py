@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, pairwise
 
 from clrp.model.days import day_of, on_day, stop_name
-from clrp.model.driving import along, legs_of, on_board, schedule_of, tour_of
+from clrp.model.driving import along, delays, legs_of, on_board, schedule_of, tour_of
 from clrp.model.errors import listed
 from clrp.model.fleet import capacity_in, type_name
 from clrp.model.instance import Instance
@@ -115,32 +115,21 @@ def _times(instance: Instance, route: Route) -> Iterator[str]:
     if not instance.timed:
         return
     vehicle, visits = instance.fleet[route.vehicle], schedule_of(instance, route)
+    held = delays(instance, route.depot, vehicle, list(route.customers))
     for site, visit in zip(tour_of(instance, route)[1:], visits[1:], strict=True):
         if exceeds(visit.arrival, latest := instance.windows[site, 1]):
             verb = "returns to depot" if site < instance.depot_count else "reaches customer"
             yield (
                 f"{verb} {_site(instance, site)} at {moment(visit.arrival)}, "
                 f"{minutes(visit.arrival - latest)} after its latest time of {moment(latest)}"
-                + _delays(instance, route)
+                + held
             )
     if exceeds(back := visits[-1].arrival, vehicle.latest):
         yield (
             f"is back at {moment(back)}, {minutes(back - vehicle.latest)} after its vehicle's "
-            f"latest time of {moment(vehicle.latest)}{_delays(instance, route)}"
+            f"latest time of {moment(vehicle.latest)}{held}"
         )
     duration, most = back - visits[0].arrival, vehicle.max_duration
     if exceeds(duration, most):
         over = f"{rounded(duration - most)} more than the max_duration of {plain(most)}"
-        yield f"takes {minutes(duration)}, {over}{_delays(instance, route)}"
-
-
-def _delays(instance: Instance, route: Route) -> str:
-    """The columns that hold the route back at its depot, which a late arrival does not show."""
-    opens = instance.windows[route.depot, 0]
-    stated = {
-        "the vehicle's earliest": instance.fleet[route.vehicle].earliest > opens,
-        "loading_time": instance.loading_times[route.depot] > 0,
-        "release_time": instance.release_times[list(route.customers)].max() > opens,
-    }
-    names = [name for name, holds in stated.items() if holds]
-    return f", counting {' and '.join(names)}" * bool(names)
+        yield f"takes {minutes(duration)}, {over}{held}"

@@ -19,6 +19,7 @@ _METRICS = {
     "great_circle": "great circles",
     "hundredths_up": "100 times the straight lines, rounded up",
     "tenths": "straight lines, rounded to 0.1",
+    "tenths_down": "straight lines, rounded down to 0.1",
     "nearest": "straight lines, rounded",
     "whole_up": "straight lines, rounded up",
 }
