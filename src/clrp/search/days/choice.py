@@ -26,7 +26,6 @@ _TASK_SECONDS, _STOP_SECONDS, _ITERATION_SECONDS = 0.01, 2e-4, 1e-4
 """About what a task takes, until that is measured: for itself, each stop and each iteration."""
 _NOISE = 0.007
 """The spread of a day's cost over seeds, as a share, at one iteration for each stop."""
-_STANDARD_ERRORS = 2.0
 _OWN_ANSWERS, _OWN_EFFORT = 3, 3.0
 _MOST_DEFENCES = 2
 _FIRST_TURN = 1000
@@ -114,7 +113,10 @@ class Choice:
         """
         ranking = [holder, *(entrant for entrant in entrants if entrant != holder)]
         for level in count():
-            if len(entrants) < 2 or (close := self._round(entrants, level)) is None:
+            close = None
+            while len(entrants) > 1 and (close := self._round(entrants, level)) is None:
+                entrants = entrants[:-1]
+            if close is None:
                 break
             ranking = close
             if len(entrants) <= _THINNING + 1 and level and not to_the_end:
@@ -191,6 +193,7 @@ class Choice:
         def margin(other: Depots) -> float:
             gaps = costs[other] - costs[best]
             spread = scale**2 * np.var(gaps - weights * gaps.sum() / weights.sum(), ddof=1)
-            return _STANDARD_ERRORS * math.sqrt((spread * (1 - k / len(self._order)) + noise) / k)
+            error = math.sqrt((spread * (1 - k / len(self._order)) + noise) / k)
+            return (2 + 10 / k) * error  # few days understate their own spread
 
         return [best, *(one for one in others if means[one] <= means[best] + margin(one))]

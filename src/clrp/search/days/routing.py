@@ -70,6 +70,8 @@ class Router:
         self.plans = Plans(instance, len(days), self.sets, monitor)
         self.refused = set[Depots]()
         """The sets that are known to have no plan for some day."""
+        self.searched = set[tuple[int, Depots]]()
+        """The days and sets whose routes have had some iterations."""
         self.faults: dict[int, str] = {}
         """By day, what was wrong with the last attempt that failed."""
         for day in range(len(days)):
@@ -141,6 +143,8 @@ class Router:
             )
             small = network.customer_count <= SMALL_DAY
             options += map(encoding.routes, monitor.leaders(SMALL_DAY if small else 1))
+            if options and task.iterations:
+                self.searched.add((task.day, task.depots))
             if not options and monitor.closest:
                 self.faults[task.day] = closest_fault(network, encoding, monitor)
         plans = filter(None, [self.keep(task.day, routes) for routes in options])

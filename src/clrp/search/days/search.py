@@ -16,7 +16,7 @@ from clrp.search.days.proposals import by_estimate
 from clrp.search.days.routing import SMALL_DAY, Router, Task
 from clrp.search.days.sample import representative_order
 from clrp.search.days.sets import Depots
-from clrp.search.monitor import Monitor, Share
+from clrp.search.monitor import Monitor, Share, Slice
 from clrp.search.one_day import fault_in
 from clrp.search.parameters import Parameters
 
@@ -62,7 +62,8 @@ class DaysSearch:
         self._hard = covering.hard
         if not self._plans.best:
             return
-        self._route_roughly(depots)
+        if not starts:
+            self._route_roughly(depots)
 
         # 2. Choose the depots.
         if not only and not monitor.expired():
@@ -70,8 +71,12 @@ class DaysSearch:
             if (winner := choice.choose(depots, proposals)) != depots:
                 self._route_roughly(depots := winner)
 
-        # 3. Spend the rest on each day's routes.
-        self._route_all(depots, monitor.iterations_left, _LAST_TURN)
+        # 3. Spend the rest on each day's routes. Fresh ones end cheaper than rough ones improved.
+        days = range(len(router.names))
+        if not monitor.expired():
+            self._route(days, depots, Share(monitor, 0.5) if starts else monitor, _LAST_TURN)
+        if starts:
+            self._route(days, depots, monitor, _LAST_TURN, warm=True)
 
     def plans(self) -> list[tuple[Route, ...]]:
         """The best so far. A runner-up has rough routes or few days, so its cost would mislead."""
@@ -118,48 +123,53 @@ class DaysSearch:
 
     def _route_roughly(self, depots: Depots) -> None:
         """So that a run which is stopped early has fair routes on all days."""
-        monitor, stops = self._monitor, int(self._router.sizes.sum())
+        router, monitor = self._router, self._monitor
+        days = [day for day in range(len(router.names)) if (day, depots) not in router.searched]
+        stops = int(router.sizes[days].sum())
         if (
             _ROUGH_EFFORT * stops <= _ROUGH_SHARE * monitor.iterations_left
             and _ROUGH_SECONDS * stops <= _ROUGH_SHARE * monitor.seconds_left
         ):
-            self._route_all(depots, _ROUGH_EFFORT * stops, _ROUGH_TURN)
+            budget = Slice(monitor, monitor.seconds_left, int(_ROUGH_EFFORT * stops))
+            self._route(days, depots, budget, _ROUGH_TURN)
 
-    def _route_all(self, depots: Depots, iterations: float, turn: int) -> None:
-        """Share these iterations and the time that is left among the days, by their stops."""
-        router, monitor = self._router, self._monitor
-        plans, days = self._plans.assemble(depots), np.argsort(-router.sizes, kind="stable")
-        sizes = router.sizes[days]
-        before, counts = np.cumsum([0, *sizes]), np.full(len(days), math.inf)
-        if math.isfinite(iterations):
-            counts = np.diff(np.round(before / before[-1] * iterations))
-        # For --min-depots, each depot keeps a route on the last of these days that gives it one.
-        keepers = {depot: day for day in days[::-1].tolist() for depot in plans[day].depots}
+    def _route(
+        self, days: Sequence[int], depots: Depots, budget: Monitor, turn: int, warm: bool = False
+    ) -> None:
+        """The days share the budget by their stops. A `warm` pass starts from their best routes."""
+        router, plans = self._router, self._plans.assemble(depots)
+        days = sorted(days, key=lambda day: -router.sizes[day])
+        before, counts = np.cumsum([0, *router.sizes[days]]), [math.inf] * len(days)
+        if days and math.isfinite(budget.iterations_left):
+            counts = np.diff(np.round(before / before[-1] * budget.iterations_left)).tolist()
+        # For --min-depots, each depot must keep a route on one of the days that give it one.
+        keepers = {depot: day for day, plan in enumerate(plans) for depot in plan.depots}
+        counted = (depots - router.sets.forced) & keepers.keys()
         if router.instance.min_depots <= len(router.sets.forced):
-            keepers.clear()
+            counted = Depots()
         tasks = [
             Task(
                 day,
                 depots,
                 count,
                 turn,
-                Depots(depot for depot in keepers if keepers[depot] == day) - router.sets.forced,
-                start=plans[day].routes,
+                required=Depots(depot for depot in counted if keepers[depot] == day),
+                start=plans[day].routes if warm else (),
             )
-            for day, count in zip(days.tolist(), counts.tolist(), strict=True)
+            for day, count in zip(days, counts, strict=True)
             if count
         ]
 
         def seconds(at: int) -> float:
             size, left = router.sizes[tasks[at].day], before[-1] - before[at]
             share = min(1.0, min(router.threads, len(tasks)) * size / left)
-            return max(share * monitor.seconds_left, _ROUGH_SECONDS * size)
+            return max(share * budget.seconds_left, _ROUGH_SECONDS * size)
 
-        def finished() -> bool:
-            if monitor.seconds > self._assembled_at + _ASSEMBLING_SECONDS:
-                self._assembled_at = monitor.seconds
+        def out_of_time() -> bool:
+            if self._monitor.seconds > self._assembled_at + _ASSEMBLING_SECONDS:
+                self._assembled_at = self._monitor.seconds
                 self._plans.assemble(depots)
-            return monitor.out_of_time()
+            return budget.out_of_time()
 
-        router.run(tasks, monitor, finished, seconds)
+        router.run(tasks, budget, out_of_time, seconds)
         self._plans.assemble(depots)
