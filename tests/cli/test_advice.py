@@ -200,3 +200,23 @@ def test_a_plan_that_breaks_a_column_which_was_once_dropped_opens_without_it(
     assert (
         clrp("validate", CASES / case, "old.json", *shlex.split(message.split("give ")[1]))[0] == 0
     )
+
+
+@pytest.mark.parametrize(
+    ("case", "cost", "headers"),
+    [
+        ("days-merged", 190, ["delivery_date"]),
+        ("shift-times-dropped", 190, ["available_to"]),
+        ("skills-dropped", 150, ["skills"]),
+    ],
+)
+def test_a_plan_from_before_a_term_names_its_column_and_opens_without(
+    clrp, tmp_path, case, cost, headers
+):
+    ids = {"depot_id": "Yard", "customer_ids": ["bakery", "cafe", "deli"]}
+    route = {"depot": 0, "customers": [0, 1, 2], "vehicle": int(case == "skills-dropped")} | ids
+    (tmp_path / "old.json").write_text(json.dumps({"cost": cost, "routes": [route]}))
+    status, _, message = clrp("validate", CASES / case, "old.json")
+    assert (status, re.findall(r"--ignore \w+\.(\w+)", message)) == (1, headers)
+    flags = shlex.split(message.rpartition(": give ")[2])
+    assert clrp("validate", CASES / case, "old.json", *flags)[:2] == (0, f"{cost}\n")

@@ -165,3 +165,65 @@ def test_published_routing_solutions_have_their_best_known_cost(name, tmp_path):
         assert plan.cost == pytest.approx(float(row["best_known"]), rel=1e-5 * (name != "uchoa"))
         export(copy := tmp_path / "copy.sol", instance, plan)
         assert read_valid_solution(copy, instance)[1].cost == plan.cost
+
+
+def with_terms(kind, terms):
+    """The legs are 3.16 and 4 to the customers, and 4.24 between them."""
+    return (
+        f"TYPE: {kind}\nEDGE_WEIGHT_TYPE: EUC_2D\nVEHICLES: 2\nCAPACITY: 4\nNODE_COORD_SECTION\n"
+        f"1 0 0\n2 1 3\n3 4 0\nDEMAND_SECTION\n1 0\n2 2\n3 2\n{terms}\nEOF\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("kind", "terms", "valid", "cost", "invalid", "fault"),
+    [
+        (
+            "MTVRPTWR",
+            "TIME_WINDOW_SECTION\n1 0 99\n2 0 9\n3 0 99\nRELEASE_TIME_SECTION\n1 0\n2 0\n3 20\n"
+            "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n2 1",
+            "Route #1: 1 0 2\nCost: 142",
+            14.2,
+            "Route #1: 1 2",
+            "release_time",
+        ),
+        (
+            "SDVRPTW",
+            "VEHICLES_ALLOWED_CLIENTS_SECTION\n1 2\n2 2 3",
+            "Route #1:\nRoute #2: 1 2",
+            LENGTH,
+            "Route #1: 1 2",
+            "not among its vehicles",
+        ),
+        ("PCVRPTW", "PRIZE_SECTION\n1 0\n2 0\n3 5", "Route #1: 1", 11.2, "Route #1: 2", "0 times"),
+        *(
+            ("VRPSPD", terms, "Route #1: 2 1", LENGTH, "Route #1: 1 2", "after the pickup")
+            for terms in (
+                "BACKHAUL_SECTION\n1 0\n2 3\n3 0",
+                "PICKUP_AND_DELIVERY_SECTION\n1 0 0 99 0 0 0\n2 0 0 99 0 3 2\n3 0 0 99 0 0 2",
+            )
+        ),
+    ],
+)
+def test_the_further_terms_of_vrplib(read, tmp_path, kind, terms, valid, cost, invalid, fault):
+    instance, file = read(with_terms(kind, terms)), tmp_path / "plan.sol"
+    file.write_text(valid)
+    plan = read_valid_solution(file, instance)[1]
+    export(file, instance, plan)
+    assert (plan.cost, read_valid_solution(file, instance)[1]) == (pytest.approx(cost), plan)
+    file.write_text(invalid)
+    with pytest.raises(InvalidSolutionError, match=fault):
+        read_valid_solution(file, instance)
+
+
+@pytest.mark.parametrize(
+    ("kind", "terms", "cause"),
+    [
+        ("VRPB", "BACKHAUL_SECTION\n1 0\n2 3\n3 0", "TYPE VRPB"),
+        ("MTVRPTWR", "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n2 3", "reloads at another depot"),
+        ("SDVRPTW", "VEHICLES_ALLOWED_CLIENTS_SECTION\n1 2\n2 2", "no vehicle serve node 3"),
+    ],
+)
+def test_terms_that_are_not_ours_are_refused(read, kind, terms, cause):
+    with pytest.raises(InputError, match=cause):
+        read(with_terms(kind, terms))

@@ -11,6 +11,7 @@ from clrp import InputError, Instance, InvalidSolutionError, Route, Solution, Ve
 from clrp.model.costs import left_to_carrier, price
 from clrp.model.days import day_names, one_day, routes_by_day, stops_by_day, subset
 from clrp.model.driving import duration_of, legs_of, on_board, schedule_of, tour_of
+from clrp.model.feasibility import check_feasible
 from clrp.model.fleet import alike_rows, may_carry
 from clrp.model.terms import terms_of
 from clrp.model.validation import check_routes
@@ -174,3 +175,64 @@ def test_an_instance_that_a_release_pickled_has_none_of_these_terms():
     del vars(old.fleet[0])["max_trips"]
     instance = pickle.loads(pickle.dumps(old))
     assert (validate(instance, Solution(ONE_TRIP, 220)), terms_of(instance)) == (220, ["demand_m3"])
+
+
+@pytest.mark.parametrize(
+    ("instance", "cause"),
+    [
+        (network(skills=["cold", None]), "'a' needs a vehicle that has the skills 'cold'"),
+        (network(pickups=[0, 11]), "'b' has a pickup of 11, more than the vehicle capacity"),
+        (network({"count": 1}, pickups=[6, 6]), "total pickup of 12 is 2 more than the fleet"),
+        (network({"count": 1, "capacity": 5}), "fleet of 1 can carry.*carrier_cost.*max_trips"),
+        (network({"latest": 99}), "'b' and return.*after the vehicle's latest time of 99"),
+        (network({"latest": 120}, release_times=[0, 21]), "'b'.*counting release_time"),
+        (network({"max_duration": 100}, loading_times=[1, 1]), "'b'.*counting loading_time"),
+        (network(one_of=["x", "x"], depot_capacities=[5, 6]), "can supply under one_of"),
+        (network(one_of=["x", "x"], depot_status=["open", "open"]), "both forced open"),
+        (network(one_of=["x", "x"]).forcing(min_depots=2), "only 1 can be open under one_of"),
+        (two_days({"capacity": 5}), f"'b' on {TUESDAY} has a demand of 6"),
+        (two_days({"count": 1, "capacity": 8}), f"total demand of 9 on {MONDAY}"),
+        (two_days({"max_distance": 9}), f"customer 'b' on {MONDAY} within its max_distance"),
+    ],
+)
+def test_the_check_before_the_search_names_the_customer_the_day_and_the_limit(instance, cause):
+    with pytest.raises(InputError, match=cause):
+        check_feasible(instance)
+
+
+def test_a_way_by_another_customer_counts_only_on_its_day():
+    lengths = np.array([[0, 9, math.inf, 3], [9, 0, math.inf, 8], [5, 7, 0, 4], [3, 8, 4, 0]])
+    with pytest.raises(InputError, match=f"no road leads .* customer 'b' on {TUESDAY}"):
+        check_feasible(two_days(distances=lengths))
+    check_feasible(two_days(distances=lengths, carrier_costs=[1, 1, math.inf]))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_network_that_is_made_to_just_fit_a_plan_passes_the_check(seed):
+    rng, n = np.random.default_rng(seed), 9
+    days, served = rng.choice([MONDAY, TUESDAY], n), rng.random(n) < 0.7
+    stops = [np.flatnonzero(served & (days == day)).tolist() for day in (MONDAY, TUESDAY)]
+    routes = [Route(0, tuple(own), reloads=tuple(range(2, len(own), 2))) for own in stops if own]
+    terms = {
+        "customer_ids": None,
+        "customer_points": rng.random((n, 2)),
+        "distances": rng.integers(1, 50, (n + 2, n + 2)) if seed % 2 else None,
+        "days": days,
+        "demands": np.where(served, rng.integers(0, 9, n), 99),
+        "pickups": rng.integers(1, 9, n),
+        "release_times": rng.integers(0, 60, n),
+        "loading_times": [7, 7],
+        "skills": [None if fits else "wings" for fits in served],
+        "carrier_costs": np.where(served, math.inf, 1),
+    }
+    loose = network(**terms)
+    vehicle = {
+        "count": 1,
+        "capacity": max(max(on_board(loose, route)) for route in routes),
+        "max_trips": max(len(route.trips) for route in routes),
+        "max_distance": max(sum(legs_of(loose, route)) for route in routes),
+        "latest": max(schedule_of(loose, route)[-1].arrival for route in routes),
+    }
+    tight = network(vehicle, **terms, max_vehicles=[1, 0])
+    check_routes(tight, routes)
+    check_feasible(tight)

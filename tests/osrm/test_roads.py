@@ -253,3 +253,16 @@ def test_the_next_command_keeps_what_the_flags_supplied(clrp, osrm, tmp_path):
     status, output, message = clrp("inspect", *shlex.split(output.split("Next: clrp solve")[1]))
     assert (status, message) == (0, "")
     assert re.search("Demand    4 for 3 customers.*at 2 depots.*from the table", output, re.S)
+
+
+def test_a_place_is_asked_for_once_however_many_days_it_has(clrp, osrm, tmp_path):
+    network = scattered(tmp_path / "n", [*in_monaco(3), (7.44, 43.73)])
+    header, *rows = (network / "customers.csv").read_text().splitlines()
+    lines = [f"{row},2024-01-0{day}" for day in (1, 2) for row in rows[::-1]]
+    (network / "customers.csv").unlink()
+    (network / "orders.csv").write_text("\n".join([f"{header},Date", *lines]))
+    _, output, message = clrp("roads", network, "--osrm", osrm, "--out=r")
+    assert ("between 4 sites" in output, message.count("'2' is")) == (True, 1)
+    assert output.endswith("clrp solve r --column=customers.day=Date\n")
+    instance = read_instance(tmp_path / "r", columns={"day": "Date"})
+    assert (instance.distances.shape, instance.places.tolist()) == ((4, 4), [0, 1, 2, 3, 1, 2, 3])

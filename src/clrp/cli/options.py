@@ -4,6 +4,7 @@ import json
 import re
 import shlex
 import sys
+import warnings
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from pathlib import Path
@@ -13,7 +14,7 @@ from clrp.cli.advice import command_with
 from clrp.fingerprint import only_for
 from clrp.formats.instances import read_instance
 from clrp.formats.text import about
-from clrp.model.columns import FIELDS
+from clrp.model.columns import FIELDS, is_recent
 from clrp.model.errors import AnswerableError, InputError, InvalidSolutionError, listed
 from clrp.model.feasibility import check_feasible
 from clrp.model.instance import Instance
@@ -120,7 +121,37 @@ def instance_and_plan(arguments: Namespace, path: Path) -> tuple[Instance, Solut
     except InvalidSolutionError as fault:
         # Where no plan could be right, that is the first thing to know.
         checked(instance.forcing(split_orders=True), arguments)
-        raise InvalidSolutionError(f"{fault}{_columns_behind(str(fault), instance)}") from None
+        advice = _columns_since(path, instance, arguments) or _columns_behind(str(fault), instance)
+        raise InvalidSolutionError(f"{fault}{advice}") from None
+
+
+def _columns_since(plan: Path, instance: Instance, arguments: Namespace) -> str:
+    """A plan may be older than the reading of a term. Names the columns that it opens without."""
+    with only_for("solutions"):
+        from clrp.formats.solutions import read_valid_solution
+
+    def opens(columns: list[str]) -> bool:
+        options = reading_from(arguments)
+        options.update(ignore=arguments.ignore + columns, strict=False)
+        with warnings.catch_warnings(), suppress(InputError, InvalidSolutionError):
+            warnings.simplefilter("ignore")
+            other = read_instance(arguments.instance, encoding=arguments.encoding, **options)
+            return bool(read_valid_solution(plan, _with_rules(other, arguments)))
+        return False
+
+    headers = {
+        f"{table.table}.{column.header}": column.header
+        for table in (instance.account.tables if instance.account else ())
+        for column in table.columns
+        if is_recent(table.table, column.field)
+    }
+    if not (needed := list(headers)) or not opens(needed):
+        return ""
+    for name in headers:
+        if (others := [other for other in needed if other != name]) and opens(others):
+            needed = others
+    flags = " ".join(f"--ignore {shlex.quote(name)}" for name in needed)
+    return f". The plan holds without {listed([headers[name] for name in needed])}: give {flags}"
 
 
 def _columns_behind(fault: str, instance: Instance) -> str:
@@ -130,7 +161,7 @@ def _columns_behind(fault: str, instance: Instance) -> str:
         for column in table.columns:
             field = FIELDS[table.table].get(column.field)
             word = column.field.removeprefix("demand_").removeprefix("capacity_")
-            is_limit = field is None or field.term
+            is_limit = (field is None or field.term) and not is_recent(table.table, column.field)
             if (
                 is_limit
                 and column.header != column.field

@@ -14,6 +14,7 @@ from clrp.cli.options import (
     refuse_to_overwrite,
     show_remarks,
 )
+from clrp.formats.tables.columns.headers import key_of
 from clrp.formats.tables.network import read_network
 from clrp.formats.tables.reading import HIDDEN_ROWS, Reading
 from clrp.formats.tables.sources.files import open_sources
@@ -51,7 +52,9 @@ def run(arguments: Namespace) -> None:
     show_remarks(instance, arguments)
     with about(network):
         points = check_on_earth(instance)
-        check_table_size(instance.customer_count, instance.depot_count, bytes_per_cost=40)
+        _, sites = np.unique(instance.places, return_index=True)  # each id's first stop
+        customers = len(sites) - instance.depot_count
+        check_table_size(customers, instance.depot_count, bytes_per_cost=40)
     in_place = out.exists() and out.samefile(network)
     for file in (out / f"{title}.csv" for title in (OF_PAIRS if in_place else TITLES)):
         check_writable(file)
@@ -59,10 +62,7 @@ def run(arguments: Namespace) -> None:
             refuse_to_overwrite(file, *files_read(network, instance))
 
     # Proposed depots are at customers' places, and the other sites go in the order of their files.
-    sites = np.arange(len(points))
-    sites = np.delete(
-        sites, sites[len(reading.file_positions) - instance.customer_count : instance.depot_count]
-    )
+    sites = np.delete(sites, sites[len(reading.file_positions) - customers : instance.depot_count])
     sites = sites[np.argsort(reading.file_positions)]
     with naming_sites(instance):
         roads = road_tables(server, points[sites], out)
@@ -103,19 +103,25 @@ def _flags(arguments: Namespace, instance: Instance, reading: Reading, in_place:
     flags = [
         f"--column={key}={name}" for key, name in named if in_place or key not in reading.tables
     ]
-    sources = (
-        {table.table: table.source for table in instance.account.tables} if instance.account else {}
-    )
+    tables = instance.account.tables if instance.account else ()
+    sources = {table.table: table.source for table in tables}
     if "orders" in sources and not in_place:
         copy = "customers" if sources["orders"] == sources["customers"] else "orders"
         flags.append(f"--column=orders={copy}.csv")
+    days = [
+        c.header for t in tables if t.table == "customers" for c in t.columns if c.field == "day"
+    ]
+    # A bare `Date` is the day only in a file that is called orders, and its copy is not.
+    flags += [
+        f"--column=customers.day={day}" for day in days if key_of(day) == "date" and not in_place
+    ]
     flags += [
         f"--value={value}" for value in arguments.value if "detour" not in value.split("=")[0]
     ]
     flags += [f"--unit={u}" for u in arguments.unit if not u.startswith(tuple(OF_PAIRS.values()))]
     flags += [f"--as-depot={name}" for name in arguments.as_depot]
     flags += [f"--candidates={arguments.candidates}"] * bool(arguments.candidates)
-    flags += [f"--days-per-year={days:g}" for days in [arguments.days_per_year] if days]
+    flags += [f"--days-per-year={year:g}" for year in [arguments.days_per_year] if year]
     flags += [f"--ignore={name}" for name in arguments.ignore if name != HIDDEN_ROWS]
     flags += [f"--encoding={arguments.encoding}"] * bool(in_place and arguments.encoding)
     return flags + [f"--decimal={arguments.decimal}"] * bool(arguments.decimal)

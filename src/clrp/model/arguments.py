@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -79,9 +80,9 @@ def distinct_ids(
     names = tuple(map(str, range(count) if ids is None else ids))
     if len(names) != count:
         raise InputError(f"there are {len(names)} {kind} ids for {count} {kind}s")
-    stops = Counter(zip(names, days or ("",) * count, strict=True))
-    (commonest, day), uses = stops.most_common(1)[0]
-    if uses > 1:
+    stops = list(zip(names, days or ("",) * count, strict=True))
+    if len(set(stops)) < count:
+        (commonest, day), uses = Counter(stops).most_common(1)[0]
         when = f" on the day {day!r}" * bool(days)
         raise InputError(f"the {kind} id {commonest!r} is used {uses} times{when}")
     return names
@@ -91,7 +92,7 @@ def texts(name: str, values: Any, count: int) -> tuple[str, ...]:
     """Empty where a value is missing."""
     if values is None:
         return ("",) * count
-    found = tuple("" if _is_missing(value) else str(value) for value in several(values))
+    found = tuple(value if type(value) is str else _text(value) for value in several(values))
     if len(found) != count:
         raise InputError(f"{name} has {len(found)} entries, but needs {count}")
     return found
@@ -109,21 +110,20 @@ def day_texts(days: Any, count: int) -> tuple[str, ...]:
 
 
 def text_set(items: Any) -> frozenset[str]:
-    if isinstance(items, frozenset) and all(type(item) is str for item in items):
-        return items
-    return frozenset(() if _is_missing(items) else filter(None, map(str, several(items))))
+    return frozenset(filter(None, map(_text, several(items))))
 
 
 def text_sets(name: str, lists: Iterable[Any] | None, count: int) -> tuple[frozenset[str], ...]:
     if lists is None:
         return (frozenset(),) * count
-    shared: dict[frozenset[str], frozenset[str]] = {}  # a year of orders has few distinct ones
-    sets = tuple(shared.setdefault(items, items) for items in map(text_set, lists))
+    known = cache(text_set)  # a year of orders has few distinct lists
+    sets = tuple(known(items) if type(items) is frozenset else text_set(items) for items in lists)
     if len(sets) != count:
         raise InputError(f"{name} has {len(sets)} entries for {count} customers")
     return sets
 
 
-def _is_missing(value: Any) -> bool:
-    """None, or what pandas and numpy put in its place."""
-    return not isinstance(value, str) and str(value) in ("None", "nan", "NaT", "<NA>")
+def _text(value: Any) -> str:
+    """Empty for None, and for what pandas and numpy put in its place."""
+    missing = not isinstance(value, str) and str(value) in ("None", "nan", "NaT", "<NA>")
+    return "" if missing else str(value)

@@ -460,3 +460,7 @@ FIELDS["orders"]["day"] = FIELDS["customers"]["day"]._replace(
 def declared(table: str) -> dict[str, Field]:
     """The columns whose values an instance holds, apart from the sites' ids and places."""
     return {name: field for name, field in FIELDS[table].items() if field.attribute}
+
+
+def is_recent(table: str, name: str) -> bool:
+    return FIELDS[table].get(name, FURTHER_LOAD).recent or name.startswith("pickup_")

@@ -21,13 +21,14 @@ def check_on_earth(instance: Instance) -> Numbers:
 
 def warn_of_moves(instance: Instance, moved: Mapping[int, float]) -> None:
     """`moved` has the metres from a site to the road that it was put on."""
-    for site, metres in sorted(moved.items()):
-        if metres > _FAR_METRES:
-            far = f"{metres:.0f} m" if metres < 10_000 else f"{metres / 1000:.0f} km"
-            warn(
-                f"{_name(instance, site)} is {far} from the nearest road that leads to the others, "
-                "and was moved there: check its coordinates, and that the server's map covers it"
-            )
+    # By name, since a customer is a site on each of its days.
+    strays = {_name(instance, at): way for at, way in sorted(moved.items()) if way > _FAR_METRES}
+    for name, metres in strays.items():
+        far = f"{metres:.0f} m" if metres < 10_000 else f"{metres / 1000:.0f} km"
+        warn(
+            f"{name} is {far} from the nearest road that leads to the others, and was moved "
+            "there: check its coordinates, and that the server's map covers it"
+        )
 
 
 @contextmanager
@@ -46,5 +47,6 @@ def naming_sites(instance: Instance) -> Iterator[None]:
 
 
 def _name(instance: Instance, site: int) -> str:
-    kind = "depot" if site < instance.depot_count else "customer"
-    return f"{kind} {(instance.depot_ids + instance.customer_ids)[site]!r}"
+    if site < instance.depot_count:
+        return f"depot {instance.depot_ids[site]!r}"
+    return f"customer {instance.customer_ids[site - instance.depot_count]!r}"

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 from clrp import InputError, InputWarning, from_frames, read_instance
+from clrp.model.terms import terms_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 CUSTOMERS = {"id": ["a", "b"], "x (km)": [0, 40], "y (km)": [30, 30], "demand": [4, 5]}
@@ -181,3 +182,89 @@ def test_one_list_of_pairs_may_hold_both_distances_and_durations():
 def test_what_cannot_be_meant_is_an_error(tables, cause):
     with pytest.raises(InputError, match=cause):
         read(**tables)
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ({"Max trips": 3}, {"max_trips": 3}),
+        ({"max_trips": "unlimited"}, {"max_trips": math.inf}),
+        ({"Shift start": "0730", "Shift end": "1600"}, {"earliest": 450, "latest": 960}),
+        ({"available_from": "22:00", "available_to": "6:00"}, {"earliest": 1320, "latest": 1800}),
+        ({"Shift": "7am-3pm"}, {"earliest": 420, "latest": 900, "max_duration": math.inf}),
+        ({"Skills": "cold | lift;"}, {"skills": {"cold", "lift"}}),
+    ],
+)
+def test_trips_shifts_and_skills_of_a_vehicle(columns, expected):
+    (vehicle,) = read(fleet=FLEET | columns).fleet
+    assert {name: getattr(vehicle, name) for name in expected} == expected
+
+
+def test_the_further_columns_of_sites_convert():
+    instance = read(
+        {"Pick-up (t)": [0.5, ""], "Release time": ["9:30", ""], "Carrier cost (€)": ["", 12]},
+        {"Loading (h)": [0.5, ""], "Inbound capacity (t)": [24, ""], "inbound_cost": [300, ""]},
+        units={"demand": "kg", "fleet.capacity": "kg"},
+        values={"depots.one_of": "north"},
+    )
+    assert (instance.pickups.tolist(), instance.release_times.tolist()) == ([500, 0], [570, 0])
+    assert (instance.carrier_costs.tolist(), instance.currency) == ([math.inf, 12], "EUR")
+    assert (instance.loading_times.tolist(), instance.one_of) == ([30, 0], ("north", "north"))
+    assert instance.inbound_capacities.tolist() == [24_000, math.inf]
+
+
+@pytest.mark.parametrize(
+    ("loads", "capacity", "measure"),
+    [
+        ({"demand_cold": [1, 1], "pickup_cold": [2, 3]}, "capacity_cold", "cold"),
+        ({"pickup_cold": [2, 3]}, "capacity_cold", "cold"),
+        ({"Volume (m3)": [1, 1], "Pickup (l)": [2000, 3000]}, "Max volume (m3)", "volume"),
+    ],
+)
+def test_a_pick_up_goes_with_its_measure(loads, capacity, measure):
+    instance = read(loads | {"pickup": [1, 0]}, fleet=FLEET | {capacity: 9})
+    assert (instance.pickups.tolist(), instance.further_pickups[measure].tolist()) == (
+        [1, 0],
+        [2, 3],
+    )
+
+
+def test_lists_follow_the_fleets_spelling_and_tell_equal_vehicles_apart():
+    fleet = FLEET | {"id": ["Van 1", "Van 2", "Van 3"], "skills": "Cold;lift"}
+    instance = read(
+        {"skills": ["cold, LIFT", "none"], "vehicles": ["van 2|Van 3", "any"]}, None, fleet
+    )
+    assert instance.skills == ({"Cold", "lift"}, set())
+    assert instance.allowed_vehicles == ({"Van 2", "Van 3"}, set())
+    assert [vehicle.count for vehicle in instance.fleet] == [1, 2, 0]
+    with pytest.raises(InputError, match=r"row 3.*no vehicle has the id 'Van 4'"):
+        read({"vehicles": ["Van 1", "Van 4"]}, None, fleet)
+
+
+@pytest.mark.parametrize(
+    ("table", "header", "cells"),
+    [
+        ("customers", "pickup", ["yes", "no"]),
+        ("customers", "pickup", ["08:00", "09:00"]),
+        ("customers", "vehicles", [2, 3]),
+        ("customers", "skills", ["yes", "no"]),
+        ("customers", "carrier_cost", ["ask", ""]),
+        ("depots", "loading_time", ["short", "long"]),
+        ("fleet", "available_from", "2027-03-01"),
+        ("fleet", "max_trips", "several"),
+    ],
+)
+def test_a_new_term_that_no_cell_fits_stays_unused(table, header, cells):
+    with pytest.warns(InputWarning, match=f"not applied: '{header}'"):
+        instance = read(**{table: {header: cells} | (FLEET if table == "fleet" else {})})
+    assert terms_of(instance) == []
+
+
+def test_a_cell_that_does_not_fit_among_others_is_a_fault():
+    with pytest.raises(InputError, match="row 3, column 'pickup': 'yes' is not a number"):
+        read({"pickup": [1, "yes"]})
+
+
+def test_a_cost_for_each_trip_is_warned_of():
+    with pytest.warns(InputWarning, match="'Cost per trip' holds once for all trips"):
+        read(fleet=FLEET | {"max_trips": 2, "Cost per trip": 5})

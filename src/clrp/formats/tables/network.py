@@ -1,6 +1,8 @@
 """A planner's network: its tables, read into an `Instance` with the account of how."""
 
-from collections.abc import Iterable, Mapping
+import gc
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from copy import copy
 from functools import partial
 from pathlib import Path
@@ -83,6 +85,19 @@ def from_frames(
     return _network(sources, "the frames", name, reading)
 
 
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """Python would search each of a million rows for cycles, many times over."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collector()
 def _network(
     sources: list[Source], place: str, name: str, reading: Reading, before_roads: bool = False
 ) -> Instance:

@@ -122,7 +122,7 @@ def _settle_notation(tables: list[Table]) -> None:
     for table in tables:
         for name in table.columns:
             if table.fields[name].kind != "text":
-                for _, cell in table.cells(name):
+                for cell in {cell for _, cell in table.cells(name)}:
                     table.notation.observe(cell)
     for table in tables:
         alike = (t.notation.evidence for t in tables if t.sheet.delimiter == table.sheet.delimiter)

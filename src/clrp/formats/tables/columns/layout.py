@@ -106,8 +106,9 @@ class Columns:
         return self.rows_below(self.head[self.header_index][1], self._first_index)
 
     def load(self, most_rows: int) -> None:
-        self.rows = list(islice(self.body(), most_rows + 1))
-        if len(self.rows) > most_rows:
+        too_many = self.sheet.exceeds(most_rows + _HEADER_WITHIN)
+        self.rows = [] if too_many else list(islice(self.body(), most_rows + 1))
+        if too_many or len(self.rows) > most_rows:
             raise InputError(f"has more rows than the limit of {most_rows:,}")
         if not self.rows:
             raise InputError(f"has no rows below its header in row {self.header_number}")

@@ -37,14 +37,17 @@ def match_columns(tables: dict[str, Table]) -> None:
     for table in reversed(tables.values()):  # the fleet first, since customers refer to it
         if "pickup" in table.fields:
             take_pickups(table, loaded)
+        # A column that is named as the day may hold a window's start as well.
+        day = {name: table.columns.pop(name) for name in table.named & {"day"}}
         for name, field in table.fields.items():
-            if field.guarded:
+            if field.guarded and name not in day:
                 stated = [
                     at for at in table.candidates(name) if states_term(table, at, name, tables)
                 ]
                 table.take(name, stated)
                 if not stated:
                     table.columns.pop(name, None)
+        table.columns |= day
 
 
 def _unlabelled_ids(table: Table) -> list[int]:

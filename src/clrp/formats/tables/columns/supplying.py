@@ -99,6 +99,8 @@ def move_depots(customers: Table, depots: Table) -> list[str]:
     if free and reading.as_depot:
         depots.given |= {"opening_cost"} - depots.columns.keys()
         depots.add_column("opening_cost")
+    if not reading.as_depot:
+        return []
     kept, moved = [], list[str]()
     for site, (number, cells) in zip(ids, customers.rows, strict=True):
         if site not in reading.as_depot:

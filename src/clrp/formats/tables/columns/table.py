@@ -42,10 +42,8 @@ class Table(Columns):
         """A cell that cannot be read is a problem."""
         if name not in self.columns:
             return [""] * len(self.rows)
-        texts: dict[Cell, str] = {}
         column = [cell for _, cell in self.cells(name)]
-        for cell in set(column):
-            texts[cell] = text_of(cell)
+        texts = {cell: text_of(cell) for cell in set(column)}
         if any(isinstance(cell, Unreadable) for cell in texts):
             for number, cell in self.cells(name):
                 if isinstance(cell, Unreadable):

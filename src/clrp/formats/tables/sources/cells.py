@@ -55,6 +55,8 @@ class Sheet:
     """Whether the encoding is a guess."""
     hidden_rows: set[int] = field(default_factory=set)
     """Known as far as `rows` has been read."""
+    exceeds: Callable[[int], bool] = lambda _: False
+    """Whether it is quick to tell that it has more than so many rows."""
 
 
 class Source(NamedTuple):

@@ -29,7 +29,15 @@ def open_csv(path: Path, encoding: str | None) -> Sheet:
         delimiter, text = hint[1], text[hint.end() - 1 :]
     else:
         delimiter = max(_DELIMITERS, key=partial(_fit, text[:500_000]))
-    return Sheet(filled_rows(enumerate(_records(text, delimiter), 1)), delimiter, encoding, guessed)
+    rows = filled_rows(enumerate(_records(text, delimiter), 1))
+    return Sheet(rows, delimiter, encoding, guessed, exceeds=partial(_exceeds, text, delimiter))
+
+
+def _exceeds(text: str, delimiter: str, rows: int) -> bool:
+    with suppress(csv.Error):
+        if text.count("\n") > rows:
+            return sum(map(any, csv.reader(io.StringIO(text), delimiter=delimiter))) > rows
+    return False
 
 
 def _fit(text: str, delimiter: str) -> int:
@@ -44,7 +52,7 @@ def _fit(text: str, delimiter: str) -> int:
 
 
 def _records(text: str, delimiter: str) -> Iterator[Iterable[Cell]]:
-    lines, start = list(io.StringIO(text)), 0
+    lines, start, guards = list(io.StringIO(text)), 0, "'" in text
     try:
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         for record in reader:
@@ -52,7 +60,7 @@ def _records(text: str, delimiter: str) -> Iterator[Iterable[Cell]]:
             open_ended = end == len(lines) and any(delimiter in cell for cell in record[-1:])
             if (end > start + 1 or open_ended) and _runs_on(lines[start:end], record, delimiter):
                 raise _stray_quote(lines, start, f"line {end}")
-            if any("'" in line for line in lines[start:end]):
+            if guards and any("'" in line for line in lines[start:end]):
                 record = [
                     cell.removeprefix("'") if _FORMULA.match(cell) else cell for cell in record
                 ]
