@@ -10,7 +10,17 @@ import openpyxl
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from clrp import InputError, InputWarning, Instance, Route, Solution, VehicleType, export, plot
+from clrp import (
+    InputError,
+    InputWarning,
+    Instance,
+    Route,
+    Solution,
+    VehicleType,
+    export,
+    plot,
+    read_instance,
+)
 from clrp.cli.summary import summary
 from clrp.outputs import cells
 from clrp.outputs import export as exporting
@@ -241,6 +251,25 @@ def test_a_day_that_cannot_be_shown_is_refused(written, days, trips):
         written("plan.json", days, day=MONDAY)
 
 
+def test_the_command_takes_a_day_and_finds_names_and_a_currency(clrp, tmp_path):
+    tables = {
+        "customers": "id,x,y,Name,Street\na,3,4,Ann,1 High St\n",
+        "orders": "customer,day,demand\na,Mon,1\na,Tue,2\n",
+        "depots": "id,x,y,Opening cost (EUR)\nD,0,0,7\n",
+        "fleet": "capacity\n5\n",
+    }
+    (folder := tmp_path / "week").mkdir()
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(text)
+    routes = [Route(0, (0,), day="Mon"), Route(0, (1,), day="Tue")]
+    export("plan.json", read_instance(folder), Solution(routes, 17))
+    assert clrp("export", folder, "plan.json", "--day", "tue", "--out", "tue.xlsx")[0] == 0
+    book = openpyxl.load_workbook("tue.xlsx")
+    assert column(book["stops"], "demand") == [0, 2, 0]
+    assert book["drivers"]["B7"].value == "a, Ann, 1 High St"
+    assert "EUR" in book["costs"]["D2"].number_format
+
+
 def test_roads_are_asked_for_the_day_shown_and_not_for_a_year(written, days, serve, monkeypatch):
     instance, asked = days[0].forcing(), []
     instance.metric, instance.points = "great_circle", instance.points / 100
@@ -281,8 +310,8 @@ def test_a_selected_route_prints_as_a_sheet_for_its_driver(written, trips, page)
     text = " ".join(page.inner_text("body").split())
     assert text.startswith("Route 1 from home")
     assert "trip 2: load 8 (volume 3), picks up 1 (volume 0)" in text
-    assert "1 a 4 1 5 0 10 2 08:25 –08:25 ☐ <b>Ann</b>" in text
-    assert "Reload at home 8 3 09:05–09:45 25" in text
+    assert "1 a 4 (1) 5 (0) 10 (2) 08:25 –08:25 ☐ <b>Ann</b>" in text
+    assert "Reload at home 8 (3) 09:05–09:45 25" in text
     assert "EUR" not in text
 
 

@@ -37,7 +37,10 @@ const link = (text, target) => element("button", { className: "link", onclick: (
 
 const addressesOf = ({ tour }) => tour.map((node, at) => (at && isDepot(node) ? "" : about[node]));
 
-// Headers and rows. A load has a line for each measure.
+// Further measures go below the main one, in brackets.
+const stacked = (main, further) => [main, ...further.map((text) => `(${text})`)].join("\n");
+
+// Headers and rows.
 function stopsOf(route, withLinks) {
   const kinds = Object.entries({ demand: "Deliver", pickup: "Pick up", load: "On board" }).filter(([key]) => route[key]);
   const rows = route.tour.map((node, at) => {
@@ -46,7 +49,7 @@ function stopsOf(route, withLinks) {
     const name = isDepot(node) && withLinks ? link(ids[node], depots[node]) : ids[node];
     const loads = kinds.map(([key]) => {
       if (isDepot(node) && key !== "load") return "";
-      return [key, ...measures.map((measure) => `${key}_${measure}`)].map((column) => route[column][at]).join("\n");
+      return stacked(route[key][at], measures.map((measure) => route[`${key}_${measure}`][at]));
     });
     const cells = [reload ? element("b", {}, "Reload at ", name) : name, ...loads];
     if (!timed) return cells;
@@ -55,7 +58,7 @@ function stopsOf(route, withLinks) {
     const time = isDepot(node) && arrival !== departure ? `${arrival}–${departure}` : arrival;
     return [...cells, time, Math.round(route.wait[at]) || "", window.some(Boolean) ? window.join("–") : ""];
   });
-  return [["Stop", ...kinds.map(([, header]) => [header, ...measures].join("\n")), ...(timed ? ["Time", "Wait", "Window"] : [])], rows];
+  return [["Stop", ...kinds.map(([, header]) => stacked(header, measures)), ...(timed ? ["Time", "Wait", "Window"] : [])], rows];
 }
 
 function routesOf(depot) {

@@ -70,6 +70,9 @@ def timeline(period: Period) -> Axes:
         if labels:  # a stop that takes no time still shows
             axes.add_collection(LineCollection(stops, color=ACTIVITIES["service"], linewidth=0.6))
             axes.set_yticks(range(1, len(labels) + 1), labels, fontfamily=fonts)
+        else:
+            rows = np.arange(0, len(day.routes), len(day.routes) // 20)
+            axes.set_yticks(rows + 1, [str(day.routes[row].number) for row in rows])
         axes.autoscale()
         span = float(np.ptp(axes.get_xlim()))
         days = 1440 * (1 + span // (12 * 1440))
@@ -85,15 +88,15 @@ def timeline(period: Period) -> Axes:
 def _draw_bars(axes: Axes, spans: dict[str, list[Span]]) -> None:
     """A shift lies behind its route. Where it has no start or no end, it runs to the edge."""
     times = [time for found in spans.values() for _, *ends in found for time in ends]
-    times = [time for time in times if not isinf(time)] or [0]
-    worked = (start for name, found in spans.items() if name != "shift" for _, start, _ in found)
-    first = min([*worked, *filter(None, times)], default=0)
+    last = max((time for time in times if not isinf(time)), default=0)
+    worked = [start for name, found in spans.items() if name != "shift" for _, start, _ in found]
+    first = min([*worked, *(start for _, start, _ in spans["shift"] if start)], default=0)
     for activity, found in spans.items():
         half, layer = (0.45, 1) if activity == "shift" else (0.3, 2)
         shapes = []
-        for row, *ends in found:
-            (start, end), top, bottom = np.clip(ends, first, max(times)), row - half, row + half
-            shapes.append([(start, top), (end, top), (end, bottom), (start, bottom)])
+        for row, start, end in found:
+            left, right, top, bottom = max(start, first), min(end, last), row - half, row + half
+            shapes.append([(left, top), (right, top), (right, bottom), (left, bottom)])
         if shapes:
             look = {"color": ACTIVITIES[activity], "linewidth": 0, "zorder": layer}
             axes.add_collection(PolyCollection(shapes, label=activity, **look))  # type: ignore[arg-type]

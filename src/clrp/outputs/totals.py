@@ -83,7 +83,8 @@ def depot_totals(period: Period) -> list[Record]:
             record["inbound_trucks"] = trucks / days if days > 1 else trucks
             record["cost_inbound"] = trucks * float(instance.inbound_costs[depot]) / days
         for title, texts in instance.details.get("depots", {}).items():
-            record[detail_header(title)] = texts[depot] or None
+            header = detail_header(title)
+            record[header + "_" * (header in record)] = texts[depot] or None
         records.append(record)
     return records
 
