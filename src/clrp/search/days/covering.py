@@ -97,12 +97,15 @@ class Covering:
             return [(day, forced | some, some) for day in range(len(plans)) for some in subsets]
         paid = router.plans.paid(plans)
         idle = sorted(depots - paid)[: router.instance.min_depots - len(paid)]
-        # One day takes all idle depots, or several days share them.
-        days = self._by_load[: max(_FILLING_DAYS, len(idle))]
+        # Until there is a plan, each attempt takes other days.
+        days = np.roll(self._by_load, 0 if router.plans.best else -len(self._filled)).tolist()
+        days = days[: max(_FILLING_DAYS, len(idle))]
+        uses = Counter(depot for plan in plans for depot in plan.depots)
+        # Several days share the idle depots, or one takes all. Each keeps those that only it uses.
         shares = [(day, idle[at :: len(days)]) for at, day in enumerate(days)]
         shares += [(day, idle) for day in days[:_FILLING_DAYS]]
         return [
-            (day, depots, Depots([*plans[day].depots, *some]) - forced)
+            (day, depots, Depots(d for d in (*plans[day].depots, *some) if uses[d] < 2) - forced)
             for day, some in shares
             if some
         ]
