@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter
-from itertools import combinations, pairwise, permutations
+from dataclasses import replace
+from itertools import accumulate, combinations, pairwise, permutations
 
 import numpy as np
 
-from clrp import Instance, Route, VehicleType
-from clrp.model.driving import legs_of
+from clrp import Instance, VehicleType
 
 
 def small_network(seed, most_customers=7):
@@ -48,7 +48,7 @@ def _plain_values(rng, most_customers, most_depots):
 
 
 def rich_network(seed, most_customers=6):
-    """The same, with a random mix of the further terms too."""
+    """The same, with a random mix of the further terms too. Odd seeds have trips and the like."""
     rng = np.random.default_rng([seed, 1])
     values = _plain_values(rng, most_customers, most_depots=4)
     n, m = len(values["demands"]), len(values["opening_costs"])
@@ -100,54 +100,129 @@ def rich_network(seed, most_customers=6):
     ]
     least = int(rng.integers(1, m + 1)) if sometimes(0.2) else 0
     most = int(rng.integers(max(1, least), m + 1)) if sometimes() else None
+    if seed % 2:
+        fleet = _add_operations(rng, values, fleet)
     return Instance(**values, fleet=fleet).forcing(min_depots=least, max_depots=most)
 
 
-def shortest_duration(instance, tour, speed):
+def _add_operations(rng, values, fleet):
+    """Trips, shifts, skills, pick-ups, a carrier, inbound trucks and sizes. Returns the fleet."""
+    n, m = len(values["demands"]), len(values["opening_costs"])
+
+    def sometimes(rate=0.35):
+        return rng.random() < rate
+
+    def some(names, rate):
+        return [name for name in names if rng.random() < rate]
+
+    trips, shifts, skills = sometimes(0.6), sometimes(), sometimes()
+    fleet = [
+        replace(
+            vehicle,
+            id=f"v{row}",
+            capacity=int(rng.integers(7, 14)) if trips else vehicle.capacity,
+            max_trips=rng.choice([1, 2, 3, math.inf]) if trips else 1,
+            earliest=shifts * int(rng.integers(0, 150)),
+            latest=int(rng.integers(250, 700)) if shifts else math.inf,
+            skills=some(["cold", "lift"], 0.7 * skills),
+        )
+        for row, vehicle in enumerate(fleet)
+    ]
+    values["skills"] = [some(["cold", "lift"], 0.2 * skills) for _ in range(n)]
+    if sometimes(0.25):
+        values["allowed_vehicles"] = [some([v.id for v in fleet], 0.5) for _ in range(n)]
+    if sometimes():
+        values["loading_times"] = rng.integers(0, 30, m)
+    if sometimes():
+        values["release_times"] = rng.integers(0, 200, n) * (rng.random(n) < 0.6)
+    if sometimes():
+        values["pickups"] = rng.integers(0, 10, n)
+    if sometimes():
+        values["further_pickups"] = {
+            k: rng.integers(0, 9, n) / 10 for k in values["further_demands"]
+        }
+    if sometimes(0.5):
+        prices = rng.integers(0, rng.choice([60, 200, 2000]), n)
+        values["carrier_costs"] = np.where(rng.random(n) < rng.choice([0.5, 1]), prices, math.inf)
+    if sometimes():
+        values["inbound_capacities"] = rng.choice([4, 10, 15, math.inf], m)
+        values["inbound_costs"] = rng.integers(0, 100, m)
+    if sometimes():
+        values["one_of"] = rng.choice(["", "north", "north", "south"], m).tolist()
+    return fleet
+
+
+def shortest_duration(instance, depot, vehicle, trips):
     """None if it cannot keep the windows. The latest start is worked out backwards."""
-    times = (
-        instance.distances * 60 / (speed or 60)
-        if instance.durations is None
-        else instance.durations
-    )
-    service = np.append(np.zeros(instance.depot_count), instance.service_times)
-    earliest, latest = instance.windows.T
-    start = latest[tour[-1]]
-    for a, b in reversed(list(pairwise(tour))):
-        start = min(latest[a], start - times[a, b] - service[a])
-    clock = start = max(earliest[tour[0]], min(start, 10**4))
-    for a, b in pairwise(tour):
-        clock = max(earliest[b], clock + service[a] + times[a, b])
-        if clock > latest[b] + 1e-7:
+    m, times = instance.depot_count, instance.durations
+    times = instance.distances * 60 / (vehicle.speed or 60) if times is None else times
+    opens = max(instance.windows[depot, 0], vehicle.earliest)
+    closes = min(instance.windows[depot, 1], vehicle.latest)
+    visits = []  # a site, its window, and the time spent there
+    for trip in trips:
+        ready = max(opens, *instance.release_times[list(trip)])
+        visits.append((depot, ready, closes, instance.loading_times[depot]))
+        visits += [(m + at, *instance.windows[m + at], instance.service_times[at]) for at in trip]
+    visits.append((depot, opens, closes, 0))
+    start = closes
+    for (a, _, latest, spent), (b, *_) in reversed(list(pairwise(visits))):
+        start = min(latest, start - times[a, b] - spent)
+    clock = start = max(visits[0][1], min(start, 10**4))
+    for (a, _, _, spent), (b, earliest, latest, _) in pairwise(visits):
+        clock = max(earliest, clock + spent + times[a, b])
+        if clock > latest + 1e-7:
             return None
     return clock - start
+
+
+def fits(instance, vehicle, trip):
+    """Whether the load does on leaving the depot, and after each stop."""
+    measures = [(instance.demands, instance.pickups, vehicle.capacity)] + [
+        (instance.further_demands[name], instance.further_pickups[name], capacity)
+        for name, capacity in vehicle.further_capacities.items()
+    ]
+    return all(
+        max(
+            accumulate((picked[at] - left[at] for at in trip), initial=sum(left[at] for at in trip))
+        )
+        <= capacity + 1e-9
+        for left, picked, capacity in measures
+    )
+
+
+def schedules(instance, vehicle, stops, most_trips):
+    """Each way to serve the stops in a row of trips whose loads fit."""
+    for size in range(1 if most_trips > 1 else len(stops), len(stops) + 1):
+        for trip in permutations(stops, size):
+            if fits(instance, vehicle, trip):
+                rest = [stop for stop in stops if stop not in trip]
+                later = schedules(instance, vehicle, rest, most_trips - 1) if rest else [[]]
+                yield from ([trip, *trips] for trips in later)
 
 
 def route_cost(instance, depot, vehicle, stops):
     """In the best order. Infinite where no order keeps all limits."""
     stops, name, best = list(stops), instance.depot_ids[depot], math.inf
-    load = instance.demands[stops].sum()
     if (
-        load > vehicle.capacity + 1e-9
-        or len(stops) > vehicle.max_stops
+        len(stops) > vehicle.max_stops
         or vehicle.depot not in (None, name)
         or any(name not in (instance.allowed_depots[stop] or [name]) for stop in stops)
         or any(
-            instance.further_demands[measure][stops].sum() > capacity + 1e-9
-            for measure, capacity in vehicle.further_capacities.items()
+            vehicle.id not in (instance.allowed_vehicles[stop] or [vehicle.id]) for stop in stops
         )
+        or any(instance.skills[stop] - vehicle.skills for stop in stops)
     ):
         return best
-    for order in permutations(stops):
-        tour = [depot, *(instance.depot_count + stop for stop in order), depot]
-        distance = sum(legs_of(instance, Route(depot, order)))
-        if distance <= vehicle.max_distance and math.isfinite(distance):
-            duration = shortest_duration(instance, tour, vehicle.speed) if instance.timed else 0
+    distances, m = instance.distances.tolist(), instance.depot_count
+    for trips in schedules(instance, vehicle, stops, vehicle.max_trips):
+        tours = ([depot, *(m + stop for stop in trip), depot] for trip in trips)
+        distance = sum(distances[a][b] for tour in tours for a, b in pairwise(tour))
+        if distance <= vehicle.max_distance and vehicle.cost_per_distance * distance < best:
+            duration = shortest_duration(instance, depot, vehicle, trips) if instance.timed else 0
             if duration is not None and duration <= vehicle.max_duration + 1e-7:
-                driving = (
-                    vehicle.cost_per_distance * distance + vehicle.cost_per_hour * duration / 60
-                )
-                best = min(best, driving)
+                driving = vehicle.cost_per_distance * distance
+                best = min(best, driving + vehicle.cost_per_hour * duration / 60)
+    load = instance.demands[stops].sum()
     return best + vehicle.fixed_cost + load * instance.handling_costs[depot]
 
 
@@ -167,12 +242,18 @@ def optimum(instance):
         nonlocal best
         opened = forced | set(routes)
         total = cost + instance.opening_costs[list(opened)].sum()
-        if total >= best or len(opened) > instance.max_depots:
+        for depot, load in loads.items():
+            trucks = max(load > 0, math.ceil(load / instance.inbound_capacities[depot]))
+            total += trucks * instance.inbound_costs[depot]
+        sites = [instance.one_of[depot] for depot in opened if instance.one_of[depot]]
+        if total >= best or len(opened) > instance.max_depots or len(set(sites)) < len(sites):
             return
         if not waiting:
             best = total if len(opened) >= instance.min_depots else best
             return
-        for price, stops, depot, kind in options[min(waiting)]:
+        first = min(waiting)
+        extend(waiting - {first}, cost + instance.carrier_costs[first], loads, routes, vehicles)
+        for price, stops, depot, kind in options[first]:
             if stops <= waiting and vehicles[kind] < instance.fleet[kind].count:
                 load = loads.get(depot, 0) + instance.demands[list(stops)].sum()
                 room = load <= instance.depot_capacities[depot] + 1e-9

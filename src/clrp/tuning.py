@@ -251,6 +251,10 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     refit_rate: float = bounded(0.3, 0, 1)
     switch_rate: float = bounded(0.25, 0, 1)
     vehicle_trade_rate: float = bounded(0.15, 0, 1)
+    # Where vehicles reload, this share of the steps move whole trips.
+    trip_rate: float = bounded(0.15, 0, 1)
+    # Half of the steps put customers back as if the carrier were dearer, by up to this factor.
+    carrier_reluctance: float = bounded(4.0, 1, 1000)
     # It may open and close a depot as it likes if that costs no more than a vehicle and so many
     # arcs. Any other stays open for this share of the cooling.
     cheap_depot_arcs: float = bounded(2.0, 0)

@@ -89,8 +89,9 @@ def _rank(
         divisor = options.rescaled_steps_divisor if rankings else 1
         starts = _search(transport, starts, steps // divisor, options, expired)
         rankings.append(starts)
-    interleaved = (mask for mask in chain(*zip_longest(*rankings)) if mask is not None)
-    ranking = list({mask.tobytes(): mask for mask in interleaved}.values())
+    interleaved = chain(*zip_longest(*rankings))
+    masks = (mask | network.is_carrier for mask in interleaved if mask is not None)
+    ranking = list({mask.tobytes(): mask for mask in masks}.values())
     return list(filter(network.quotas.allow, ranking)) or ranking
 
 
@@ -110,13 +111,16 @@ def _choose_by_cells(
     """
     chosen, cells = np.full(network.m, True), _cells(network, options)
     for customers, depots in cells:
+        depots = np.union1d(depots, np.flatnonzero(network.is_carrier))
         cell = network.part(customers, depots)
         chosen[depots] = _choose_by_cells(cell, steps_per_depot, options, expired)
+    chosen |= network.is_carrier
     if cells and (chosen.sum() > options.cell_depots or expired()):
         return chosen
     winners, together = network.part(np.arange(network.n), np.flatnonzero(chosen)), chosen.copy()
     starts, steps = [cheapest_depots(winners), chosen[chosen]], int(steps_per_depot * winners.m)
     together[chosen] = _search(_transport(winners, options), starts, steps, options, expired)[0]
+    together |= network.is_carrier
     if cells and (together != chosen).any():
         return min(chosen, together, key=lambda depots: assigned_cost(network, depots))
     return together
@@ -190,14 +194,17 @@ def _transport(network: Network, options: EstimateOptions) -> Transport:
     weight = network.demand + 1e-6 * max(1, network.total_demand) / n * (network.demand == 0)
     demand = np.bincount(cluster, weight).astype(np.float64)
     radial, depots = np.zeros((len(demand), m)), n + np.arange(m)
-    needs = [np.zeros((0, m), np.bool_)]
+    needs, carrier = [np.zeros((0, m), np.bool_)], np.flatnonzero(network.is_carrier)
+    opening_cost, handling_cost = network.smooth_costs
     for block in np.array_split(np.arange(n), 1 + n // _BLOCK_CUSTOMERS):
         trips = network.round_trips(block[:, None], depots).astype(np.float64)
-        trips += network.vehicle_capacity * network.handling_cost
+        trips += network.vehicle_capacity * handling_cost
+        trips[:, network.is_carrier] = network.haul(block[:, None], carrier)
         if not (served := can_serve(network, block)).all():
             needs.append(np.unique(served[served.any(axis=1) & ~served.all(axis=1)], axis=0))
             # Some other depot has to take such a customer, so this one saves nothing by being near.
             dearest = np.where(served, trips, 0).max(axis=1, keepdims=True)
+            trips[:, network.is_carrier] *= served[:, network.is_carrier]
             trips = np.where(served, trips, np.maximum(trips, dearest))
         np.add.at(radial, cluster[block], trips * weight[block, None])
     unit_cost = np.ascontiguousarray(
@@ -209,7 +216,7 @@ def _transport(network: Network, options: EstimateOptions) -> Transport:
         demand=demand,
         # Twice the traces, or rounding could leave a depot that holds all just short of it.
         capacity=network.depot_capacity + 2 * (demand.sum() - network.total_demand),
-        opening_cost=network.opening_cost,
+        opening_cost=opening_cost,
         similar=np.argsort(between, kind="stable").astype(np.uint16),
         first_step=first_step(unit_cost, m),
         keys=np.random.default_rng(FILTER_SEED).integers(1, 2**62, m),

@@ -1,8 +1,8 @@
 """The master problem: choose depots, and a pool's columns that serve each customer once.
 
 It minimises the opening costs and the columns' costs. A column needs its depot open. The other rows
-are the depots' capacities and vehicles, the count of each vehicle, and the number of depots. So it
-knows no limit of a route: the evaluator has priced every column.
+are the depots' capacities and vehicles, the count of each vehicle, the sizes of each site, and the
+number of depots. So it knows no limit of a route: the evaluator has priced every column.
 
 HiGHS solves its relaxation, and dives make that whole. Branch and bound takes seconds where depots
 are tight, and would give one answer where the race wants several.
@@ -18,6 +18,7 @@ import numpy as np
 
 from clrp.core.compiled.arrays import Flags, Floats
 from clrp.core.data.network import Network
+from clrp.core.data.problem import NO_QUOTA
 from clrp.location.pool import Pool
 from clrp.model.solution import Route
 
@@ -52,7 +53,10 @@ class Master:
         self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("threads", 1)
-        costs = np.append(network.opening_cost, [column.cost for column in self._columns])
+        opening_cost, handling_cost = network.smooth_costs
+        inbound = handling_cost - network.handling_cost
+        prices = [column.cost + column.load * inbound[column.depot] for column in self._columns]
+        costs = np.append(opening_cost, prices)
         # HiGHS has absolute tolerances, so a typical column is made to cost 100.
         costs *= 100 / (float(np.median(costs[network.m :])) or costs.max() or 1.0)
         self._variables = np.arange(len(costs), dtype=np.int32)
@@ -83,7 +87,8 @@ class Master:
 
         keep(root, False)
         flips, kept_back = [], self._pivots / 2
-        for depot in np.lexsort([reduced_costs, ~depots])[:_MOST_FLIPS].tolist():
+        order = np.lexsort([reduced_costs, ~depots])
+        for depot in order[order != self._network.terms.carrier][:_MOST_FLIPS].tolist():
             if self._pivots > kept_back and not self._expired():
                 flips.append(self._relaxed({depot: not depots[depot]}))
         for flip in sorted(filter(None, flips), key=lambda answer: answer.cost):
@@ -165,5 +170,8 @@ def _rows(network: Network, pool: Pool) -> Iterator[_Row]:
     for vehicle, row in fleets.items():
         if quotas.most[vehicle] < network.n:
             yield _Row(-math.inf, row, quotas.most[vehicle])
+    for site in np.unique(quotas.of_site[quotas.of_site != NO_QUOTA]).tolist():
+        sizes = np.flatnonzero(quotas.of_site == site).tolist()
+        yield _Row(-math.inf, dict.fromkeys(sizes, 1.0), quotas.most[site])
     counted = dict.fromkeys(np.flatnonzero(quotas.counted).tolist(), 1.0)
     yield _Row(quotas.least[-1], counted, quotas.most[-1])

@@ -28,7 +28,11 @@ class Territories(NamedTuple):
 
 def divide_customers(network: Network, depots: Flags) -> Territories:
     n, members, customers = network.n, np.flatnonzero(depots), np.arange(network.n)
-    near = np.ascontiguousarray(network.nearest(customers, n + members, _NEAR_DEPOTS) - n)
+    carrier = np.tile(np.flatnonzero(depots & network.is_carrier), (n, 1))  # near to everyone
+    near = network.nearest(
+        customers, n + np.flatnonzero(depots & ~network.is_carrier), _NEAR_DEPOTS
+    )
+    near = np.hstack([near - n, carrier])
     unit_cost = network.haul(customers[:, None], near) / np.float32(network.vehicle_capacity)
     ordinary = unit_cost[unit_cost * network.vehicle_capacity < 0.9 * network.big_m]
     ordinary = ordinary if len(ordinary) else unit_cost

@@ -21,7 +21,7 @@ from clrp.core.compiled.arrays import (
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import Rng, below, biased_below, uniform
 from clrp.core.compiled.struct import Struct
-from clrp.core.data.problem import Quotas
+from clrp.core.data.problem import NO_QUOTA, Quotas
 
 _REMEMBERED = 2**16
 _SCANS_PER_STEP = 100
@@ -43,7 +43,7 @@ class Transport(Struct):
     coverage: FlagTable
     """Sets of depots, of each of which one must be open, for some customer to be served."""
     fine: float
-    """For each set that is not covered, and each depot too many or too few."""
+    """For each set that is not covered, and each depot or size too many or too few."""
 
 
 class Ascent(Struct):
@@ -82,15 +82,19 @@ def new_ascent(transport: Transport) -> Ascent:
 @inline
 def _faults(transport: Transport, members: Indices) -> int:
     quotas, last = transport.quotas, len(transport.quotas.most) - 1
-    counted = uncovered = 0
-    for depot in members:
+    counted = uncovered = rivals = 0
+    for at, depot in enumerate(members):
         counted += quotas.counted[depot]
+        for other in members[: at * (quotas.of_site[depot] != NO_QUOTA)]:
+            rivals += quotas.of_site[other] == quotas.of_site[depot]
+        if quotas.of_site[depot] != NO_QUOTA:  # another size may be open outside this network
+            rivals += quotas.most[quotas.of_site[depot]] == 0
     for row in range(len(transport.coverage)):
         covered = False
         for depot in members:
             covered |= transport.coverage[row, depot]
         uncovered += not covered
-    return uncovered + max(0, quotas.least[last] - counted, counted - quotas.most[last])
+    return uncovered + rivals + max(0, quotas.least[last] - counted, counted - quotas.most[last])
 
 
 @inline

@@ -36,20 +36,22 @@ def encode(instance: Instance) -> Encoding:
 
 def _calibrated(network: Network) -> Network:
     sample = _sample(network)
-    (routes, priced), *rivals = _pilots(sample)
+    if not (pilots := _pilots(sample)):
+        return network
+    (routes, priced), *rivals = pilots
     # A route counts by what it carries, so a parcel service beside trucks is not typical.
-    sizes = np.array([len(route.customers) for route in routes])
+    sizes, trips = np.array([(len(route.customers), len(route.trips)) for route in routes]).T
     weights = priced.load + 1e-6 * sizes
     vehicles = network.terms.vehicles[priced.vehicle]
     load, fixed_cost, rate = (
-        float(np.average(vehicles[name], weights=weights))
-        for name in ("capacity", "fixed_cost", "rate")
+        float(np.average(values, weights=weights))
+        for values in (vehicles.capacity, vehicles.fixed_cost / trips, vehicles.rate)
     )
     # Where a limit blocks only some insertions, a route could grow that much more.
     blocked, stops = float(np.average(_blocked(sample, routes), weights=sizes)), math.inf
     if blocked:
-        load = min(load, np.average(priced.load, weights=weights) / blocked)
-        stops = float(np.average(sizes, weights=weights)) / blocked
+        load = min(load, np.average(priced.load / trips, weights=weights) / blocked)
+        stops = float(np.average(sizes / trips, weights=weights)) / blocked
     return replace(
         network,
         vehicle_capacity=max(1, round(load)),
@@ -69,12 +71,16 @@ def _sample(network: Network) -> Network:
         return network
     centres = (n * (np.arange(_PATCHES) + 0.5) / _PATCHES).astype(np.int64)
     customers = np.unique(network.nearest(centres, np.arange(n), _PATCH_CUSTOMERS))
-    depots = np.unique(network.nearest(centres, n + np.arange(network.m), _PATCH_DEPOTS)) - n
+    own, carrier = np.flatnonzero(~network.is_carrier), np.flatnonzero(network.is_carrier)
+    depots = np.union1d(network.nearest(centres, n + own, _PATCH_DEPOTS) - n, carrier)
     return replace(network, quotas=network.quotas.unbounded()).part(customers, depots)
 
 
 def _pilots(network: Network) -> list[tuple[list[Route], Priced]]:
-    """A construction for each of a few sizes of vehicle. The best, and those that come close."""
+    """A construction for each of a few sizes of vehicle. The best, and those that come close.
+
+    They are without what the carrier takes.
+    """
     parameters = replace(PRESETS[DEFAULT_PRESET], estimate_steps=_ESTIMATE_STEPS)
     worker = Worker(network, parameters, Monitor(math.inf, math.inf, bool), 0)
     depots, plans = rank_by_estimate(network, [], parameters, bool)[0], []
@@ -85,7 +91,9 @@ def _pilots(network: Network) -> list[tuple[list[Route], Priced]]:
         routes = routes_of(worker.work.genome)
         plans.append((routes, price_routes(network, routes)))
     plans.sort(key=lambda plan: standing_of(network, plan[1]))
-    return [plan for plan in plans if plan[1].cost.sum() <= _CLOSE * plans[0][1].cost.sum()]
+    close = (routes for routes, one in plans if one.cost.sum() <= _CLOSE * plans[0][1].cost.sum())
+    driven = ([r for r in routes if r.depot != network.terms.carrier] for routes in close)
+    return [(routes, price_routes(network, routes)) for routes in driven if routes]
 
 
 def _variety(network: Network, plans: list[Priced]) -> float:
@@ -105,6 +113,8 @@ def _blocked(network: Network, routes: list[Route]) -> list[float]:
         for at in range(0, len(stops) * bool(neighbours.size), 1 + len(stops) // 10):
             near = neighbours[stops[at]]
             other = int(near[np.isin(near, stops).argmin()])
-            longer.append(route._replace(customers=(*stops[: at + 1], other, *stops[at + 1 :])))
+            customers = (*stops[: at + 1], other, *stops[at + 1 :])
+            reloads = tuple(reload + (reload > at) for reload in route.reloads)
+            longer.append(route._replace(customers=customers, reloads=reloads))
         shares.append((price_routes(weightless, longer).excess > 0).mean() if longer else 0.0)
     return shares

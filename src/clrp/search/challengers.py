@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clrp.core.data.genome import Genome, depots_of, genome_of, routes_of
+from clrp.core.data.genome import Genome, depots_of, genome_of, route_of, routes_of
 from clrp.core.data.network import Network
 from clrp.location.master import Master
 from clrp.location.pool import pool_of
@@ -28,18 +28,27 @@ def with_a_route_less(network: Network, genome: Genome) -> list[Entrant]:
 
     The annealing adds a route far more easily than it empties one.
     """
-    routes = routes_of(genome)
-    if (len(routes) - 1) * float(network.capacities.max()) < max(1, network.total_demand):
+    carried, routes = list[Route](), list[Route]()
+    for route in routes_of(genome):
+        (carried if route.depot == network.terms.carrier else routes).append(route)
+    needed = max(1, network.demand @ ~network.is_optional)
+    if (len(routes) - 1) * float(network.daily_capacities.max()) < needed:
         return []
     light = min(routes, key=lambda r: (network.demand[list(r.customers)].sum(), len(r.customers)))
     routes.remove(light)
-    stops = np.array([stop for route in routes for stop in route.customers])
-    near = stops[network.round_trips(light.customers[0], stops).argmin()]
-    joined = [
-        route._replace(customers=route.customers + light.customers * (near in route.customers))
-        for route in routes
-    ]
-    return [_entrant(network, joined, len(joined))]
+    for trip in light.trips:
+        stops = np.array([stop for route in routes for stop in route.customers])
+        near = stops[network.round_trips(trip[0], stops).argmin()]
+        routes = [_with_trip(network, r, trip) if near in r.customers else r for r in routes]
+    return [_entrant(network, routes + carried, len(routes))]
+
+
+def _with_trip(network: Network, route: Route, stops: tuple[int, ...]) -> Route:
+    """As one more trip if the vehicle may make it, and else at the end of its last."""
+    *trips, last = route.trips
+    spare = network.rich and len(trips) + 1 < network.terms.vehicles.max_trips[route.vehicle]
+    trips += [last, stops] if spare else [last + stops]
+    return route_of(route.depot, trips, route.vehicle)
 
 
 def _entrant(network: Network, routes: list[Route], most_routes: int = ANY_NUMBER) -> Entrant:

@@ -28,7 +28,7 @@ def cool(
     parameters, settings = worker.parameters, worker.settings
     allowed = depots | settings.cheap_depots
     multipliers = worker.territories(depots).multiplier if parameters.territories else 0.0
-    plan.state.most_routes = max(most_routes, plan.depots.routes.sum())
+    plan.state.most_routes = max(most_routes, plan.state.vehicles)
     plan.state.route_penalty = settings.route_penalty
     plan.depots.penalty[:] = parameters.depot_penalty * settings.unit_penalty + multipliers
     plan.quotas.penalty[:] = settings.annealing.least_quota_penalty

@@ -9,15 +9,13 @@ from clrp.core.solution.storage import load_genome
 from clrp.search.construction import complete, construct
 from clrp.search.cooling import cool
 from clrp.search.finishing import finish
-from clrp.search.worker import Individual, Worker
+from clrp.search.worker import Worker
 
 _FIRST_ITERATIONS = 100
 _GROWTH = 1.4
 
 
-def first_solution(
-    worker: Worker, start: Genome | None, ranked: Sequence[Flags]
-) -> Individual | None:
+def first_solution(worker: Worker, start: Genome | None, ranked: Sequence[Flags]) -> None:
     """Repair the start, or else construct. A hard packing is annealed while the budget lasts.
 
     An annealing seldom trades one depot for another. So fresh starts on the `ranked`
@@ -30,7 +28,7 @@ def first_solution(
         load_genome(problem, worker.plan, start)
         complete(worker, depots := problem.every_depot)
     first, length = finish(worker, depots), float(_FIRST_ITERATIONS)
-    turns = cycle([turn for other in ranked for turn in (None, other)] or [None])
+    turns = cycle(turn for other in ranked for turn in (None, other))
     while first is None and monitor.closest is not None and not monitor.expired():
         if (fresh := next(turns)) is None:
             load_genome(problem, worker.plan, monitor.closest[1])
@@ -39,4 +37,3 @@ def first_solution(
         iterations = int(min(length, monitor.remaining_iterations()))
         first = cool(worker, problem.every_depot if fresh is None else fresh, iterations, hot=1.0)
         length *= _GROWTH
-    return first

@@ -3,7 +3,7 @@
 import numpy as np
 
 from clrp.core.compiled.arrays import Flags
-from clrp.core.data.genome import Genome, routes_of, write_routes
+from clrp.core.data.genome import Genome, firsts_of, routes_of, write_routes
 from clrp.core.data.network import Network
 from clrp.core.evaluation.pricing import Priced, price_routes, standing_of, usage_of
 from clrp.model.solution import Route
@@ -45,7 +45,7 @@ class Incumbent:
         write_routes(self.genome, new)
         for column, values in zip(self._by_name, price_routes(self.network, new), strict=True):
             column[[route.customers[0] for route in new]] = values
-        names = np.flatnonzero(self.genome[0] >= self.network.n)
+        names = np.flatnonzero(firsts_of(self.genome))
         priced = Priced._make(column[names] for column in self._by_name)
         self.usage, self.standing = (
             usage_of(self.network, priced),

@@ -43,7 +43,7 @@ def run_island(
             return mutated_member(worker, entrant, lengths[index])
         return fresh_member(worker, entrant, lengths[index], alone=size == 1)
 
-    members = entrant.admitted(share_out(workers, make, range(len(lengths))))
+    members = entrant.admitted(workers[0].network, share_out(workers, make, range(len(lengths))))
     if size == 1 or len(members) < 2:
         return min(members, key=lambda member: member.cost, default=None)
     island = _Island(workers, members, iterations - size * each, by_clock)

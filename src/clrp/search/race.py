@@ -80,7 +80,7 @@ class Race:
 
     def key(self, entrant: Entrant) -> Key:
         """The annealing opens and closes cheap depots by itself, where their number allows."""
-        depots = entrant.depots
+        depots = entrant.depots | self.network.is_carrier
         if not self.network.quotas.are_at_a_bound(depots):
             depots = depots | self.workers[0].settings.cheap_depots
         return depots.tobytes(), entrant.most_routes
@@ -162,4 +162,5 @@ def _polished(worker: Worker, entrant: Entrant) -> Individual | None:
 def _trial(iterations: int, worker: Worker, entrant: Entrant) -> Individual | None:
     """An entrant's run in one round. It ends no dearer than its start."""
     results = _polished(worker, entrant), run_island([worker], entrant, iterations, False, [], 1.0)
-    return min(entrant.admitted(results), key=lambda result: result.cost, default=None)
+    admitted = entrant.admitted(worker.network, results)
+    return min(admitted, key=lambda result: result.cost, default=None)

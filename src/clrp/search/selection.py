@@ -72,7 +72,7 @@ def area_around(
     near = near[np.argsort(trips[near], kind="stable")]
 
     small = np.bincount(incumbent.depot, minlength=network.m) <= whole_depots
-    small[incumbent.depot[taken]] = False
+    small[incumbent.depot[taken]] = small[network.is_carrier] = False
     group = np.where(small[incumbent.depot], n + incumbent.depot, incumbent.route)
     groups = _nearest_groups(incumbent, group, near, trips, size, tuning)
     free = np.flatnonzero(np.isin(group, groups))
@@ -118,6 +118,7 @@ def _near_depots(
     """Those that the most customers have among their nearest."""
     network, n = incumbent.network, incumbent.network.n
     depots = np.argsort(network.round_trips(centre, n + np.arange(network.m)), kind="stable")
+    depots = depots[depots != network.terms.carrier]
     opened = depots[incumbent.usage[1][depots] > 0]
     votes = np.zeros(network.m, np.int64)
     for candidates, count in (depots, tuning.depots_per_customer), (opened, _OPEN_DEPOTS):

@@ -6,7 +6,7 @@ import numpy as np
 
 from clrp.core.compiled.arrays import Floats, SingleTable
 from clrp.core.data.network import Network
-from clrp.core.data.problem import Problem
+from clrp.core.data.problem import NO_QUOTA, Problem
 from clrp.core.genetic.recombination import Mating
 from clrp.core.routing.annealing import Annealing
 from clrp.core.routing.neighbourhood import Neighbourhood
@@ -39,12 +39,13 @@ class Settings:
         self.cold = min(parameters.cold * self.arc, parameters.fine_cold * nearest)
         self.unit_penalty = self.arc * problem.n / max(1, problem.total_demand)
         self.route_penalty = parameters.route_penalty * self.unit_penalty * (1 + 4 * tight)
-        homes = problem.n + problem.depots_by_distance[:, 0].astype(np.int64)
-        trip = 2 * _mean_arc(problem, problem.cost[np.arange(problem.n), homes])
+        trip = 2 * _mean_arc(problem, _arcs_to_depots(problem))
         self.shedding_penalty = self.unit_penalty * (1 + (problem.vehicle_cost + trip) / self.arc)
         """A customer that a route sheds costs at most about a route of its own."""
         cheap = problem.vehicle_cost + parameters.cheap_depot_arcs * self.arc
-        self.cheap_depots = problem.opening_cost <= cheap
+        self.cheap_depots = (network.smooth_costs[0] <= cheap) & (
+            network.quotas.of_site == NO_QUOTA
+        )
         """Those that the annealing may open as it likes, since one route can pay for them."""
 
         reroot, near = REROOT * parameters.route_moves, parameters.neighbours
@@ -95,6 +96,8 @@ class Settings:
             refit_rate=parameters.refit_rate,
             switch_rate=parameters.switch_rate,
             trade_rate=parameters.vehicle_trade_rate * problem.terms.mixed,
+            trip_rate=parameters.trip_rate,
+            reluctance=parameters.carrier_reluctance,
         )
 
 
@@ -110,9 +113,7 @@ def between(one: float, other: float, share: float) -> float:
 
 def typical_arc(problem: Problem, depot_weight: float) -> float:
     """About the mean cost of an arc in a good solution. Long routes have fewer arcs to a depot."""
-    n = problem.n
-    homes = n + problem.depots_by_distance[:, :1].astype(np.int64)
-    to_depots = problem.cost[np.arange(n)[:, None], homes]
+    to_depots = _arcs_to_depots(problem)
     to_depots[to_depots < problem.big_m] *= depot_weight
     arcs = np.hstack([_arcs_to_neighbours(problem, 8), to_depots])
     return _mean_arc(problem, arcs) or problem.prohibitive / 100
@@ -131,6 +132,12 @@ def _warmth(problem: Problem, power: float) -> Floats:
 
 def _arcs_to_neighbours(problem: Problem, count: int) -> SingleTable:
     return problem.cost[np.arange(problem.n)[:, None], problem.neighbours[:, :count]]
+
+
+def _arcs_to_depots(problem: Problem) -> SingleTable:
+    """To each customer's nearest."""
+    homes = problem.n + problem.depots_by_distance[:, :1].astype(np.int64)
+    return problem.cost[np.arange(problem.n)[:, None], homes]
 
 
 def _mean_arc(problem: Problem, costs: SingleTable) -> float:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from clrp.core.compiled.arrays import Integers
-from clrp.core.data.genome import Genome, genome_of, routes_of
+from clrp.core.data.genome import Genome, genome_of, route_of, routes_of
 from clrp.core.data.network import Network
-from clrp.core.data.problem import Quotas
+from clrp.core.data.problem import NO_QUOTA, Quotas
 from clrp.core.evaluation.merging import merged
 from clrp.core.evaluation.pricing import price_routes, usage_of
 from clrp.model.solution import Route
@@ -31,8 +31,12 @@ class Subproblem:
         self.area, self._depots = area, depots.tolist()
         self._runs: dict[tuple[int, int], list[int]] = {}
         """For the ends of each run, all of its customers."""
-        free = set(area.free.tolist())
-        routes = [r._replace(customers=self._shortened(r.customers, free)) for r in area.routes]
+        carried = (route.customers for route in area.routes if route.depot == whole.terms.carrier)
+        free = set(area.free.tolist()).union(*carried)
+        routes = [
+            route_of(r.depot, [self._shortened(trip, free) for trip in r.trips], r.vehicle)
+            for r in area.routes
+        ]
         vehicles = {stop: route.vehicle for route in routes for stop in route.customers}
         self._customers = sorted(vehicles)
         site = {customer: index for index, customer in enumerate(self._customers)}
@@ -44,7 +48,7 @@ class Subproblem:
         network = merged(whole, runs, np.array(self._customers), depots, drivers)
         self.network = replace(network, ties=[(site[a], site[b]) for a, b in self._runs])
         local = [
-            Route(self._depots.index(r.depot), tuple(map(site.__getitem__, r.customers)), r.vehicle)
+            r._replace(depot=self._depots.index(r.depot), customers=(*map(site.get, r.customers),))
             for r in routes
         ]
         self.start = genome_of(network.n, local, network.rich)
@@ -53,13 +57,15 @@ class Subproblem:
         """In the whole network's numbers. None if a tie is broken."""
         routes, runs = [], 0
         for route in routes_of(genome):
-            stops = [self._customers[site] for site in route.customers]
-            restored = stops[:1]
-            for a, b in pairwise(stops):
-                run = self._runs.get((a, b)) or self._runs.get((b, a), [])[::-1]
-                restored += run[1:] or [b]
-                runs += bool(run)
-            routes.append(Route(self._depots[route.depot], tuple(restored), route.vehicle))
+            trips = []
+            for trip in route.trips:
+                stops = [self._customers[site] for site in trip]
+                trips.append(stops[:1])
+                for a, b in pairwise(stops):
+                    run = self._runs.get((a, b)) or self._runs.get((b, a), [])[::-1]
+                    trips[-1] += run[1:] or [b]
+                    runs += bool(run)
+            routes.append(route_of(self._depots[route.depot], trips, route.vehicle))
         return routes if runs == len(self._runs) else None
 
     def _shortened(self, stops: tuple[int, ...], free: set[int]) -> tuple[int, ...]:
@@ -87,16 +93,23 @@ def subproblems_of(incumbent: Incumbent, areas: list[Area]) -> list[Subproblem]:
         claimed = area.near_depots[unclaimed[area.near_depots]]
         unclaimed[claimed] = False
         alone = counts == own_counts
-        own[-1] = (quotas.counted & alone & (counts > 0)).sum()
+        own -= quotas.used_by((own_counts > 0) & ~alone)
         least = np.maximum(0, own - (used - quotas.least) // len(areas)) * (quotas.least > 0)
         most = _portion(quotas.most, used, own, len(areas))
-        whole = replace(
-            network, rent=network.rent * alone, quotas=Quotas(least, most, quotas.counted & alone)
-        ).limited_to(
+        left = Quotas(
+            least, most, quotas.counted & alone, np.where(alone, quotas.of_site, NO_QUOTA)
+        )
+        terms = network.terms.beside(loads - own_loads)
+        whole = replace(network, rent=network.rent * alone, quotas=left, terms=terms).limited_to(
             _portion(network.depot_capacity, loads, own_loads, sharers),
             _portion(network.max_routes, counts, own_counts, sharers),
         )
-        subproblems.append(Subproblem(whole, area, np.union1d(np.flatnonzero(own_counts), claimed)))
+        depots = np.union1d(np.flatnonzero((own_counts > 0) | network.is_carrier), claimed)
+        if network.is_carrier[depots].all():  # a depot of its own, if only a full one
+            depots = np.union1d(
+                depots, network.haul(area.free[0], np.arange(network.m - 1)).argmin()
+            )
+        subproblems.append(Subproblem(whole, area, depots))
     return subproblems
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clrp.core.compiled.arrays import Flags
-from clrp.core.data.genome import Genome
+from clrp.core.data.genome import Genome, firsts_of
 from clrp.core.data.network import Network
 from clrp.core.genetic.recombination import new_tried_children
 from clrp.core.genetic.workspace import new_workspace
@@ -32,13 +32,13 @@ class Entrant(NamedTuple):
     """Routes to go on from. They may break limits."""
     most_routes: int = ANY_NUMBER
 
-    def admitted(self, results: Iterable[Individual | None]) -> list[Individual]:
+    def admitted(self, network: Network, results: Iterable[Individual | None]) -> list[Individual]:
         """Those that the repair has not had to give a route too many."""
-        return [
-            result
-            for result in filter(None, results)
-            if (result.genome[0] >= result.genome.shape[1]).sum() <= self.most_routes
-        ]
+
+        def routes(genome: Genome) -> int:
+            return int((~network.is_carrier[genome[0, firsts_of(genome)] - network.n]).sum())
+
+        return [one for one in filter(None, results) if routes(one.genome) <= self.most_routes]
 
 
 class Worker:

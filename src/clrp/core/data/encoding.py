@@ -5,18 +5,18 @@ used, and counts loads in whole units.
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from itertools import chain, groupby, repeat, zip_longest
+from itertools import chain, groupby, repeat
 
 import numpy as np
 
 from clrp.core.compiled.arrays import Flags, Integers
-from clrp.core.data.genome import Genome, genome_of, routes_of
+from clrp.core.data.genome import Genome, genome_of, route_of, routes_of
 from clrp.core.data.network import Network
 from clrp.core.data.orders import order_parts
-from clrp.core.data.problem import Problem, Quotas
+from clrp.core.data.problem import NO_QUOTA, Problem, Quotas
 from clrp.core.data.scaling import enriched, is_rich
 from clrp.core.data.travel import Travel
 from clrp.model.arguments import Numbers
@@ -30,7 +30,16 @@ from clrp.model.solution import Configuration, Route
 class Encoding:
     def __init__(self, instance: Instance) -> None:
         status, loads = np.array(instance.depot_status), Loads(instance)
-        self.depots = np.array(usable_depots(instance))
+        taken = {
+            site for site, state in zip(instance.one_of, status, strict=True) if state == "open"
+        }
+        self.depots = np.array(
+            [
+                depot
+                for depot in usable_depots(instance)
+                if status[depot] == "open" or instance.one_of[depot] not in taken - {""}
+            ]
+        )
         """The instance's position of each of the core's depots; `customers` likewise."""
         self.customers, self._demand = order_parts(instance, loads)
         self.points: Numbers | None = None
@@ -58,6 +67,10 @@ class Encoding:
         types = [pools[rows[0]] for rows in self._rows]
         most = min(len(self.customers), sum(vehicle.count for vehicle in types))
         forced, counts = len(self.forced_open), [vehicle.count for vehicle in types]
+        sizes = Counter(instance.one_of[depot] for depot in self.depots)
+        shared = [site for site, count in sizes.items() if site and count > 1]
+        quota_of = {site: len(types) + at for at, site in enumerate(shared)}
+        counts += [1] * len(shared)
         network = Network(
             travel=Travel(instance),
             places=places,
@@ -71,14 +84,16 @@ class Encoding:
             rent=np.where(status == "open", 0.0, instance.opening_costs)[self.depots],
             handling_cost=instance.handling_costs[self.depots] / 10.0**loads.digits,
             quotas=Quotas(
-                least=np.array([0] * len(types) + [max(0, instance.min_depots - forced)]),
+                least=np.array([0] * len(counts) + [max(0, instance.min_depots - forced)]),
                 most=np.minimum([*counts, instance.max_depots - forced], 2**30).astype(np.int64),
                 counted=status[self.depots] != "open",
+                of_site=np.array([quota_of.get(instance.one_of[d], NO_QUOTA) for d in self.depots]),
             ),
         )
-        network = network.limited_to(network.depot_capacity, network.max_routes)
         if is_rich(instance):
             network = enriched(network, instance, loads, types)
+        else:
+            network = network.limited_to(network.depot_capacity, network.max_routes)
         self.network = network.with_first_big_m()
 
     @property
@@ -86,10 +101,13 @@ class Encoding:
         return self.network.problem
 
     def mask(self, configuration: Iterable[int]) -> Flags:
-        return np.isin(self.depots, list(configuration))
+        """It always has the carrier, if there is one."""
+        mask = self.network.is_carrier
+        mask[: len(self.depots)] = np.isin(self.depots, list(configuration))
+        return mask
 
     def configuration(self, mask: Flags) -> Configuration:
-        return tuple(self.depots[mask].tolist())
+        return tuple(self.depots[mask[: len(self.depots)]].tolist())
 
     def routes(self, genome: Genome) -> tuple[Route, ...]:
         depots, customers = self.depots.tolist(), self.customers.tolist()
@@ -103,47 +121,50 @@ class Encoding:
         ]
         routes = []
         for route in routes_of(genome):
-            stops, quantities = (
-                tuple(customers[site] for site in route.customers),
-                tuple[float, ...](),
-            )
-            if self._split.intersection(stops):
-                stops, quantities = self._deliveries(route.customers)
-            routes.append(
-                Route(depots[route.depot], stops, next(vehicles[route.vehicle]), quantities)
-            )
+            if route.depot == self.network.terms.carrier:
+                continue
+            # Parts of one order in a row are one stop.
+            trips = [[[*run] for _, run in groupby(t, customers.__getitem__)] for t in route.trips]
+            stops = ([customers[run[0]] for run in trip] for trip in trips)
+            decoded = route_of(depots[route.depot], stops, next(vehicles[route.vehicle]))
+            if self._split.intersection(decoded.customers):
+                decoded = decoded._replace(quantities=tuple(map(self._quantity, chain(*trips))))
+            routes.append(decoded)
         return tuple(sorted(routes))
 
-    def _deliveries(self, sites: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[float, ...]]:
-        """Parts of one order in a row are one stop."""
-        runs = [list(run) for _, run in groupby(sites, self.customers.__getitem__)]
-        loads = (Decimal(int(self._demand[run].sum())).scaleb(-self._digits) for run in runs)
-        return tuple(int(self.customers[run[0]]) for run in runs), tuple(map(float, loads))
+    def _quantity(self, parts: list[int]) -> float:
+        return float(Decimal(int(self._demand[parts].sum())).scaleb(-self._digits))
 
     def genome(self, routes: Sequence[Route]) -> Genome:
         """The routes, less what the instance no longer allows. It may leave customers out."""
         waiting = defaultdict[int, list[int]](list)
         for site in np.argsort(-self._demand, kind="stable").tolist():
             waiting[int(self.customers[site])].append(site)
+
+        def taken(stop: int, quantity: float) -> Iterator[int]:
+            wanted = quantity * 10.0**self._digits if quantity and stop in self._split else math.inf
+            for site in list(waiting[stop]):
+                if self._demand[site] <= wanted + 0.5:
+                    wanted -= self._demand[site]
+                    waiting[stop].remove(site)
+                    yield site
+
         depots = {depot: index for index, depot in enumerate(self.depots.tolist())}
         vehicles = {row: vehicle for vehicle, rows in enumerate(self._rows) for row in rows}
-        kept = []
+        network, kept = self.network, []
         for route in (route for route in routes if route.depot in depots):
-            sites = []
-            for stop, quantity in zip_longest(route.customers, route.quantities):
-                wanted = (
-                    quantity * 10.0**self._digits if quantity and stop in self._split else math.inf
-                )
-                for site in list(waiting[stop]):
-                    if self._demand[site] <= wanted + 0.5:
-                        wanted -= self._demand[site]
-                        waiting[stop].remove(site)
-                        sites.append(site)
-            if sites:
-                kept.append(
-                    Route(depots[route.depot], tuple(sites), vehicles.get(route.vehicle, 0))
-                )
-        return genome_of(self.network.n, kept, self.network.rich)
+            quantities = chain(route.quantities, repeat(0.0))
+            trips = [
+                [s for at in trip for s in taken(at, next(quantities))] for trip in route.trips
+            ]
+            if any(trips):
+                kept.append(route_of(depots[route.depot], trips, vehicles.get(route.vehicle, 0)))
+        if not network.terms.has_trips:
+            kept = [Route(r.depot, trip, r.vehicle) for r in kept for trip in r.trips]
+        left = set(self.customers[network.is_optional].tolist())
+        for stop in sorted(left.difference(*(route.customers for route in routes))):
+            kept.append(Route(network.terms.carrier, (*waiting[stop],), len(self._rows)))
+        return genome_of(network.n, kept, network.rich)
 
 
 def _spatial_order(points: Numbers, members: Integers) -> Integers:

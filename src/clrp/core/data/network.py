@@ -7,13 +7,22 @@ table of all costs.
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from clrp.core.compiled.arrays import FlagTable, Floats, Integers, IntegerTable, SingleTable
+from clrp.core.compiled.arrays import (
+    Flags,
+    FlagTable,
+    Floats,
+    Integers,
+    IntegerTable,
+    Singles,
+    SingleTable,
+)
 from clrp.core.data.big_m import MOST_FACTOR, first_big_m, lower_costs
 from clrp.core.data.problem import Problem, Quotas, find_neighbours
-from clrp.core.data.terms import NO_TERMS, TIE, Terms
+from clrp.core.data.terms import NO_CARRIER, NO_LIMIT, NO_TERMS, TIE, Terms
 from clrp.core.data.travel import Travel, tabulated
 from clrp.model.arguments import Numbers
 from clrp.model.size import check_table_size
@@ -51,6 +60,13 @@ class Network:
     terms: Terms = NO_TERMS
     """Without their tables."""
 
+    def __post_init__(self) -> None:
+        if self.terms.carrier != NO_CARRIER:  # it can take all that may be left to it
+            vars(self).update(
+                depot_capacity=np.append(self.depot_capacity[:-1], self.demand @ self.is_optional),
+                max_routes=np.append(self.max_routes[:-1], self.n),
+            )
+
     @property
     def rich(self) -> bool:
         return self.terms is not NO_TERMS
@@ -74,8 +90,41 @@ class Network:
 
     @property
     def capacities(self) -> Integers:
-        """Of each vehicle."""
-        return self.terms.vehicles.capacity if self.rich else np.array([self.vehicle_capacity])
+        """Of each vehicle but the carrier's."""
+        own = self.terms.vehicles.capacity[: self.terms.own_vehicles]
+        return own if self.rich else np.array([self.vehicle_capacity])
+
+    @property
+    def daily_capacities(self) -> Floats:
+        """The same over all of its trips."""
+        trips = self.terms.vehicles.max_trips[: self.terms.own_vehicles] if self.rich else 1
+        return self.capacities.astype(np.float64) * trips
+
+    @property
+    def is_carrier(self) -> Flags:
+        """For each depot."""
+        return np.arange(self.m) == self.terms.carrier
+
+    @property
+    def is_optional(self) -> Flags:
+        """For each customer, whether the carrier can take it."""
+        if self.terms.carrier == NO_CARRIER:
+            return np.zeros(self.n, np.bool_)
+        return self.terms.sites.carrier_price[: self.n] < NO_LIMIT
+
+    @cached_property
+    def smooth_costs(self) -> tuple[Floats, Floats]:
+        """Of opening each depot and of a unit of its load, if inbound trucks were not whole."""
+        if not self.terms.has_inbound:
+            return self.opening_cost, self.handling_cost
+        trucks = self.terms.inbound
+        # The last truck is half empty on average, and one that could bring everything is as rent.
+        single = trucks.capacity >= np.minimum(self.depot_capacity, self.total_demand)
+        last = trucks.cost * np.where(single, 1.0, 0.5) * (trucks.room == 0)
+        return (
+            self.opening_cost + last,
+            self.handling_cost + trucks.cost / trucks.capacity * ~single,
+        )
 
     @property
     def available(self) -> FlagTable:
@@ -112,8 +161,32 @@ class Network:
         np.multiply(distances, self.rate, distances, where=distances < np.inf)
         cost = distances.astype(np.float32)
         cost[places[0] == places[1]] = 0
+        if self.terms.carrier != NO_CARRIER:  # half of its price there, and half back
+            other = np.minimum(origins, destinations)
+            cost = np.where(self._at_carrier(origins, destinations), self._half_prices[other], cost)
         lower_costs(cost, self.big_m)
         return cost
+
+    def lengths(self, origins: Integers, destinations: Integers) -> IntegerTable:
+        """In ticks, as are `times`. The carrier charges for neither."""
+        lengths = self.travel.lengths(self.places[origins], self.places[destinations])
+        return lengths * ~self._at_carrier(origins, destinations)
+
+    def times(self, origins: Integers, destinations: Integers) -> IntegerTable:
+        times = self.travel.times(self.places[origins], self.places[destinations])
+        return times * ~self._at_carrier(origins, destinations)
+
+    def _at_carrier(self, origins: Integers | int, destinations: Integers | int) -> Any:
+        if self.terms.carrier == NO_CARRIER:
+            return np.False_
+        return np.maximum(origins, destinations) == self.n + self.terms.carrier
+
+    @cached_property
+    def _half_prices(self) -> Singles:
+        """For each site. Other depots are as far from the carrier as can be."""
+        ticks = self.terms.sites.carrier_price
+        prices = np.where(ticks < NO_LIMIT, ticks * self.terms.vehicles.length_cost[-1], np.inf)
+        return np.append(prices[:-1] / 2, 0).astype(np.float32)
 
     def table(self, origins: Integers, destinations: Integers) -> SingleTable:
         return tabulated(self.cost, origins, destinations, np.float32)
@@ -125,7 +198,11 @@ class Network:
     def haul(self, customers: Integers | int, depots: Integers) -> SingleTable:
         """A full vehicle's round trip with its handling, or the big-M from a forbidden depot."""
         trips = self.round_trips(customers, self.n + depots)
-        trips += self.vehicle_capacity * self.handling_cost[depots]
+        trips += self.vehicle_capacity * self.smooth_costs[1][depots]
+        if self.terms.carrier != NO_CARRIER:  # what it would charge for a vehicle of such orders
+            orders = self.vehicle_capacity / np.maximum(1, self.demand[customers])
+            price = np.minimum(trips * np.clip(orders, 1, self.most_stops), self.big_m)
+            trips = np.where(depots == self.terms.carrier, price, trips).astype(np.float32)
         if self.rich:
             rows = self.terms.sites.forbidden_row[customers]
             trips[self.terms.forbidden[rows, depots]] = self.big_m
@@ -148,6 +225,8 @@ class Network:
         return others[np.vstack([block.argpartition(count)[:, :count] for block in trips])]
 
     def part(self, customers: Integers, depots: Integers) -> "Network":
+        """The depots are in their order, so that the carrier stays the last."""
+        quotas = self.quotas
         return replace(
             self,
             places=self.places[np.concatenate([customers, self.n + depots])],
@@ -156,22 +235,22 @@ class Network:
             max_routes=self.max_routes[depots],
             rent=self.rent[depots],
             handling_cost=self.handling_cost[depots],
-            quotas=replace(self.quotas, counted=self.quotas.counted[depots]),
+            quotas=replace(quotas, counted=quotas.counted[depots], of_site=quotas.of_site[depots]),
             terms=self.terms.part(customers, depots) if self.rich else NO_TERMS,
         )
 
     def limited_to(self, depot_capacity: Integers, max_routes: Integers) -> "Network":
-        max_routes, largest = np.minimum(max_routes, self.n), self.capacities.max()
-        # In floating point first, where the product cannot overflow.
-        binding = max_routes * float(largest) < depot_capacity
-        capacity = np.where(binding, max_routes * largest, depot_capacity)
+        max_routes = np.minimum(max_routes, self.n)
+        carried = np.minimum(max_routes * float(self.daily_capacities.max()), NO_LIMIT)
+        capacity = np.minimum(carried.astype(np.int64), depot_capacity)
         return replace(self, depot_capacity=capacity, max_routes=max_routes)
 
     def with_first_big_m(self) -> "Network":
         n, exact = self.n, replace(self, big_m=math.inf)
         sample = np.arange(0, n, 1 + n * self.m // _SAMPLED_LEGS)
-        legs = exact.table(sample, n + np.arange(self.m))
-        rents = self.rent + self.handling_cost * np.minimum(self.depot_capacity, self.total_demand)
+        legs = exact.table(sample, n + np.flatnonzero(~self.is_carrier))
+        rents, rates = exact.smooth_costs
+        rents = rents + rates * np.minimum(self.depot_capacity, self.total_demand)
         big_m = first_big_m(legs, self.vehicle_cost, rents, self.depot_capacity, self.demand)
         return replace(self, big_m=big_m)
 
@@ -182,7 +261,8 @@ class Network:
         cost, big_m = self.table(sites, sites), self.big_m
         terms = self._tabulated_terms() if self.rich else NO_TERMS
         directed = travel.directed and (self.rich or not np.array_equal(cost, cost.T))
-        directed |= terms.has_windows or not np.array_equal(terms.times, terms.times.T)
+        directed |= terms.has_windows or terms.has_pickups
+        directed |= not np.array_equal(terms.times, terms.times.T)
         if self.ties:
             big_m = min(big_m, self._tie(cost, terms, directed))
         cost_to = np.ascontiguousarray(cost.T) if directed else cost
@@ -193,6 +273,8 @@ class Network:
         dearest += float(self.handling_cost.max() * min(self.capacities.max(), self.total_demand))
         if self.rich:
             dearest += min(_dearest_route(terms), MOST_FACTOR * self.big_m)
+            dearest += float(terms.inbound.cost.max())
+        nearness = np.where(self.is_carrier, np.inf, round_trips(cost, n))
         return replace(
             self.limits,
             terms=terms,
@@ -200,7 +282,7 @@ class Network:
             cost_to=cost_to,
             directed=directed,
             neighbours=neighbours,
-            depots_by_distance=np.argsort(round_trips(cost, n), kind="stable").astype(np.uint16),
+            depots_by_distance=np.argsort(nearness, kind="stable").astype(np.uint16),
             big_m=big_m,
             epsilon=1e-12 * dearest or 1e-12,
             prohibitive=2 * dearest or 1.0,
@@ -210,7 +292,7 @@ class Network:
     def limits(self) -> Problem:
         """A problem with no tables, for kernels that only ask what fits."""
         no_costs, no_sites = np.zeros((0, 0), np.float32), np.zeros((0, 0), np.uint16)
-        vehicles = self.terms.vehicles
+        vehicles = self.terms.vehicles[: self.terms.own_vehicles]
         return Problem(
             n=self.n,
             m=self.m,
@@ -244,10 +326,10 @@ class Network:
         )
 
     def _tabulated_terms(self) -> Terms:
-        travel, places = self.travel, self.places
-        times = lengths = tabulated(travel.lengths, places, places, np.int64)
-        if travel.durations is not None and self.terms.timed:
-            times = tabulated(travel.times, places, places, np.int64)
+        sites = np.arange(len(self.places))
+        times = lengths = tabulated(self.lengths, sites, sites, np.int64)
+        if self.travel.durations is not None and self.terms.timed:
+            times = tabulated(self.times, sites, sites, np.int64)
         return replace(self.terms, lengths=lengths, times=times, sites=self.terms.sites.copy())
 
     def _tie(self, cost: SingleTable, terms: Terms, directed: bool) -> float:
@@ -268,9 +350,9 @@ class Network:
 
 def _dearest_route(terms: Terms) -> float:
     """Of four long legs, and the longest wait."""
-    vehicles, sites = terms.vehicles, terms.sites
+    vehicles, sites = terms.vehicles[: terms.own_vehicles], terms.sites
     time = 4.0 * terms.times.max() * vehicles.time_factor
-    time += sites.earliest.max() + sites.duration.max()
+    time += sites.earliest.max() + sites.release.max() + sites.duration.max() + sites.loading.max()
     driving = 4.0 * terms.lengths.max() * vehicles.length_cost + time * vehicles.time_cost
     return float((vehicles.fixed_cost + driving).max())
 

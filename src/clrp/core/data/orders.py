@@ -20,17 +20,19 @@ def order_parts(instance: Instance, loads: Loads) -> tuple[Integers, Integers]:
     as it likes, so it chooses how the order is shared.
     """
     demands = np.array(loads.demands, np.int64)
-    large = oversized(instance) if instance.split_orders else np.zeros(0, np.int64)
-    whole = np.setdiff1d(np.arange(len(demands)), large)
-    customers, parts = [whole], [np.minimum(demands[whole], max(loads.vehicles))]
+    large = oversized(instance)
+    fitting = np.setdiff1d(np.arange(len(demands)), large)
+    demands[fitting] = np.minimum(demands[fitting], max(loads.vehicles))
+    shares = fills(instance)[:, large]
+    # Any other that is too large goes whole, by the carrier.
+    split = instance.split_orders & (demands[large] > 0) & np.isfinite(shares).any(axis=0)
+    large, whole = large[split], np.setdiff1d(np.arange(len(demands)), large[split])
+    customers, parts = [whole], [demands[whole]]
     halvings = _HALVINGS if len(large) <= _MOST_HALVED_ORDERS else 2
-    for customer, needs in zip(
-        large, fills(instance)[:, large].T if len(large) else (), strict=True
-    ):
+    for customer, needs in zip(large, shares[:, split].T, strict=True):
         demand = int(demands[customer])
-        sizes = np.floor(demand / needs[np.isfinite(needs)] * (1 + 1e-13)).clip(
-            1, max(loads.depots)
-        )
+        sizes = np.floor(demand / needs[np.isfinite(needs)] * (1 + 1e-13))
+        sizes = sizes.clip(1, max(1, *loads.depots))
         bulk = sizes[sizes * _MOST_BULK_PARTS >= demand].min(initial=sizes.max())
         parts.append(np.array(_cut(demand, int(bulk), halvings)))
         customers.append(np.full(len(parts[-1]), customer))

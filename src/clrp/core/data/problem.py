@@ -3,22 +3,39 @@
 A *site* is a row of the cost matrix: customers are 0 to n - 1, and depot d is n + d.
 """
 
+from dataclasses import replace
+
+import numpy as np
+
 from clrp.core.compiled.arrays import Flags, Floats, Integers, Singles, SingleTable, SiteTable
 from clrp.core.compiled.jit import kernel
 from clrp.core.compiled.struct import Struct
 from clrp.core.data.terms import Terms
 
+NO_QUOTA = -1
+
 
 class Quotas(Struct):
-    """The limits of a network as a whole: the routes of each vehicle, and last the open depots."""
+    """The limits of a network as a whole.
+
+    In this order: the routes of each vehicle, the open sizes of each site, and the open depots.
+    """
 
     least: Integers
     most: Integers
     counted: Flags
     """The depots that count as open ones. Those that are forced open have been counted already."""
+    of_site: Integers
+    """For each depot that is one of several sizes, the quota that they share."""
+
+    def used_by(self, depots: Flags) -> Integers:
+        used = np.bincount(self.of_site[depots & (self.of_site >= 0)], minlength=len(self.most))
+        used[-1] = self.counted[depots].sum()
+        return used
 
     def allow(self, depots: Flags) -> bool:
-        return bool(self.least[-1] <= self.counted[depots].sum() <= self.most[-1])
+        used = self.used_by(depots)
+        return bool(self.least[-1] <= used[-1] and (used <= self.most).all())
 
     def are_at_a_bound(self, depots: Flags) -> bool:
         count = self.counted[depots].sum()
@@ -26,7 +43,7 @@ class Quotas(Struct):
 
     def unbounded(self) -> "Quotas":
         """With any number of depots."""
-        return Quotas(0 * self.least, self.most, self.counted & False)
+        return replace(self, least=0 * self.least, counted=self.counted & False)
 
 
 class Problem(Struct):
@@ -40,7 +57,7 @@ class Problem(Struct):
     neighbours: SiteTable
     """For each customer, the nearest others, nearest first."""
     depots_by_distance: SiteTable
-    """For each customer, all depots by the cost of the round trip."""
+    """For each customer, all depots by the cost of the round trip, and last the carrier."""
     demand: Integers
     smallest_demand: int
     total_demand: int
@@ -53,7 +70,7 @@ class Problem(Struct):
     largest_load: int
     least_fixed_cost: float
     least_rate: float
-    """Bounds over all vehicles."""
+    """Bounds over all vehicles but the carrier's."""
     depot_capacity: Integers
     max_routes: Integers
     opening_cost: Floats

@@ -11,7 +11,7 @@ class DistanceSegment(NamedTuple):
     length: int
     stops: int
     breaches: int
-    """Legs with no road, customers that the depot may not serve, and ties that are not kept."""
+    """Legs with no road, customers that the depot or the vehicle may not serve, and broken ties."""
 
 
 @inline

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from clrp.core.compiled.jit import inline
 from clrp.core.data.problem import Problem
+from clrp.core.data.terms import NO_LIMIT
 
 
 class DurationSegment(NamedTuple):
@@ -35,18 +36,33 @@ def join_durations(a: DurationSegment, b: DurationSegment, travel: int) -> Durat
 def lengthened(route: DurationSegment, depot: DurationSegment, time: int) -> DurationSegment:
     """A whole route whose only window is the depot's, if it took so much longer."""
     duration = route.duration + time
-    warp = max(0, depot.earliest + duration - depot.latest)
-    return DurationSegment(duration, warp, depot.earliest, depot.latest)
+    slack = depot.latest - depot.earliest - duration
+    return DurationSegment(duration, max(0, -slack), depot.earliest, depot.earliest + max(0, slack))
+
+
+@inline
+def not_before(time: int) -> DurationSegment:
+    """Whatever follows this starts no earlier."""
+    return DurationSegment(0, 0, time, NO_LIMIT)
+
+
+@inline
+def earliest_end(run: DurationSegment, start: int) -> int:
+    """If it cannot start before this."""
+    return min(max(start, run.earliest), run.latest) + run.duration - run.warp
 
 
 @inline
 def least_warp(
-    prefix: DurationSegment, stop: DurationSegment, suffix: DurationSegment
+    ready: int, stop: DurationSegment, suffix: DurationSegment, due: int
 ) -> tuple[int, int]:
-    """On reaching a stop between the two, and on leaving it, even if driving took no time."""
-    ready = prefix.earliest + prefix.duration - prefix.warp
+    """On reaching a stop, and on leaving it for the suffix, even if driving took no time.
+
+    The vehicle is `ready` for the stop at one time, and `due` back at the other.
+    """
     done = max(ready, stop.earliest) + stop.duration
-    return max(0, ready - stop.latest), max(0, done - suffix.latest)
+    latest = min(suffix.latest, due - suffix.duration + suffix.warp)
+    return max(0, ready - stop.latest), max(0, done - latest)
 
 
 @inline

@@ -32,15 +32,21 @@ def merged(
     terms, sites = part.terms, part.terms.sites
     joined = join_runs(network, *flattened(paths), np.zeros_like(long), vehicles[long])
     sites[empty] = 0
-    sites.latest[empty] = NO_LIMIT
-    # Breaches depend on the depot, so a row of forbidden depots stands for them.
+    sites.latest[empty], sites.parts[empty] = NO_LIMIT, 1
+    # Breaches depend on the depot and the vehicle, so a row of the barred ones stands for them.
     for name in set(sites.dtype.names) & set(joined.segments.dtype.names) - {"breaches"}:
         sites[name][long] = joined.segments[name]
     terms.further_demand[long], terms.further_demand[empty] = joined.further, 0
     # A place of its own keeps a run from counting as one stop with a part of a split order.
     apart = np.flatnonzero(sites.stops[: part.n] != 1)
     sites.place[apart] = -1 - part.places[apart]
-    rows = network.terms.sites.forbidden_row
-    forbidden = [terms.forbidden[rows[path]].any(axis=0) for path in paths]
+    members, starts = flattened(paths)
+    prices = np.add.reduceat(network.terms.sites.carrier_price[members].astype(float), starts[:-1])
+    sites.carrier_price[long] = np.minimum(prices, NO_LIMIT)
     sites.forbidden_row[long] = len(terms.forbidden) + np.arange(len(long))
-    return replace(part, terms=replace(terms, forbidden=np.vstack([terms.forbidden, *forbidden])))
+    rows = network.terms.sites.forbidden_row[members]
+    forbidden, barred = (
+        np.vstack([table, np.logical_or.reduceat(table[rows], starts[:-1])])
+        for table in (terms.forbidden, terms.barred)
+    )
+    return replace(part, terms=replace(terms, forbidden=forbidden, barred=barred))

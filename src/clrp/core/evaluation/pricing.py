@@ -10,17 +10,9 @@ from clrp.core.compiled.arrays import FlagTable, Floats, Integers, IntegerTable,
 from clrp.core.compiled.jit import rich_kernel
 from clrp.core.data.network import Network
 from clrp.core.data.problem import Problem
+from clrp.core.evaluation.journey import cost_of, excess_of, join_journeys, journey_of, no_journey
 from clrp.core.evaluation.load import join_further
-from clrp.core.evaluation.route import (
-    SEGMENT,
-    Leg,
-    Segments,
-    cost_of,
-    excess_of,
-    join_by,
-    stop_at,
-    store,
-)
+from clrp.core.evaluation.trip import SEGMENT, Leg, Segments, depot_stop, join_by, stop_at, store
 from clrp.model.solution import Route
 
 
@@ -43,7 +35,7 @@ class Standing(NamedTuple):
 
 
 class Joined(NamedTuple):
-    """For each of some runs of sites. Cost and excess have a meaning if it is a whole route."""
+    """For each of some runs of sites: the loads and segment of customers, or a route's price."""
 
     segments: Any
     further: IntegerTable
@@ -55,28 +47,35 @@ def price_routes(network: Network, routes: Sequence[Route]) -> Priced:
     n = network.n
     depots = np.array([route.depot for route in routes], np.int64)
     vehicles = np.array([route.vehicle for route in routes], np.int64)
-    sites, starts = flattened([(n + r.depot, *r.customers, n + r.depot) for r in routes])
+    sites, starts = flattened([_tour(n, route) for route in routes])
+    load = np.add.reduceat(np.append(network.demand, 0)[np.minimum(sites, n)], starts[:-1])
     if network.rich:
-        segments, _, cost, excess = join_runs(network, sites, starts, depots, vehicles)
-        load = segments.delivery
+        _, _, cost, excess = join_runs(network, sites, starts, depots, vehicles)
         excess += network.vehicle_capacity * ~network.terms.available[depots, vehicles]
     else:
         arcs = network.cost(sites, np.roll(sites, -1))
         arcs[starts[1:] - 1] = 0  # from one tour's end to the next one's start
         cost = np.add.reduceat(arcs, starts[:-1], dtype=np.float64) + network.vehicle_cost
-        load = np.add.reduceat(np.append(network.demand, 0)[np.minimum(sites, n)], starts[:-1])
         excess = np.maximum(0.0, load - network.vehicle_capacity)
     return Priced(depots, vehicles, load, cost + load * network.handling_cost[depots], excess)
+
+
+def _tour(n: int, route: Route) -> tuple[int, ...]:
+    home = n + route.depot
+    if not route.reloads:
+        return home, *route.customers, home
+    return home, *(site for trip in route.trips for site in (*trip, home))
 
 
 def can_serve(network: Network, customers: Integers) -> FlagTable:
     """For each customer, the depots from which a route to it alone keeps all limits."""
     served = np.full((len(customers), network.m), not network.rich)
-    for vehicle, available in enumerate(network.terms.available.T):
+    for vehicle, available in enumerate(network.terms.available.T[: network.terms.own_vehicles]):
         rows, depots = (np.ascontiguousarray(at) for at in np.nonzero(~served & available))
         sites = np.column_stack([network.n + depots, customers[rows], network.n + depots]).ravel()
         starts, vehicles = 3 * np.arange(len(rows) + 1), np.full(len(rows), vehicle)
         served[rows, depots] = join_runs(network, sites, starts, depots, vehicles).excess == 0
+    served[:, network.is_carrier] = network.is_optional[customers, None]
     return served
 
 
@@ -86,8 +85,7 @@ def usage_of(network: Network, routes: Priced) -> tuple[Integers, Integers, Inte
     np.add.at(loads, routes.depot, routes.load)
     counts = np.bincount(routes.depot, minlength=network.m)
     used = np.bincount(routes.vehicle, minlength=len(network.quotas.most))
-    used[-1] = network.quotas.counted[counts > 0].sum()
-    return loads, counts, used
+    return loads, counts, used + network.quotas.used_by(counts > 0)
 
 
 def standing_of(network: Network, routes: Priced) -> Standing:
@@ -97,19 +95,20 @@ def standing_of(network: Network, routes: Priced) -> Standing:
     off += np.maximum(0, np.maximum(used - quotas.most, quotas.least - used)).sum()
     overload = np.maximum(0, loads - network.depot_capacity).sum()
     excess = routes.excess.sum() + overload + float(off) * network.vehicle_capacity
-    return Standing(
-        float(excess), float(routes.cost.sum() + network.opening_cost[counts > 0].sum())
-    )
+    cost = routes.cost.sum() + network.opening_cost[counts > 0].sum()
+    if network.terms.has_inbound:
+        trucks = network.terms.inbound
+        cost += trucks.cost @ -(-np.maximum(0, loads - trucks.room) // trucks.capacity)
+    return Standing(float(excess), float(cost))
 
 
 def join_runs(
     network: Network, sites: Integers, starts: Integers, depots: Integers, vehicles: Integers
 ) -> Joined:
     """Runs of a rich network, as `flattened` gives them, each from its depot by its vehicle."""
-    travel, count = network.travel, len(depots)
-    ends = network.places[np.roll(sites, 1)], network.places[sites]
-    lengths = travel.lengths(*ends)
-    times = lengths if travel.durations is None else travel.times(*ends)
+    count, ends = len(depots), (np.roll(sites, 1), sites)
+    lengths = network.lengths(*ends)
+    times = lengths if network.travel.durations is None else network.times(*ends)
     further = np.zeros((count, network.terms.further_demand.shape[1]), np.int64)
     joined = Joined(records(count, SEGMENT), further, np.zeros(count), np.zeros(count))
     _join_runs(network.limits, sites, lengths, times, starts, depots, vehicles, *joined)
@@ -136,16 +135,25 @@ def _join_runs(
     cost: Floats,
     excess: Floats,
 ) -> None:
-    """`lengths` and `times` are those of the leg to each site."""
+    """`lengths` and `times` are those of the leg to each site. A depot ends a trip."""
     for run in range(len(depots)):
         depot, vehicle, first = depots[run], vehicles[run], starts[run]
-        whole = stop_at(problem, sites[first], depot)
+        journey, loads = no_journey(), further[run]
+        home = trip = depot_stop(problem, depot, vehicle)
         for at in range(first, starts[run + 1]):
-            site, leg = sites[at], Leg(lengths[at], times[at])
-            join_further(further[run], further[run], problem.terms.further_demand[site])
-            if at > first:
-                stop = stop_at(problem, site, depot)
-                whole = join_by(problem, whole, stop, sites[at - 1], site, leg, vehicle)
-        store(segments, run, whole)
-        cost[run] = cost_of(problem, whole, vehicle)
-        excess[run] = excess_of(problem, whole, further[run], vehicle)
+            site, stop = sites[at], home
+            if site < problem.n:
+                stop = stop_at(problem, site, depot, vehicle)
+                join_further(loads, loads, problem.terms.further_demand[site])
+            if at == first:
+                trip = stop
+                continue
+            leg = Leg(lengths[at], times[at])
+            trip = join_by(problem, trip, stop, sites[at - 1], site, leg, vehicle)
+            if site >= problem.n:
+                journey = join_journeys(journey, journey_of(problem, trip, loads, vehicle))
+                trip = home
+                loads[:] = 0
+        store(segments, run, trip)
+        cost[run] = cost_of(problem, journey, vehicle)
+        excess[run] = excess_of(problem, journey, vehicle)

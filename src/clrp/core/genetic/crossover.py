@@ -13,9 +13,11 @@ from clrp.core.data.genome import NOWHERE, Genome, blank_genomes
 from clrp.core.data.problem import Problem
 from clrp.core.genetic.cycles import Cycles
 from clrp.core.routing.insertion import best_depot
+from clrp.core.routing.scheduling import schedule_trips
 from clrp.core.routing.vehicles import refit_changed
 from clrp.core.solution.checks import check_whole
 from clrp.core.solution.editing import inherit_vehicle, link, open_route, refresh_all, set_depot
+from clrp.core.solution.journeys import load_journeys
 from clrp.core.solution.limits import depot_room, is_unlimited, update_totals
 from clrp.core.solution.plan import (
     NO_ROUTE,
@@ -120,6 +122,8 @@ def _choose_depot(
         site = problem.n + other
         trips = problem.cost[site, first] + problem.cost[last, site]
         change = trips < arc_after(plan, start) + arc_after(plan, last)
+    if RICH and max(own, other) == problem.terms.carrier:
+        change = own == problem.terms.carrier
     if change:
         set_depot(problem, plan, route, other)
         if RICH:
@@ -145,7 +149,8 @@ def _join_subtour(
         head, tail = ring[index], ring[index - 1 if index else size - 1]
         opened = travel(problem, plan, tail, head)
         for other in problem.neighbours[head, :neighbours]:
-            if nodes[other].route == NO_ROUTE:
+            route = nodes[other].route
+            if route == NO_ROUTE or (RICH and plan.routes[route].depot == problem.terms.carrier):
                 continue
             for backwards in range(1 if problem.directed else 2):
                 behind = nodes[other].pred if backwards else other
@@ -180,7 +185,7 @@ def build_child(
     neighbours: int,
     thrifty: bool,
 ) -> None:
-    """Put the child in `plan`. It is whole, but may break limits."""
+    """Put the child in `plan`. It is whole, but may break limits. Trips keep their turns in A."""
     copy_genome(a, work.links)
     _apply_e_set(problem, cycles, e_set, work.links)
     start_from(problem, plan, a)
@@ -192,6 +197,9 @@ def build_child(
         if plan.nodes[customer].route == NO_ROUTE:
             _join_subtour(problem, plan, work, customer, neighbours)
     refresh_all(problem, plan)
+    if RICH and problem.terms.has_trips:
+        load_journeys(problem, plan, a)
+        schedule_trips(problem, plan, 0.0)
     if RICH:
         refit_changed(problem, plan)
     if CHECKED:

@@ -11,7 +11,7 @@ from clrp.core.compiled.arrays import Flags, FlagTable, Floats, FloatTable, Inte
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.rng import Rng, below
 from clrp.core.compiled.struct import Struct
-from clrp.core.data.genome import Genome
+from clrp.core.data.genome import Genome, genome_rows
 from clrp.core.data.problem import Problem
 from clrp.core.solution.plan import Plan
 from clrp.core.solution.storage import broken_pairs, copy_genome
@@ -36,7 +36,7 @@ def new_population(
 ) -> Population:
     room = survivors + generation
     return Population(
-        genomes=np.zeros((subpopulations, room, 2 + problem.rich, problem.n), np.uint16),
+        genomes=np.zeros((subpopulations, room, genome_rows(problem.rich), problem.n), np.uint16),
         costs=np.zeros((subpopulations, room)),
         sizes=np.zeros(subpopulations, np.int64),
         distances=np.zeros((subpopulations, room, room), np.int32),

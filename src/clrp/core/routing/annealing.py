@@ -13,27 +13,28 @@ from clrp.core.compiled.rng import below, biased_below, uniform
 from clrp.core.compiled.struct import Struct
 from clrp.core.data.genome import Genome
 from clrp.core.data.problem import Problem
+from clrp.core.data.terms import NO_CARRIER
 from clrp.core.routing.insertion import (
-    NO_DEPOT,
     Reinsertion,
     add_candidate,
-    best_depot,
     best_place,
+    carrier_place,
+    place_or_open,
 )
 from clrp.core.routing.moves import reroot, ring_head
-from clrp.core.routing.placing import NO_PLACE
+from clrp.core.routing.placing import NO_PLACE, carrier_fee, is_optional
 from clrp.core.routing.rich_steps import (
     reevaluate_ruined,
     restore_vehicles,
     take_in,
     trade_step,
 )
+from clrp.core.routing.scheduling import reroot_journey, trip_step
 from clrp.core.routing.vehicles import refit
 from clrp.core.solution.checks import check_linked, check_whole, is_close
 from clrp.core.solution.editing import (
     inherit_vehicle,
     insert,
-    open_route,
     refresh_all,
     release_if_empty,
     remove,
@@ -47,12 +48,13 @@ from clrp.core.solution.limits import (
 )
 from clrp.core.solution.operators import GAINS, REROOT_STEP, STRING_STEP, TRIES, count
 from clrp.core.solution.pieces import evaluate
-from clrp.core.solution.plan import NO_ROUTE, Plan, first_of, route_count, start_of
+from clrp.core.solution.plan import NO_ROUTE, Plan, first_of, is_chained, route_count
 from clrp.core.solution.storage import save_genome
 
 STEPS_PER_ITERATION = 20
 """So many steps take about as long as a child does. Then penalties and temperature adapt."""
 _DROP = 0.01
+_OUTSOURCING_RATE = 0.1
 
 
 class Annealing(Struct):
@@ -77,6 +79,8 @@ class Annealing(Struct):
     refit_rate: float
     switch_rate: float
     trade_rate: float
+    trip_rate: float
+    reluctance: float
 
 
 @inline
@@ -119,7 +123,11 @@ def _ruin(
     Returns the numbers of customers removed and of candidate routes, and the change in penalties.
     """
     rng, state = plan.rng, plan.state
-    longest = min(options.longest_string, problem.n / route_count(plan))
+    carrier, carried, recalled = problem.terms.carrier, 0, 0
+    if RICH and carrier != NO_CARRIER:  # its customers are no strings: so many are taken besides
+        carried, recalled = plan.depots[carrier].routes, below(rng, int(options.mean_removed) + 1)
+    longest = (problem.n - carried) / max(1, route_count(plan) - carried)
+    longest = min(options.longest_string, longest)
     strings = int(1 + uniform(rng) * max(1.0, 4 * options.mean_removed / (1 + longest) - 1))
     state.stamp += 1
     removed, candidates, penalties = 0, 0, 0.0
@@ -128,8 +136,13 @@ def _ruin(
         route = plan.nodes[customer].route
         if route == NO_ROUTE or plan.routes[route].stamp == state.stamp:
             continue
-        if strings > 0:
-            size = plan.routes[route].size
+        size = plan.routes[route].size
+        if RICH and plan.routes[route].depot == carrier:
+            if rank >= 0 and (recalled <= 0 or size > 1):
+                continue
+            removed, relief = _remove_string(problem, plan, work, removed, customer, size, 0)
+            penalties, recalled = penalties + relief, recalled - 1
+        elif strings > 0:
             length = min(size, int(1 + uniform(rng) * min(size, longest)))
             kept = 0
             if 1 < length < size and uniform(rng) < options.split_rate:
@@ -140,6 +153,21 @@ def _ruin(
         elif is_full(problem, plan, route):
             continue
         candidates = add_candidate(plan, work, candidates, route)
+    return removed, candidates, penalties
+
+
+@inline
+def _ruin_order(
+    problem: Problem, plan: Plan, work: Reinsertion, seed: int
+) -> tuple[int, int, float]:
+    """As `_ruin`, but it removes all parts of the seed's order."""
+    plan.state.stamp += 1
+    sites, removed, candidates, penalties = problem.terms.sites, 0, 0, 0.0
+    for part in range(problem.n):
+        if sites[part].place == sites[seed].place:
+            candidates = add_candidate(plan, work, candidates, plan.nodes[part].route)
+            removed, relief = _remove_string(problem, plan, work, removed, part, 1, 0)
+            penalties += relief
     return removed, candidates, penalties
 
 
@@ -166,13 +194,12 @@ def _order(problem: Problem, plan: Plan, work: Reinsertion, removed: int) -> Non
 @inline
 def _leaves_its_entrant(plan: Plan, kept: Flags, candidates: Indices) -> bool:
     """Whether a step has closed a depot that is `kept`, or made a route too many."""
-    routes = route_count(plan)
     for route in candidates:
         if plan.routes[route].size == 0:
-            depot, routes = plan.routes[route].depot, routes - 1
+            depot = plan.routes[route].depot
             if kept[depot] and plan.depots[depot].routes == 0:
                 return True
-    return routes > plan.state.most_routes
+    return plan.state.vehicles > plan.state.most_routes
 
 
 @inline
@@ -189,7 +216,13 @@ def _string_step(
     """Ruin and recreate, and undo it unless the penalised cost rises by less than `slack`."""
     state = plan.state
     cost_before, shortfall_before = state.cost, shortfall(problem, plan)
-    removed, candidates, penalties = _ruin(problem, plan, work, options, seed)
+    # The carrier takes a split order whole or not at all, so no greedy insertion gives it one.
+    outsourced = RICH and is_optional(problem, seed) and problem.terms.sites[seed].parts > 1
+    outsourced = outsourced and uniform(plan.rng) < _OUTSOURCING_RATE
+    if RICH and outsourced:
+        removed, candidates, penalties = _ruin_order(problem, plan, work, seed)
+    else:
+        removed, candidates, penalties = _ruin(problem, plan, work, options, seed)
     if RICH:
         routes = work.candidates[:candidates]
         penalties += reevaluate_ruined(
@@ -198,26 +231,32 @@ def _string_step(
     _order(problem, plan, work, removed)
     # A greedy insertion never pays for a vehicle or a depot of its own accord.
     force_route = uniform(plan.rng) < options.new_route_rate
+    # Nor does it make a detour that only several customers together are worth.
+    markup = 1.0
+    if RICH and problem.terms.carrier != NO_CARRIER:
+        markup = max(1.0, options.reluctance ** (2 * uniform(plan.rng) - 1))
     placed = 0
     while placed < removed:
         # What is left of the slack bounds the search, and ends a hopeless step early.
         bound = slack - (state.cost - cost_before + penalties)
         customer = work.queue[placed]
         forced = force_route and placed == 0
-        cost, place = bound, NO_PLACE
-        routes = work.candidates[:candidates]
-        if not forced:
-            cost, place = best_place(
-                problem, plan, routes, customer, bound, 0.0, options.blink_rate, options.near_places
-            )
-        depot = best_depot(problem, plan, allowed, customer, cost, 0.0, forced)
-        if depot != NO_DEPOT:
-            route = open_route(problem, plan, depot)
-            work.candidates[candidates] = route
-            candidates += 1
-            place = start_of(problem, route)
+        price = carrier_fee(problem, customer) if RICH and not forced else math.inf
+        best = min(bound, markup * price), NO_PLACE
+        routes, blink, near = work.candidates[:candidates], options.blink_rate, options.near_places
+        if RICH and outsourced:
+            place = work.queue[placed - 1] if placed else carrier_place(problem, plan)
+        else:
+            if not forced:
+                best = best_place(problem, plan, routes, customer, best[0], 0.0, blink, near)
+            place = place_or_open(problem, plan, allowed, customer, best, 0.0, forced)
+        if RICH and place == NO_PLACE and price < bound:
+            place = carrier_place(problem, plan)
         if place == NO_PLACE:
             break
+        if plan.routes[plan.nodes[place].route].size == 0:
+            work.candidates[candidates] = plan.nodes[place].route
+            candidates += 1
         penalties += insert(problem, plan, customer, place)
         if RICH:
             penalties += take_in(problem, plan, plan.nodes[customer].route, options.switch_rate)
@@ -236,7 +275,7 @@ def _string_step(
             assert is_close(problem, plan, state.cost, cost_before), "a step was not undone"
         state.cost = cost_before
     for index in range(candidates):
-        release_if_empty(plan, work.candidates[index])
+        release_if_empty(problem, plan, work.candidates[index])
     if CHECKED:
         _check_step(problem, plan, STRING_STEP, cost_before)
 
@@ -261,13 +300,16 @@ def _reroot_step(
     own, vehicle = plan.routes[route].depot, plan.routes[route].vehicle
     skipped, target = biased_below(plan.rng, 4, 2.0), own
     for depot in problem.depots_by_distance[seed]:
-        if allowed[depot]:
+        if allowed[depot] and not (RICH and depot == problem.terms.carrier):
             target = depot
             if skipped == 0:
                 break
             skipped -= 1
     stays_open = kept[own] and plan.depots[own].routes == 1
     if target != own and (stays_open or closes_needed_depot(problem, plan, route, target)):
+        return
+    if RICH and is_chained(problem, plan, route):
+        reroot_journey(problem, plan, route, target, kept, slack)
         return
     first, cost_before = first_of(problem, plan, route), plan.state.cost
     before = _penalised_cost(plan, own, target)
@@ -276,7 +318,8 @@ def _reroot_step(
         inherit_vehicle(problem, plan, route, vehicle)
         evaluate(problem, plan, route)
         refit(problem, plan, route, 0.0)
-    if _penalised_cost(plan, own, target) - before >= slack:
+    surplus = plan.state.vehicles > plan.state.most_routes
+    if surplus or _penalised_cost(plan, own, target) - before >= slack:
         reroot(problem, plan, route, own, first)
         if RICH:
             set_vehicle(problem, plan, route, vehicle)
@@ -339,6 +382,8 @@ def anneal(
                 _reroot_step(problem, plan, allowed, kept, seed, slack)
             elif RICH and uniform(rng) < options.trade_rate:
                 trade_step(problem, plan, seed, slack)
+            elif RICH and problem.terms.has_trips and uniform(rng) < options.trip_rate:
+                trip_step(problem, plan, seed, kept, slack)
             else:
                 _string_step(problem, plan, work, options, allowed, kept, seed, slack)
             unsaved_steps += 1

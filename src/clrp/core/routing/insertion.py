@@ -9,13 +9,15 @@ from clrp.core.compiled.jit import RICH, inline, kernel
 from clrp.core.compiled.rng import shuffle, uniform
 from clrp.core.compiled.struct import Struct
 from clrp.core.data.problem import Problem
-from clrp.core.routing.placing import NO_PLACE, best_rich_place, least_lone_route
+from clrp.core.routing.placing import NO_PLACE, best_rich_place, carrier_fee, least_lone_route
+from clrp.core.routing.scheduling import best_turn
 from clrp.core.routing.vehicles import refit
 from clrp.core.solution.editing import insert, open_route, refresh_all
+from clrp.core.solution.journeys import is_in_journey, new_turn, open_trip
 from clrp.core.solution.limits import added_to_route, depot_delta
-from clrp.core.solution.pieces import evaluate_if_stale
-from clrp.core.solution.plan import NO_ROUTE, Plan, arc_after, start_of
-from clrp.core.solution.quotas import depot_quota, depots_opened, quota_penalty
+from clrp.core.solution.pieces import evaluate_if_stale, new_span
+from clrp.core.solution.plan import NO_ROUTE, NO_TRIP, Plan, arc_after, start_of
+from clrp.core.solution.quotas import depot_quota, opening_penalty
 
 NO_DEPOT = -1
 _FARTHER_RATE = 0.3
@@ -157,19 +159,52 @@ def best_depot(
         value = np.float64(problem.cost[customer, site]) + problem.cost_to[customer, site]
         if least_fixed + least_share * value >= best and not lacking:
             break
-        if not allowed[depot]:
+        if not allowed[depot] or (RICH and depot == problem.terms.carrier):
             continue
         if RICH:
             value = least_lone_route(problem, plan, customer, depot, strictness, prepaid)
         fixed, excess = depot_delta(problem, plan, depot, problem.demand[customer], 1)
         value += (0.0 if prepaid else fixed) + (plan.depots[depot].penalty + strictness) * excess
-        opened = depots_opened(problem, plan, depot, 1)
-        value += quota_penalty(problem, plan, quota, opened, strictness)
+        value += opening_penalty(problem, plan, depot, strictness)
         if value < best:
             choice = depot
             # A route that is forced open may suit its later customers better from farther away.
             best = bound if prepaid and uniform(plan.rng) < _FARTHER_RATE else value
     return choice
+
+
+@inline
+def place_or_open(
+    problem: Problem,
+    plan: Plan,
+    allowed: Flags,
+    customer: int,
+    best: tuple[float, int],
+    strictness: float,
+    forced: bool,
+) -> int:
+    """The `best` place so far, or the start of a new route or trip if that costs less.
+
+    A route that is `forced` pays no fixed costs.
+    """
+    (cost, place), turn = best, new_turn(NO_TRIP, NO_TRIP, 0, 0)
+    if RICH and problem.terms.has_trips and (not forced or uniform(plan.rng) < 0.5):
+        nearest = problem.n + problem.depots_by_distance[customer, 0]
+        legs = problem.cost[customer, nearest] + problem.cost_to[customer, nearest]
+        if legs * problem.least_rate < cost * problem.rate:
+            stops, forced = new_span(customer, customer, False), False
+            cost, turn = best_turn(problem, plan, stops, NO_TRIP, cost, strictness)
+    depot = best_depot(problem, plan, allowed, customer, cost, strictness, forced)
+    if depot != NO_DEPOT:
+        return start_of(problem, open_route(problem, plan, depot))
+    if RICH and is_in_journey(turn):
+        return start_of(problem, open_trip(problem, plan, turn))
+    return place
+
+
+@inline
+def carrier_place(problem: Problem, plan: Plan) -> int:
+    return start_of(problem, open_route(problem, plan, problem.terms.carrier))
 
 
 @inline
@@ -192,7 +227,9 @@ def insert_missing(
 
     It breaks a limit only where it must.
     """
-    missing, strictness = 0, problem.prohibitive
+    missing, strictness, serves = 0, problem.prohibitive, False
+    for depot in range(problem.m):
+        serves |= allowed[depot] and depot != problem.terms.carrier
     for customer in range(problem.n):
         if plan.nodes[customer].route == NO_ROUTE:
             work.queue[missing] = customer
@@ -211,10 +248,12 @@ def insert_missing(
                 if seen == neighbours:
                     break
         routes = work.candidates[:candidates]
-        cost, place = best_place(problem, plan, routes, customer, math.inf, strictness, 0.0, 0)
-        depot = best_depot(problem, plan, allowed, customer, cost, strictness, False)
-        if depot != NO_DEPOT:
-            place = start_of(problem, open_route(problem, plan, depot))
+        price = carrier_fee(problem, customer) if RICH else math.inf
+        best = best_place(problem, plan, routes, customer, price, strictness, 0.0, 0)
+        depots = allowed if serves else problem.every_depot
+        place = place_or_open(problem, plan, depots, customer, best, strictness, False)
+        if RICH and place == NO_PLACE:
+            place = carrier_place(problem, plan)
         insert(problem, plan, customer, place)
         if RICH:
             refit(problem, plan, plan.nodes[customer].route, strictness)

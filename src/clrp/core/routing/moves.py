@@ -7,6 +7,7 @@ import numpy as np
 from clrp.core.compiled.jit import RICH, inline, kernel
 from clrp.core.data.problem import Problem
 from clrp.core.solution.editing import inherit_vehicle, link, open_route, refresh, set_depot
+from clrp.core.solution.journeys import detach_trip
 from clrp.core.solution.limits import update_totals
 from clrp.core.solution.operators import (
     CROSS_HEADS,
@@ -151,6 +152,8 @@ def make_move(problem: Problem, plan: Plan, move: int, u: int, v: int) -> None:
     source, depot = plan.nodes[u].route, v % problem.m if RICH else v
     if move == REROOT:
         target = source
+        if RICH:
+            detach_trip(problem, plan, source)
         reroot(problem, plan, source, depot, ring_head(problem, plan, source, depot))
     elif move & DETACHMENTS:
         target = open_route(problem, plan, depot)

@@ -18,6 +18,7 @@ from clrp.core.routing.deltas import (
     two_opt_delta,
 )
 from clrp.core.routing.moves import make_move
+from clrp.core.routing.placing import carrier_fee
 from clrp.core.routing.proposals import proposed_delta
 from clrp.core.solution.checks import check_whole, is_close, weighted_excess
 from clrp.core.solution.limits import Delta, excess_around, most_relief, useful_shifts
@@ -181,7 +182,7 @@ def _try_neighbours(
     nodes, repairing = plan.nodes, goal.penalty > 0
     route = nodes[u].route
     longest = max(arc_after(plan, u), arc_after(plan, nodes[u].pred))
-    reward = goal.penalty * excess_around(plan, route)
+    reward = goal.penalty * excess_around(problem, plan, route)
     for rank in range(min(around.neighbours, problem.neighbours.shape[1])):
         v = problem.neighbours[u, rank]
         if rank >= around.sure_neighbours:
@@ -236,13 +237,19 @@ def _try_depots(
     last = arc_after(plan, last_of(problem, plan, route))
     # The most that a detachment can save, unless it takes the whole route.
     saving = max(before + after, first + after, before + last) - problem.vehicle_cost
-    reward = goal.penalty * excess_around(plan, route)
+    reward = goal.penalty * excess_around(problem, plan, route)
     saving += reward
     parts = (
         detachment(problem, plan, DETACH_CUSTOMER, u),
         detachment(problem, plan, DETACH_HEAD, u),
         detachment(problem, plan, DETACH_TAIL, u),
     )
+    carrier = problem.terms.carrier
+    if RICH and around.moves & DETACH_CUSTOMER and carrier_fee(problem, u) < math.inf:
+        cutoff, v = best.value + reward + problem.vehicle_cost, carrier
+        delta = detach_delta(problem, plan, parts[0], carrier, cutoff)
+        v += problem.m * problem.terms.own_vehicles
+        best = _better(problem, plan, goal, best, delta, DETACH_CUSTOMER, u, v)
     open_left = closed_left = around.depots
     for rank in range(min(problem.m, _SCANNED_PER_DEPOT * around.depots)):
         depot = problem.depots_by_distance[u, rank]
@@ -252,6 +259,8 @@ def _try_depots(
             break
         if not allowed[depot] or (open_left if is_open else closed_left) == 0:
             continue
+        if RICH and depot == carrier:
+            break
         open_left -= is_open
         closed_left -= not is_open
         opening = 0.0 if is_open or alone else problem.opening_cost[depot]

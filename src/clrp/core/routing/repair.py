@@ -89,7 +89,7 @@ def _sweep(
     """Relieve each route, then each depot, as far as it goes. Counts the customers looked at."""
     moved, looked_at, routes = False, 0, plan.state.slots
     for route in range(routes):
-        while is_in_breach(plan, route) and plan.state.cost <= ceiling:
+        while is_in_breach(problem, plan, route) and plan.state.cost <= ceiling:
             looked_at += plan.routes[route].size
             u, choice = _best_from(problem, plan, around, allowed, goal, route, bound)
             if choice.move == NO_MOVE:

@@ -12,7 +12,7 @@ from clrp.core.routing.vehicles import (
 )
 from clrp.core.solution.editing import set_vehicle
 from clrp.core.solution.pieces import evaluate_if_stale
-from clrp.core.solution.plan import Plan
+from clrp.core.solution.plan import Plan, is_chained
 
 
 @rich_kernel
@@ -46,20 +46,22 @@ def take_in(problem: Problem, plan: Plan, route: int, switch_rate: float) -> flo
     """After a customer has joined the route. Returns the change in penalties."""
     totals, before = plan.routes[route], plan.routes[route].excess
     penalties = evaluate_if_stale(problem, plan, route)
-    if totals.size == 1 and uniform(plan.rng) < switch_rate:
+    fresh = totals.size == 1 and not is_chained(problem, plan, route)
+    if fresh and uniform(plan.rng) < switch_rate:
         vehicle = random_vehicle(problem, plan, totals.depot)
         penalties += set_vehicle(problem, plan, route, vehicle)
         return penalties + evaluate_if_stale(problem, plan, route)
-    if totals.size == 1 or totals.excess > before:
+    if fresh or totals.excess > before:
         penalties += refit(problem, plan, route, 0.0)
     return penalties
 
 
 @rich_kernel
 def restore_vehicles(problem: Problem, plan: Plan, routes: Indices) -> None:
-    """The end of undoing a step."""
+    """The end of undoing a step. Backwards, as a new trip knows only the vehicle that it met."""
+    for index in range(len(routes) - 1, -1, -1):
+        set_vehicle(problem, plan, routes[index], plan.evaluations[routes[index]].former_vehicle)
     for route in routes:
-        set_vehicle(problem, plan, route, plan.evaluations[route].former_vehicle)
         evaluate_if_stale(problem, plan, route)
 
 

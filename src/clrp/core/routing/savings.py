@@ -10,9 +10,10 @@ import numpy as np
 from clrp.core.compiled.arrays import Floats, Integers, IntegerTable
 from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.struct import Struct
-from clrp.core.data.genome import Genome, genome_type
+from clrp.core.data.genome import Genome, genome_of
 from clrp.core.data.network import Network
 from clrp.core.data.problem import Problem
+from clrp.core.data.terms import NO_LIMIT
 from clrp.tuning import SavingsTuning
 
 
@@ -73,9 +74,10 @@ def list_savings(
     return count
 
 
-def separate(work: Savings, demand: Integers) -> None:
-    """Give each customer a route of its own."""
-    work.other_end[:], work.degree[:], work.load[:] = np.arange(len(demand)), 0, demand
+def separate(work: Savings, network: Network) -> None:
+    """Give each customer a route of its own. Those of the carrier are too heavy to be joined."""
+    work.other_end[:], work.degree[:] = np.arange(network.n), 0
+    work.load[:] = np.where(work.depot == network.terms.carrier, NO_LIMIT, network.demand)
 
 
 @kernel
@@ -130,10 +132,10 @@ def join_ends(
 
 def joined_genome(network: Network, work: Savings) -> Genome:
     """Each route has the first vehicle that its depot can send."""
-    links = np.zeros((2, network.n), np.int64)
+    links, genome = np.zeros((2, network.n), np.int64), genome_of(network.n, [], network.rich)
     _follow_partners(work, links)
-    vehicles = [network.available.argmax(axis=1)[work.depot]] * network.rich
-    return np.vstack([links, *vehicles]).astype(genome_type(network.n))
+    genome[:2], genome[2:3] = links, network.available.argmax(axis=1)[work.depot]
+    return genome
 
 
 @kernel

@@ -3,8 +3,9 @@
 from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.compiled.rng import below
 from clrp.core.data.problem import Problem
+from clrp.core.evaluation.journey import penalised_cost
 from clrp.core.solution.editing import set_vehicle
-from clrp.core.solution.pieces import evaluate_if_stale, evaluate_with
+from clrp.core.solution.pieces import evaluate_if_stale, journey_with
 from clrp.core.solution.plan import Plan
 from clrp.core.solution.quotas import quota_penalty
 
@@ -19,7 +20,7 @@ def switching_penalty(problem: Problem, plan: Plan, old: int, new: int, strictne
 
 @rich_kernel
 def refit(problem: Problem, plan: Plan, route: int, strictness: float) -> float:
-    """Appraise a route, and give it its best vehicle. Returns the change in penalties.
+    """Evaluate a route, and give its journey the best vehicle. Returns the change in penalties.
 
     `strictness` is added to every penalty for that choice.
     """
@@ -30,10 +31,11 @@ def refit(problem: Problem, plan: Plan, route: int, strictness: float) -> float:
     best = plan.evaluations[route].cost + penalty * totals.excess
     for vehicle in range(len(problem.terms.vehicles)):
         if problem.terms.available[totals.depot, vehicle] and vehicle != totals.vehicle:
-            cost, excess, _, _ = evaluate_with(problem, plan, route, vehicle)
-            cost += switching_penalty(problem, plan, totals.vehicle, vehicle, strictness)
-            if cost + penalty * excess < best:
-                best, choice = cost + penalty * excess, vehicle
+            value = switching_penalty(problem, plan, totals.vehicle, vehicle, strictness)
+            journey = journey_with(problem, plan, route, vehicle)
+            value += penalised_cost(problem, journey, vehicle, penalty)
+            if value < best:
+                best, choice = value, vehicle
     penalties += set_vehicle(problem, plan, route, choice)
     return penalties + evaluate_if_stale(problem, plan, route)
 

@@ -6,11 +6,25 @@ kernel.
 
 from clrp.core.compiled.jit import RICH, inline
 from clrp.core.data.problem import Problem
-from clrp.core.evaluation.load import join_further
-from clrp.core.evaluation.route import Segment, cost_of, excess_of, join, stop_at, stored
+from clrp.core.evaluation.journey import (
+    Journey,
+    cost_of,
+    excess_of,
+    join_journeys,
+    journey_of,
+    no_journey,
+)
+from clrp.core.evaluation.load import inbound_cost, join_further
+from clrp.core.evaluation.trip import Segment, depot_stop, join, stop_at, stored
 from clrp.core.solution.limits import depot_excess, route_excess
-from clrp.core.solution.plan import NO_ROUTE, Plan, end_of, first_of, start_of, travel
+from clrp.core.solution.plan import NO_ROUTE, NO_TRIP, Plan, end_of, start_of, travel
 from clrp.core.solution.quotas import depot_quota, quota_excess
+
+
+@inline
+def _counts(plan: Plan, route: int) -> bool:
+    """Of a journey's trips, the first stands for all."""
+    return plan.routes[route].size > 0 and not (RICH and plan.evaluations[route].earlier != NO_TRIP)
 
 
 @inline
@@ -23,7 +37,7 @@ def is_close(problem: Problem, plan: Plan, a: float, b: float) -> bool:
 def weighted_excess(problem: Problem, plan: Plan) -> int:
     excess = 0
     for route in range(plan.state.slots):
-        excess += plan.routes[route].weight * plan.routes[route].excess
+        excess += _counts(plan, route) * plan.routes[route].weight * plan.routes[route].excess
     for depot in range(problem.m):
         excess += plan.depots[depot].weight * plan.depots[depot].excess
     for quota in plan.quotas:
@@ -39,7 +53,7 @@ def check_linked(problem: Problem, plan: Plan) -> None:
         cost += _checked_travel(problem, plan, route)
         routed += plan.routes[route].size
         empty += plan.routes[route].size == 0
-        excess += plan.routes[route].excess
+        excess += _counts(plan, route) * plan.routes[route].excess
     assert excess == state.route_excess, "the plan's excess is not that of its routes"
     assert empty == state.spare_count, "an empty route is not listed as spare"
     for customer in range(problem.n):
@@ -80,7 +94,7 @@ def _checked_travel(problem: Problem, plan: Plan, route: int) -> float:
     assert node == end, "a route's size is stale"
     assert load == totals.load, "a route's load is stale"
     if RICH:
-        return _checked_evaluation(problem, plan, route)
+        return _checked_journey(problem, plan, route) if _counts(plan, route) else 0.0
     assert totals.excess == route_excess(problem, load), "a route's excess is stale"
     return cost
 
@@ -88,28 +102,43 @@ def _checked_travel(problem: Problem, plan: Plan, route: int) -> float:
 @inline
 def _agree(a: Segment, b: Segment) -> bool:
     """When they can start may differ with the order of joining."""
-    return a.load == b.load and a.distance == b.distance and a.time[:2] == b.time[:2]
+    return a[:2] == b[:2] and a.distance == b.distance and a.time[:2] == b.time[:2]
 
 
 @inline
-def _checked_evaluation(problem: Problem, plan: Plan, route: int) -> float:
+def _checked_journey(problem: Problem, plan: Plan, first: int) -> float:
+    totals, journey, trip = plan.routes[first], no_journey(), first
+    assert problem.terms.available[totals.depot, totals.vehicle], "a vehicle is not at home"
+    while trip != NO_TRIP:
+        own, later = plan.routes[trip], plan.evaluations[trip].later
+        assert (own.depot, own.vehicle) == (totals.depot, totals.vehicle), "a trip has strayed"
+        assert (own.excess, own.weight) == (totals.excess, totals.weight), "trips disagree"
+        assert later == NO_TRIP or plan.evaluations[later].earlier == trip, "a journey is torn"
+        journey, trip = join_journeys(journey, _checked_trip(problem, plan, trip)), later
+    assert totals.excess == excess_of(problem, journey, totals.vehicle), "its excess is stale"
+    return cost_of(problem, journey, totals.vehicle)
+
+
+@inline
+def _checked_trip(problem: Problem, plan: Plan, route: int) -> Journey:
     totals, node, further = plan.routes[route], start_of(problem, route), plan.further
     depot, vehicle, site = totals.depot, totals.vehicle, plan.nodes[node].site
-    assert problem.terms.available[depot, vehicle] or not totals.size, "a vehicle is not at home"
-    prefix, whole = stop_at(problem, site, depot), stored(plan.prefixes, end_of(problem, route))
+    assert totals.size > 0, "a journey has an empty trip"
+    prefix = home = depot_stop(problem, depot, vehicle)
+    whole = stored(plan.prefixes, end_of(problem, route))
     further[:] = 0
     for _ in range(totals.size + 1):
         node, before = plan.nodes[node].succ, site
         site = plan.nodes[node].site
-        if totals.size and not problem.terms.additive:
+        if not problem.terms.additive:
             both = join(problem, prefix, stored(plan.suffixes, node), before, site, vehicle)
             assert _agree(both, whole), "a suffix is stale"
-        prefix = join(problem, prefix, stop_at(problem, site, depot), before, site, vehicle)
-        if totals.size and (site >= problem.n or not problem.terms.additive):
+        stop = stop_at(problem, site, depot, vehicle) if site < problem.n else home
+        prefix = join(problem, prefix, stop, before, site, vehicle)
+        if site >= problem.n or not problem.terms.additive:
             assert _agree(prefix, stored(plan.prefixes, node)), "a prefix is stale"
         join_further(further, further, problem.terms.further_demand[site])
-    assert totals.excess == excess_of(problem, prefix, further, vehicle), "its excess is stale"
-    return cost_of(problem, prefix, vehicle)
+    return journey_of(problem, prefix, further, vehicle)
 
 
 @inline
@@ -117,10 +146,12 @@ def _checked_quotas(problem: Problem, plan: Plan) -> int:
     excess = 0
     for quota in range(len(plan.quotas)):
         used = 0
-        for route in plan.routes[: plan.state.slots]:
-            used += RICH and route.size > 0 and route.vehicle == quota
-        for depot in range(problem.m if quota == depot_quota(plan) else 0):
-            used += plan.depots[depot].routes > 0 and problem.quotas.counted[depot]
+        for route in range(plan.state.slots):
+            used += RICH and _counts(plan, route) and plan.routes[route].vehicle == quota
+        for depot in range(problem.m):
+            counted = quota == depot_quota(plan) and problem.quotas.counted[depot]
+            if counted or quota == problem.quotas.of_site[depot]:
+                used += plan.depots[depot].routes > 0
         assert used == plan.quotas[quota].used, "a quota's use is stale"
         excess += quota_excess(problem, quota, used)
     return excess
@@ -134,12 +165,14 @@ def _checked_fixed_costs(problem: Problem, plan: Plan) -> float:
         for route in range(plan.state.slots):
             if plan.routes[route].depot == depot:
                 load += plan.routes[route].load
-                routes += first_of(problem, plan, route) < problem.n
+                routes += _counts(plan, route)
         totals = plan.depots[depot]
         assert (load, routes) == (totals.load, totals.routes), "a depot's totals are stale"
         assert totals.excess == depot_excess(problem, depot, load, routes), "its excess is stale"
         cost += (routes > 0) * problem.opening_cost[depot]
         cost += load * problem.handling_cost[depot] + (0 if RICH else routes * problem.vehicle_cost)
+        if RICH:
+            cost += inbound_cost(problem, depot, load)
         excess += totals.excess
         capacity += (routes > 0) * problem.depot_capacity[depot]
     excess += _checked_quotas(problem, plan)

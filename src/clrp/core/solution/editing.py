@@ -5,7 +5,17 @@ from clrp.core.data.problem import Problem
 from clrp.core.solution.checks import check_linked
 from clrp.core.solution.limits import update_totals
 from clrp.core.solution.pieces import STALE, UNPRICED, drives_alike, evaluate, mark_stale, note_stop
-from clrp.core.solution.plan import NO_ROUTE, Plan, arc_after, end_of, start_of, travel
+from clrp.core.solution.plan import (
+    NO_ROUTE,
+    NO_TRIP,
+    Plan,
+    arc_after,
+    end_of,
+    first_trip,
+    is_chained,
+    start_of,
+    travel,
+)
 from clrp.core.solution.quotas import clear_quotas, use_quota
 
 
@@ -30,15 +40,17 @@ def set_depot(problem: Problem, plan: Plan, route: int, depot: int) -> None:
 
 @inline
 def set_vehicle(problem: Problem, plan: Plan, route: int, vehicle: int) -> float:
-    """For a rich route, which must then be evaluated. Returns the change in penalties."""
-    totals, used = plan.routes[route], int(plan.routes[route].size > 0)
-    if vehicle == totals.vehicle:
+    """For a rich route's journey, which must then be evaluated. Returns the change in penalties."""
+    former, used, trip = plan.routes[route].vehicle, 0, first_trip(plan, route)
+    if vehicle == former:
         return 0.0
-    penalties = use_quota(problem, plan, totals.vehicle, -used)
-    alike = drives_alike(problem, plan, route, totals.depot, vehicle)
-    mark_stale(plan, route, UNPRICED if alike else STALE)
-    totals.vehicle = vehicle
-    return penalties + use_quota(problem, plan, vehicle, used)
+    alike = drives_alike(problem, plan, route, plan.routes[route].depot, vehicle)
+    while trip != NO_TRIP:
+        mark_stale(plan, trip, UNPRICED if alike else STALE)
+        plan.routes[trip].vehicle = vehicle
+        used |= plan.routes[trip].size > 0
+        trip = plan.evaluations[trip].later
+    return use_quota(problem, plan, former, -used) + use_quota(problem, plan, vehicle, used)
 
 
 @inline
@@ -73,13 +85,40 @@ def open_route(problem: Problem, plan: Plan, depot: int) -> int:
         evaluation = plan.evaluations[route]
         totals.vehicle = evaluation.former_vehicle = available_vehicle(problem, depot, 0)
         evaluation.cost, evaluation.staleness = 0.0, STALE
+        evaluation.earlier = evaluation.later = NO_TRIP
     link(problem, plan, start_of(problem, route), end_of(problem, route))
     return route
 
 
 @inline
-def release_if_empty(plan: Plan, route: int) -> None:
+def chain(plan: Plan, route: int, earlier: int, later: int) -> None:
+    """Put an empty route of no journey between two trips. At least one of them is there."""
+    own, totals, other = plan.evaluations[route], plan.routes[route], max(earlier, later)
+    own.earlier, own.later, own.cost = earlier, later, plan.evaluations[other].cost
+    totals.excess, totals.weight = plan.routes[other].excess, plan.routes[other].weight
+    if earlier != NO_TRIP:
+        plan.evaluations[earlier].later = route
+    if later != NO_TRIP:
+        plan.evaluations[later].earlier = route
+
+
+@inline
+def unchain(plan: Plan, route: int) -> None:
+    """Take a route out of its journey, which has been evaluated with that route empty."""
+    own = plan.evaluations[route]
+    if own.earlier != NO_TRIP:
+        plan.evaluations[own.earlier].later = own.later
+    if own.later != NO_TRIP:
+        plan.evaluations[own.later].earlier = own.earlier
+    own.earlier, own.later, own.cost, plan.routes[route].excess = NO_TRIP, NO_TRIP, 0.0, 0
+
+
+@inline
+def release_if_empty(problem: Problem, plan: Plan, route: int) -> None:
+    """A rich route has been evaluated."""
     if plan.routes[route].size == 0:
+        if RICH and is_chained(problem, plan, route):
+            unchain(plan, route)
         plan.spare[plan.state.spare_count] = route
         plan.state.spare_count += 1
 
@@ -131,7 +170,7 @@ def clear(problem: Problem, plan: Plan) -> None:
     state = plan.state
     state.cost = 0.0
     state.route_excess = state.depot_excess = state.open_capacity = 0
-    state.slots = state.spare_count = state.awake_count = 0
+    state.slots = state.spare_count = state.awake_count = state.vehicles = 0
     clear_quotas(problem, plan)
 
 
@@ -161,7 +200,7 @@ def refresh(problem: Problem, plan: Plan, route: int) -> None:
     update_totals(problem, plan, route, load - totals.load, size - totals.size)
     if RICH:
         evaluate(problem, plan, route)
-    release_if_empty(plan, route)
+    release_if_empty(problem, plan, route)
 
 
 @kernel

@@ -9,15 +9,9 @@ from typing import NamedTuple
 
 from clrp.core.compiled.jit import RICH, inline
 from clrp.core.data.problem import Problem
-from clrp.core.evaluation.load import spare_capacity
-from clrp.core.solution.plan import Plan
-from clrp.core.solution.quotas import (
-    count_route,
-    depot_quota,
-    depots_opened,
-    quota_excess_around,
-    weighted_quota_delta,
-)
+from clrp.core.evaluation.load import inbound_cost, spare_capacity
+from clrp.core.solution.plan import Plan, shares_vehicle
+from clrp.core.solution.quotas import count_route, quota_excess_around, weighted_opening_delta
 
 
 class Delta(NamedTuple):
@@ -63,6 +57,9 @@ def depot_delta(problem: Problem, plan: Plan, depot: int, load: int, routes: int
     """What it adds when a depot gains this load and these routes, apart from quotas."""
     now, cost = plan.depots[depot], load * problem.handling_cost[depot]
     excess = depot_excess(problem, depot, now.load + load, now.routes + routes) - now.excess
+    if RICH and problem.terms.has_inbound:
+        cost += inbound_cost(problem, depot, now.load + load)
+        cost -= inbound_cost(problem, depot, now.load)
     if routes:
         cost += ((now.routes + routes > 0) - (now.routes > 0)) * problem.opening_cost[depot]
         cost += 0.0 if RICH else routes * problem.vehicle_cost
@@ -90,9 +87,7 @@ def depots_delta(
     b = depot_delta(problem, plan, target, load, gained)
     excess = plan.depots[source].weight * a.excess + plan.depots[target].weight * b.excess
     if lost or gained:
-        opened = depots_opened(problem, plan, source, -lost)
-        opened += depots_opened(problem, plan, target, gained)
-        excess += weighted_quota_delta(problem, plan, depot_quota(plan), opened)
+        excess += weighted_opening_delta(problem, plan, source, target, lost, gained)
     return Delta(a.cost + b.cost, excess)
 
 
@@ -132,6 +127,8 @@ def update_totals(problem: Problem, plan: Plan, route: int, load: int, size: int
     """Add load and customers to a route and its depot. Returns the change in penalties."""
     totals, state = plan.routes[route], plan.state
     routes = (totals.size + size > 0) - (totals.size > 0)
+    if RICH and routes and shares_vehicle(problem, plan, route):
+        routes = 0
     at_depot = depot_delta(problem, plan, totals.depot, load, routes)
     at_route = 0 if RICH else added_to_route(problem, plan, route, load)
     depot = plan.depots[totals.depot]
@@ -169,22 +166,24 @@ def depot_room(problem: Problem, depot: int, load: int) -> int:
 @inline
 def is_full(problem: Problem, plan: Plan, route: int) -> bool:
     """Whether no customer at all would fit."""
+    if RICH and plan.routes[route].depot == problem.terms.carrier:
+        return True
     return plan.routes[route].load + problem.smallest_demand > problem.largest_load
 
 
 @inline
-def excess_around(plan: Plan, route: int) -> int:
+def excess_around(problem: Problem, plan: Plan, route: int) -> int:
     """The weighted excess of a route and its depot: the most that the route can shed."""
     totals = plan.routes[route]
     depot = plan.depots[totals.depot]
     excess = totals.weight * totals.excess + depot.weight * depot.excess
-    return excess + quota_excess_around(plan, route)
+    return excess + quota_excess_around(problem, plan, route)
 
 
 @inline
-def is_in_breach(plan: Plan, route: int) -> bool:
+def is_in_breach(problem: Problem, plan: Plan, route: int) -> bool:
     """Whether the route is over a limit of its own, or has a part in a broken quota."""
-    if quota_excess_around(plan, route) > 0:
+    if quota_excess_around(problem, plan, route) > 0:
         return plan.routes[route].size > 0
     return plan.routes[route].excess > 0
 
@@ -207,7 +206,7 @@ def _room_on(problem: Problem, plan: Plan, route: int) -> int:
 @inline
 def _other_excess(problem: Problem, plan: Plan, route: int) -> int:
     """The weighted excess around a route that is no overload, so that any move may mend it."""
-    totals, excess = plan.routes[route], quota_excess_around(plan, route)
+    totals, excess = plan.routes[route], quota_excess_around(problem, plan, route)
     home = plan.depots[totals.depot]
     if home.excess > 0 and _extra_vehicles(problem, totals.depot, home.routes):
         excess += home.weight * home.excess
@@ -242,7 +241,7 @@ def useful_shifts(
         least = least - other if other else 1
     if a.depot != b.depot:
         room = min(room, depot_room(problem, b.depot, plan.depots[b.depot].load))
-    return least, max(0, room) + excess_around(plan, source)
+    return least, max(0, room) + excess_around(problem, plan, source)
 
 
 # For the heuristics that fill depots before there are routes.

@@ -4,19 +4,37 @@ from typing import NamedTuple
 
 from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.data.problem import Problem
-from clrp.core.evaluation.load import copy_further, join_further
-from clrp.core.evaluation.route import (
-    Segment,
+from clrp.core.evaluation.journey import (
+    Journey,
     cost_of,
-    detoured,
     excess_of,
+    join_journeys,
+    journey_of,
+    no_journey,
+    store_journey,
+    stored_journey,
+)
+from clrp.core.evaluation.load import copy_further, join_further
+from clrp.core.evaluation.trip import (
+    Segment,
+    depot_stop,
+    detoured,
     have_same_segments,
     join,
     stop_at,
     store,
     stored,
 )
-from clrp.core.solution.plan import Plan, end_of, first_of, last_of, start_of
+from clrp.core.solution.plan import (
+    NO_TRIP,
+    Plan,
+    end_of,
+    first_of,
+    first_trip,
+    is_chained,
+    last_of,
+    start_of,
+)
 
 FRESH, UNPRICED, STALE = range(3)
 """Whether a route's cost and excess are out of date, and whether its segment is too."""
@@ -40,12 +58,16 @@ class Proposal(NamedTuple):
     """Its first node."""
 
 
-class Evaluation(NamedTuple):
-    cost: float
-    excess: int
+class Trip(NamedTuple):
+    """A proposal, joined up."""
+
+    journey: Journey
     load: int
-    routes: int
-    """0 if it has no customer, and else 1."""
+
+
+@inline
+def new_span(first: int, last: int, backwards: bool) -> Span:
+    return Span(first, last, backwards)
 
 
 @inline
@@ -54,54 +76,107 @@ def no_span() -> Span:
 
 
 @rich_kernel
-def evaluate(problem: Problem, plan: Plan, route: int) -> float:
-    """Bring a linked route's heads, tails, cost and excess up to date.
-
-    Returns the change in penalties.
-    """
+def _join_stops(problem: Problem, plan: Plan, route: int) -> None:
+    """Bring a linked route's prefixes and suffixes up to date."""
     nodes, totals, demands = plan.nodes, plan.routes[route], problem.terms.further_demand
     depot, vehicle, home = totals.depot, totals.vehicle, problem.n + totals.depot
-    ahead, behind = start_of(problem, route), end_of(problem, route)
-    prefix = suffix = stop_at(problem, home, depot)
-    store(plan.prefixes, ahead, prefix)
-    store(plan.suffixes, behind, suffix)
+    start = ahead = start_of(problem, route)
+    end = behind = end_of(problem, route)
+    base = prefix = suffix = depot_stop(problem, depot, vehicle)
+    store(plan.prefixes, start, base)
+    store(plan.suffixes, end, base)
     prefix_end = suffix_start = home
-    for _ in range(totals.size + 1):
+    for _ in range(totals.size):
         node = nodes[ahead].succ
-        site = nodes[node].site
-        prefix = join(problem, prefix, stop_at(problem, site, depot), prefix_end, site, vehicle)
+        stop = stop_at(problem, node, depot, vehicle)
+        prefix = join(problem, prefix, stop, prefix_end, node, vehicle)
         store(plan.prefixes, node, prefix)
-        join_further(plan.further_prefixes[node], plan.further_prefixes[ahead], demands[site])
-        ahead, prefix_end = node, site
+        join_further(plan.further_prefixes[node], plan.further_prefixes[ahead], demands[node])
+        ahead = prefix_end = node
 
         node = nodes[behind].pred
-        site = nodes[node].site
-        suffix = join(problem, stop_at(problem, site, depot), suffix, site, suffix_start, vehicle)
+        stop = stop_at(problem, node, depot, vehicle)
+        suffix = join(problem, stop, suffix, node, suffix_start, vehicle)
         store(plan.suffixes, node, suffix)
-        join_further(plan.further_suffixes[node], demands[site], plan.further_suffixes[behind])
-        behind, suffix_start = node, site
-    return _reprice(problem, plan, route)
+        join_further(plan.further_suffixes[node], demands[node], plan.further_suffixes[behind])
+        behind = suffix_start = node
+    store(plan.prefixes, end, join(problem, prefix, base, prefix_end, home, vehicle))
+    copy_further(plan.further_prefixes[end], plan.further_prefixes[ahead])
 
 
 @inline
-def _reprice(problem: Problem, plan: Plan, route: int) -> float:
-    totals, end = plan.routes[route], end_of(problem, route)
-    whole = stored(plan.prefixes, end)
-    cost = cost_of(problem, whole, totals.vehicle)
-    added = excess_of(problem, whole, plan.further_prefixes[end], totals.vehicle) - totals.excess
-    plan.state.cost += cost - plan.evaluations[route].cost
-    plan.evaluations[route].cost, plan.evaluations[route].staleness = cost, FRESH
-    totals.excess += added
-    plan.state.route_excess += added
-    return plan.state.route_penalty * added
+def as_journey(problem: Problem, plan: Plan, route: int, vehicle: int) -> Journey:
+    """A route by itself, with its own vehicle or one that drives alike."""
+    end = end_of(problem, route)
+    if plan.routes[route].size == 0:
+        return no_journey()
+    return journey_of(problem, stored(plan.prefixes, end), plan.further_prefixes[end], vehicle)
+
+
+@rich_kernel
+def trips_between(plan: Plan, first: int, end: int) -> Journey:
+    """An evaluated journey's trips from `first`, up to but without `end`."""
+    journey = no_journey()
+    while first != end:
+        journey = join_journeys(journey, stored_journey(plan.trips, first))
+        first = plan.evaluations[first].later
+    return journey
+
+
+@rich_kernel
+def _among_other_trips(plan: Plan, route: int, trip: Journey) -> Journey:
+    before = trips_between(plan, first_trip(plan, route), route)
+    after = trips_between(plan, plan.evaluations[route].later, NO_TRIP)
+    return join_journeys(join_journeys(before, trip), after)
+
+
+@inline
+def with_other_trips(problem: Problem, plan: Plan, route: int, trip: Journey) -> Journey:
+    """The route's journey, with this trip in the route's place."""
+    return _among_other_trips(plan, route, trip) if is_chained(problem, plan, route) else trip
 
 
 @inline
 def evaluate_if_stale(problem: Problem, plan: Plan, route: int) -> float:
-    """Of an additive route, only the segment of the whole is sure to be up to date after this."""
-    if plan.evaluations[route].staleness == UNPRICED:
-        return _reprice(problem, plan, route)
-    return evaluate(problem, plan, route) if plan.evaluations[route].staleness == STALE else 0.0
+    """Bring a linked route and its journey up to date. Returns the change in penalties.
+
+    Of an additive route, only the segment of the whole is sure to be so after this.
+    """
+    return _reprice(problem, plan, route) if plan.evaluations[route].staleness != FRESH else 0.0
+
+
+@rich_kernel
+def _reprice(problem: Problem, plan: Plan, route: int) -> float:
+    totals, own, chained = plan.routes[route], plan.evaluations[route], problem.terms.has_trips
+    first = trip = first_trip(plan, route)
+    journey = no_journey()
+    while trip != NO_TRIP:
+        evaluation = plan.evaluations[trip]
+        if evaluation.staleness == STALE:
+            _join_stops(problem, plan, trip)
+        if not chained:
+            journey = as_journey(problem, plan, trip, totals.vehicle)
+        elif evaluation.staleness != FRESH:
+            store_journey(plan.trips, trip, as_journey(problem, plan, trip, totals.vehicle))
+        evaluation.staleness, trip = FRESH, evaluation.later
+    if chained:
+        journey = trips_between(plan, first, NO_TRIP)
+    cost = cost_of(problem, journey, totals.vehicle)
+    excess = excess_of(problem, journey, totals.vehicle)
+    added = excess - totals.excess
+    plan.state.cost += cost - own.cost
+    plan.state.route_excess += added
+    while first != NO_TRIP:
+        plan.evaluations[first].cost, plan.routes[first].excess = cost, excess
+        first = plan.evaluations[first].later
+    return plan.state.route_penalty * added
+
+
+@inline
+def evaluate(problem: Problem, plan: Plan, route: int) -> float:
+    """After any change to its links."""
+    mark_stale(plan, route, STALE)
+    return evaluate_if_stale(problem, plan, route)
 
 
 @inline
@@ -117,10 +192,12 @@ def note_stop(problem: Problem, plan: Plan, route: int, customer: int, sign: int
         return
     node, totals, end = plan.nodes[customer], plan.routes[route], end_of(problem, route)
     sites = plan.nodes[node.pred].site, customer, plan.nodes[node.succ].site
-    whole = detoured(problem, stored(plan.prefixes, end), sites, totals.depot, totals.vehicle, sign)
+    depot, vehicle, whole = totals.depot, totals.vehicle, stored(plan.prefixes, end)
+    stop = stop_at(problem, customer, depot, vehicle)
+    whole = detoured(problem, whole, stop, sites, depot, vehicle, sign)
     store(plan.prefixes, end, whole)
-    for dimension, demand in enumerate(problem.terms.further_demand[customer]):
-        plan.further_prefixes[end, dimension] += sign * demand
+    for at, demand in enumerate(problem.terms.further_demand[customer]):
+        plan.further_prefixes[end, at] += sign * demand
     mark_stale(plan, route, UNPRICED)
 
 
@@ -138,7 +215,8 @@ def _extended(
     """A run that ends at `site`, and then the span. Its further loads join `plan.further`."""
     customer, final = (span.last, span.first) if span.backwards else (span.first, span.last)
     while site != final:
-        run = join(problem, run, stop_at(problem, customer, depot), site, customer, vehicle)
+        stop = stop_at(problem, customer, depot, vehicle)
+        run = join(problem, run, stop, site, customer, vehicle)
         join_further(plan.further, plan.further, problem.terms.further_demand[customer])
         node = plan.nodes[customer]
         site, customer = customer, node.pred if span.backwards else node.succ
@@ -146,9 +224,7 @@ def _extended(
 
 
 @rich_kernel
-def evaluate_proposal(
-    problem: Problem, plan: Plan, proposal: Proposal, depot: int, vehicle: int
-) -> Evaluation:
+def trip_of(problem: Problem, plan: Plan, proposal: Proposal, depot: int, vehicle: int) -> Trip:
     """A prefix or suffix takes constant time, unless the depot or the vehicle changes it."""
     n, nodes, (prefix, spans, suffix) = problem.n, plan.nodes, proposal
     home, route = n + depot, nodes[prefix].route
@@ -156,7 +232,7 @@ def evaluate_proposal(
         run = stored(plan.prefixes, prefix)
         copy_further(plan.further, plan.further_prefixes[prefix])
     else:
-        run = stop_at(problem, home, depot)
+        run = depot_stop(problem, depot, vehicle)
         plan.further[:] = 0
         if prefix < n:
             front = Span(first_of(problem, plan, route), prefix, False)
@@ -166,16 +242,17 @@ def evaluate_proposal(
         if 0 <= span.first < n:
             run = _extended(problem, plan, run, site, span, depot, vehicle)
             site = span.first if span.backwards else span.last
-    route, rest, entry = nodes[suffix].route, stop_at(problem, home, depot), home
+    route, rest, entry = nodes[suffix].route, depot_stop(problem, depot, vehicle), home
     if suffix < n and drives_alike(problem, plan, route, depot, vehicle):
         rest, entry = stored(plan.suffixes, suffix), suffix
         join_further(plan.further, plan.further, plan.further_suffixes[suffix])
     elif suffix < n:
         back = Span(suffix, last_of(problem, plan, route), False)
         run, site = _extended(problem, plan, run, site, back, depot, vehicle), back.last
+    if site == entry:
+        return Trip(no_journey(), 0)
     run = join(problem, run, rest, site, entry, vehicle)
-    cost, excess = cost_of(problem, run, vehicle), excess_of(problem, run, plan.further, vehicle)
-    return Evaluation(cost, excess, run.load.delivery, int(site < n or entry < n))
+    return Trip(journey_of(problem, run, plan.further, vehicle), run.delivery)
 
 
 @inline
@@ -188,12 +265,16 @@ def unchanged(problem: Problem, plan: Plan, route: int) -> Proposal:
     return spliced(last_of(problem, plan, route), no_span(), end_of(problem, route))
 
 
-@inline
-def evaluate_with(problem: Problem, plan: Plan, route: int, vehicle: int) -> Evaluation:
-    """A route that is linked and evaluated, if it had this vehicle."""
-    depot, end = plan.routes[route].depot, end_of(problem, route)
-    if not drives_alike(problem, plan, route, depot, vehicle):
-        return evaluate_proposal(problem, plan, unchanged(problem, plan, route), depot, vehicle)
-    whole = stored(plan.prefixes, end)
-    excess = excess_of(problem, whole, plan.further_prefixes[end], vehicle)
-    return Evaluation(cost_of(problem, whole, vehicle), excess, whole.load.delivery, 1)
+@rich_kernel
+def journey_with(problem: Problem, plan: Plan, route: int, vehicle: int) -> Journey:
+    """The journey of a route that is linked and evaluated, if it had this vehicle."""
+    depot, trip, journey = plan.routes[route].depot, first_trip(plan, route), no_journey()
+    alike = drives_alike(problem, plan, route, depot, vehicle)
+    while trip != NO_TRIP:
+        if alike:
+            own = as_journey(problem, plan, trip, vehicle)
+        else:
+            own = trip_of(problem, plan, unchanged(problem, plan, trip), depot, vehicle).journey
+        journey = join_journeys(journey, own) if is_chained(problem, plan, trip) else own
+        trip = plan.evaluations[trip].later
+    return journey

@@ -9,6 +9,10 @@ and `reversal_cost` are right too. Removal and insertion keep a plan linked, and
 makes it whole. Moves need a whole plan, and leave one. `checks.py` states both in code.
 
 In a rich problem, a route's cost and excess are right only once it has been evaluated.
+
+A vehicle that reloads has a route here for each trip, and they are linked into its journey. So
+loads, arcs and moves stay those of single routes. The trips of a journey share its depot, vehicle
+and weight, each shows the cost and excess of the whole, and together they count as one route.
 """
 
 from typing import Annotated, Any
@@ -21,11 +25,13 @@ from clrp.core.compiled.jit import inline
 from clrp.core.compiled.rng import Rng, new_rng
 from clrp.core.compiled.struct import Struct
 from clrp.core.data.problem import Problem
-from clrp.core.evaluation.route import SEGMENT, Segments
+from clrp.core.evaluation.journey import JOURNEY, Journeys
+from clrp.core.evaluation.trip import SEGMENT, Segments
 from clrp.core.solution.operators import new_counts
 
 NO_ROUTE = 2**32 - 1
 """The route of a customer that is missing from the plan."""
+NO_TRIP = -1
 
 _NODE = record(
     succ=np.uint32,
@@ -53,6 +59,8 @@ _EVALUATION = record(
     cost=np.float64,
     former_vehicle=np.uint32,  # before the annealing's present step
     staleness=np.uint32,
+    earlier=np.int64,  # the trips next to it in its journey
+    later=np.int64,
 )
 _QUOTA = record(used=np.int64, excess=np.int64, weight=np.int64, penalty=np.float64)
 _DEPOT = record(
@@ -66,7 +74,8 @@ _STATE = record(
     route_penalty=np.float64,
     slots=np.int64,  # routes below this number are in use, or empty and listed in `spare`
     spare_count=np.int64,
-    most_routes=np.int64,  # that the annealing may use
+    vehicles=np.int64,  # in use, but for the carrier's
+    most_routes=np.int64,  # how many of those the annealing may use
     awake_count=np.int64,
     stamp=np.int64,  # a route with this stamp is already among an insertion's candidates
 )
@@ -93,11 +102,15 @@ class Plan(Struct):
     """The same for the further dimensions of load."""
     further: Integers
     """Working space for those of one route."""
+    trips: Journeys
+    """Where vehicles reload, each route as if it were a journey of its own."""
+    named_trips: Integers
+    """Working space: a trip of each journey, by the name that a genome gives that."""
 
 
 def new_plan(problem: Problem, *seeds: int) -> Plan:
     n, slots = problem.n, 2 * problem.n + 2
-    rich_nodes, dimensions = (n + 2 * slots) * problem.rich, len(problem.terms.further_weight)
+    rich_nodes, dimensions = (n + 2 * slots) * problem.rich, problem.terms.further_demand.shape[1]
     plan = Plan(
         nodes=records(n + 2 * slots, _NODE),
         routes=records(slots, _ROUTE),
@@ -114,6 +127,8 @@ def new_plan(problem: Problem, *seeds: int) -> Plan:
         further_prefixes=np.zeros((rich_nodes, dimensions), np.int64),
         further_suffixes=np.zeros((rich_nodes, dimensions), np.int64),
         further=np.zeros(dimensions, np.int64),
+        trips=records(slots * problem.terms.has_trips, JOURNEY),
+        named_trips=np.zeros(n * problem.terms.has_trips, np.int64),
     )
     plan.routes.weight[:] = plan.depots.weight[:] = plan.quotas.weight[:] = 1
     plan.nodes.site[:n] = np.arange(n)
@@ -150,6 +165,36 @@ def first_of(problem: Problem, plan: Plan, route: int) -> int:
 @inline
 def last_of(problem: Problem, plan: Plan, route: int) -> int:
     return plan.nodes[end_of(problem, route)].pred
+
+
+@inline
+def first_trip(plan: Plan, route: int) -> int:
+    while plan.evaluations[route].earlier != NO_TRIP:
+        route = plan.evaluations[route].earlier
+    return route
+
+
+@inline
+def last_trip(plan: Plan, route: int) -> int:
+    while plan.evaluations[route].later != NO_TRIP:
+        route = plan.evaluations[route].later
+    return route
+
+
+@inline
+def is_chained(problem: Problem, plan: Plan, route: int) -> bool:
+    """Whether a rich route's journey has other trips, if only empty ones."""
+    links = plan.evaluations[route]
+    return problem.terms.has_trips and (links.earlier != NO_TRIP or links.later != NO_TRIP)
+
+
+@inline
+def shares_vehicle(problem: Problem, plan: Plan, route: int) -> bool:
+    """Whether another trip of its journey has a customer."""
+    trip = first_trip(plan, route) if problem.terms.has_trips else NO_TRIP
+    while trip != NO_TRIP and (trip == route or plan.routes[trip].size == 0):
+        trip = plan.evaluations[trip].later
+    return trip != NO_TRIP
 
 
 @inline

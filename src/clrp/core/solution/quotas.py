@@ -1,7 +1,7 @@
 """What a plan uses of the quotas. A plain one keeps only that of the open depots."""
 
 from clrp.core.compiled.jit import RICH, inline
-from clrp.core.data.problem import Problem
+from clrp.core.data.problem import NO_QUOTA, Problem
 from clrp.core.solution.plan import Plan
 
 _LOADS_FOR_A_DEPOT = 100
@@ -19,7 +19,7 @@ def depot_quota(plan: Plan) -> int:
 @inline
 def quota_excess(problem: Problem, quota: int, used: int) -> int:
     least, most = problem.quotas.least, problem.quotas.most
-    loads = _LOADS_FOR_A_DEPOT if quota == len(most) - 1 else 1
+    loads = _LOADS_FOR_A_DEPOT if quota >= max(1, len(problem.terms.vehicles)) else 1
     off = max(0, used - most[quota], least[quota] - used)
     return off * loads * problem.vehicle_capacity
 
@@ -54,24 +54,63 @@ def use_quota(problem: Problem, plan: Plan, quota: int, change: int) -> float:
 
 
 @inline
-def depots_opened(problem: Problem, plan: Plan, depot: int, routes: int) -> int:
-    """What so many more routes at a depot add to the count of open ones."""
+def _opened(plan: Plan, depot: int, routes: int) -> int:
+    """Whether so many more routes open a depot (1) or close it (-1)."""
     now = plan.depots[depot].routes
-    return problem.quotas.counted[depot] * ((now + routes > 0) - (now > 0))
+    return (now + routes > 0) - (now > 0)
+
+
+@inline
+def opening_penalty(problem: Problem, plan: Plan, depot: int, strictness: float) -> float:
+    """At the quotas of depots, for one more route at this one."""
+    opened, site = _opened(plan, depot, 1), problem.quotas.of_site[depot]
+    counted = problem.quotas.counted[depot] * opened
+    penalty = quota_penalty(problem, plan, depot_quota(plan), counted, strictness)
+    if RICH and site != NO_QUOTA:
+        penalty += quota_penalty(problem, plan, site, opened, strictness)
+    return penalty
+
+
+@inline
+def weighted_opening_delta(
+    problem: Problem, plan: Plan, source: int, target: int, lost: int, gained: int
+) -> int:
+    """At the quotas of depots, if one loses so many routes and another gains so many."""
+    counted, sites = problem.quotas.counted, problem.quotas.of_site
+    a, b = _opened(plan, source, -lost), _opened(plan, target, gained)
+    opened = counted[source] * a + counted[target] * b
+    excess = weighted_quota_delta(problem, plan, depot_quota(plan), opened)
+    if RICH and sites[source] != sites[target]:
+        excess += weighted_quota_delta(problem, plan, sites[source], a * (sites[source] >= 0))
+        excess += weighted_quota_delta(problem, plan, sites[target], b * (sites[target] >= 0))
+    elif RICH and sites[source] != NO_QUOTA:
+        excess += weighted_quota_delta(problem, plan, sites[source], a + b)
+    return excess
 
 
 @inline
 def count_route(problem: Problem, plan: Plan, route: int, routes: int) -> float:
     """Before its depot gains it (1) or loses it (-1). Returns the change in penalties."""
-    opened = depots_opened(problem, plan, plan.routes[route].depot, routes)
+    depot = plan.routes[route].depot
+    opened, site = _opened(plan, depot, routes), problem.quotas.of_site[depot]
+    plan.state.vehicles += routes * (depot != problem.terms.carrier)
     penalties = use_quota(problem, plan, plan.routes[route].vehicle, routes) if RICH else 0.0
-    return penalties + use_quota(problem, plan, depot_quota(plan), opened)
+    if RICH and site != NO_QUOTA:
+        penalties += use_quota(problem, plan, site, opened)
+    counted = problem.quotas.counted[depot] * opened
+    return penalties + use_quota(problem, plan, depot_quota(plan), counted)
 
 
 @inline
-def quota_excess_around(plan: Plan, route: int) -> int:
-    own, depots = plan.quotas[plan.routes[route].vehicle], plan.quotas[depot_quota(plan)]
-    return (own.weight * own.excess if RICH else 0) + depots.weight * depots.excess
+def quota_excess_around(problem: Problem, plan: Plan, route: int) -> int:
+    totals, depots = plan.routes[route], plan.quotas[depot_quota(plan)]
+    excess = depots.weight * depots.excess
+    if RICH:
+        site = problem.quotas.of_site[totals.depot]
+        excess += plan.quotas[totals.vehicle].weight * plan.quotas[totals.vehicle].excess
+        if site != NO_QUOTA:
+            excess += plan.quotas[site].weight * plan.quotas[site].excess
+    return excess
 
 
 @inline

@@ -13,6 +13,7 @@ from clrp.core.solution.editing import (
     refresh_all,
     site_pair,
 )
+from clrp.core.solution.journeys import load_journeys, save_journeys
 from clrp.core.solution.plan import Plan, end_of, start_of
 
 
@@ -25,6 +26,8 @@ def save_genome(problem: Problem, plan: Plan, genome: Genome) -> None:
         genome[1, customer] = nodes[nodes[customer].succ].site
         if RICH:
             genome[2, customer] = plan.routes[nodes[customer].route].vehicle
+    if RICH and problem.terms.has_trips:
+        save_journeys(problem, plan, genome)
 
 
 @inline
@@ -50,6 +53,8 @@ def load_genome(problem: Problem, plan: Plan, genome: Genome) -> None:
                 last, customer = customer, genome[1, customer]
             link(problem, plan, last, end_of(problem, route))
     refresh_all(problem, plan)
+    if RICH and problem.terms.has_trips:
+        load_journeys(problem, plan, genome)
 
 
 @kernel
