@@ -129,3 +129,55 @@ def contracts(tables: Tables, rng: np.random.Generator) -> None:
         axis = rng.choice(["x", "y"])
         same = [depot for depot in tables["depots"] if (depot[axis] < 50) == (row[axis] < 50)]
         row["depots"] = ";".join(depot["id"] for depot in same)
+
+
+def one_depot(tables: Tables, _: np.random.Generator) -> None:
+    """Free and in the middle, for solvers that cannot choose depots."""
+    tables["depots"][:] = [{"id": "d0", "x": 50, "y": 50, "opening_cost": 0}]
+
+
+def trips(tables: Tables, _: np.random.Generator) -> None:
+    """Small vans that cost much for a day, and reload."""
+    set_all(tables["customers"], service_time=10)
+    set_all(tables["depots"], loading_time=20)
+    set_all(tables["fleet"], capacity=60, fixed_cost=120, max_duration=480, max_trips=4)
+
+
+def releases(tables: Tables, rng: np.random.Generator) -> None:
+    """A third of the orders are ready only later, but in time for a window."""
+    for row in tables["customers"][::3]:
+        row["release_time"] = min(row.get("earliest", 720) - 30, int(rng.integers(420, 720)))
+
+
+def shifts(tables: Tables, _: np.random.Generator) -> None:
+    tables["fleet"] = [
+        row | {"id": f"{row['id']}-{name}", "earliest": start, "latest": start + 540}
+        for row in tables["fleet"]
+        for name, start in (("early", 300), ("late", 600))
+    ]
+
+
+def skills(tables: Tables, _: np.random.Generator) -> None:
+    """Every fifth order is chilled, and the vehicles that can take it cost more."""
+    set_all(tables["customers"][::5], skills="cold")
+    tables["fleet"] += [
+        row | {"id": f"{row['id']}-cold", "skills": "cold", "fixed_cost": row["fixed_cost"] + 25}
+        for row in tables["fleet"]
+    ]
+
+
+def pickups(tables: Tables, rng: np.random.Generator) -> None:
+    for row in tables["customers"]:
+        row["pickup"] = int(rng.integers(0, 21))
+
+
+def carrier(tables: Tables, rng: np.random.Generator) -> None:
+    """For four orders in five, at about what a van would cost."""
+    for row in tables["customers"]:
+        price = round((4 + 0.9 * row["demand"]) * rng.uniform(0.6, 1.6))
+        row["carrier_cost"] = price if rng.random() < 0.8 else ""
+
+
+def inbound(tables: Tables, rng: np.random.Generator) -> None:
+    for row in tables["depots"]:
+        row.update(inbound_capacity=300, inbound_cost=int(rng.integers(20, 80)))

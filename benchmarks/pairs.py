@@ -70,6 +70,58 @@ def more_depots(_: Tables, __: Tables, rng: np.random.Generator) -> list[str]:
     return [f"--min-depots={rng.integers(3, 6)}"]
 
 
+def fewer_trips(looser: Tables, tighter: Tables, rng: np.random.Generator) -> list[str]:
+    for tables in looser, tighter:
+        networks.trips(tables, rng)
+    set_all(tighter["fleet"], max_trips=3)
+    return []
+
+
+def no_carrier(looser: Tables, _: Tables, rng: np.random.Generator) -> list[str]:
+    """It is so dear that it is seldom worth using."""
+    for row in looser["customers"]:
+        row["carrier_cost"] = int(rng.integers(40, 120))
+    return []
+
+
+def fewer_carried(looser: Tables, tighter: Tables, rng: np.random.Generator) -> list[str]:
+    networks.carrier(looser, rng)
+    tighter["customers"] = deepcopy(looser["customers"])
+    set_all(tighter["customers"][::25], carrier_cost="")
+    return []
+
+
+def fewer_skilled(looser: Tables, tighter: Tables, rng: np.random.Generator) -> list[str]:
+    for tables in looser, tighter:
+        networks.skills(tables, rng)
+    tighter["fleet"] = [row for row in tighter["fleet"] if row.get("skills")]
+    return []
+
+
+def more_pickups(looser: Tables, tighter: Tables, rng: np.random.Generator) -> list[str]:
+    networks.pickups(tighter, rng)
+    looser["customers"] = deepcopy(tighter["customers"])
+    set_all(looser["customers"][::25], pickup=0)
+    return []
+
+
+def later_releases(looser: Tables, tighter: Tables, rng: np.random.Generator) -> list[str]:
+    set_all(tighter["customers"][::10], release_time=300)
+    return fewer_trips(looser, tighter, rng)
+
+
+def one_size(looser: Tables, tighter: Tables, rng: np.random.Generator) -> list[str]:
+    """Each site also comes small and cheap. Trucks supply both sizes."""
+    networks.inbound(looser, rng)
+    small = sum(row["demand"] for row in looser["customers"]) // 4
+    for row in looser["depots"][:]:
+        row["one_of"] = row["id"]
+        changes = {"id": f"{row['id']}s", "capacity": small, "opening_cost": row["opening_cost"] // 2}
+        looser["depots"].append(row | changes)
+    tighter["depots"] = [row for row in looser["depots"] if rng.random() < 0.8]
+    return []
+
+
 TIGHTENINGS = [
     hired_vehicles,
     implied_stops,
@@ -78,6 +130,13 @@ TIGHTENINGS = [
     fewer_candidates,
     one_forced_open,
     more_depots,
+    fewer_trips,
+    no_carrier,
+    fewer_carried,
+    fewer_skilled,
+    more_pickups,
+    later_releases,
+    one_size,
 ]
 
 
@@ -95,7 +154,7 @@ def pair(number: int) -> tuple[str, Tables, Tables, list[str]]:
 def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first pair's number")
-    parser.add_argument("--pairs", type=int, default=21, help="default: %(default)s")
+    parser.add_argument("--pairs", type=int, default=28, help="default: %(default)s")
     parser.add_argument("--seeds", type=int, default=1, help="default: %(default)s")
     arguments = parser.parse_args()
 

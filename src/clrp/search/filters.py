@@ -63,7 +63,11 @@ def ranked_configurations(
 
 
 def usable(encoding: Encoding, configurations: Sequence[Configuration]) -> list[Configuration]:
-    """Each once, without closed depots and with those forced open. All depots if none is left."""
+    """Each once, without closed depots and with those forced open. All depots if none is left.
+
+    Only with a carrier can one be empty.
+    """
     depots = set(encoding.depots.tolist())
     kept = (tuple(sorted(depots.intersection(c) | encoding.forced_open)) for c in configurations)
-    return list(dict.fromkeys(filter(None, kept))) or [tuple(sorted(depots))]
+    carrier = encoding.network.is_carrier.any()
+    return list(dict.fromkeys(c for c in kept if c or carrier)) or [tuple(sorted(depots))]

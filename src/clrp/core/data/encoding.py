@@ -21,7 +21,7 @@ from clrp.core.data.scaling import enriched, is_rich
 from clrp.core.data.travel import Travel
 from clrp.model.arguments import Numbers
 from clrp.model.feasibility import usable_depots
-from clrp.model.fleet import alike_rows, pooled
+from clrp.model.fleet import alike_rows, available_types, pooled
 from clrp.model.instance import Instance
 from clrp.model.loads import Loads
 from clrp.model.solution import Configuration, Route
@@ -30,16 +30,10 @@ from clrp.model.solution import Configuration, Route
 class Encoding:
     def __init__(self, instance: Instance) -> None:
         status, loads = np.array(instance.depot_status), Loads(instance)
-        taken = {
-            site for site, state in zip(instance.one_of, status, strict=True) if state == "open"
-        }
-        self.depots = np.array(
-            [
-                depot
-                for depot in usable_depots(instance)
-                if status[depot] == "open" or instance.one_of[depot] not in taken - {""}
-            ]
-        )
+        usable = _usable_depots(instance)
+        # With none, the carrier must take everything. A depot that sends no vehicle stands in.
+        home = available_types(instance)[0].depot
+        self.depots = np.array(usable or [instance.depot_ids.index(home) if home else 0])
         """The instance's position of each of the core's depots; `customers` likewise."""
         self.customers, self._demand = order_parts(instance, loads)
         self.points: Numbers | None = None
@@ -65,7 +59,7 @@ class Encoding:
         ]
         """For each of the core's vehicles, the rows of the fleet that it stands for."""
         types = [pools[rows[0]] for rows in self._rows]
-        most = min(len(self.customers), sum(vehicle.count for vehicle in types))
+        most = min(len(self.customers), sum(vehicle.count for vehicle in types)) * bool(usable)
         forced, counts = len(self.forced_open), [vehicle.count for vehicle in types]
         sizes = Counter(instance.one_of[depot] for depot in self.depots)
         shared = [site for site, count in sizes.items() if site and count > 1]
@@ -165,6 +159,13 @@ class Encoding:
         for stop in sorted(left.difference(*(route.customers for route in routes))):
             kept.append(Route(network.terms.carrier, (*waiting[stop],), len(self._rows)))
         return genome_of(network.n, kept, network.rich)
+
+
+def _usable_depots(instance: Instance) -> list[int]:
+    """Less the other sizes of one that is forced open."""
+    status, sites = instance.depot_status, instance.one_of
+    taken = {site for site, state in zip(sites, status, strict=True) if site and state == "open"}
+    return [d for d in usable_depots(instance) if status[d] == "open" or sites[d] not in taken]
 
 
 def _spatial_order(points: Numbers, members: Integers) -> Integers:
