@@ -116,7 +116,11 @@ def one_size(looser: Tables, tighter: Tables, rng: np.random.Generator) -> list[
     small = sum(row["demand"] for row in looser["customers"]) // 4
     for row in looser["depots"][:]:
         row["one_of"] = row["id"]
-        changes = {"id": f"{row['id']}s", "capacity": small, "opening_cost": row["opening_cost"] // 2}
+        changes = {
+            "id": f"{row['id']}s",
+            "capacity": small,
+            "opening_cost": row["opening_cost"] // 2,
+        }
         looser["depots"].append(row | changes)
     tighter["depots"] = [row for row in looser["depots"] if rng.random() < 0.8]
     return []

@@ -23,8 +23,12 @@ TRIES, GAINS = 0, 1
 _UNREPORTED: list[IntegerTable] = []
 
 
+def _no_counts() -> IntegerTable:
+    return np.zeros((len(NAMES), 2), np.int64)
+
+
 def new_counts() -> IntegerTable:
-    counts = np.zeros((len(NAMES), 2), np.int64)
+    counts = _no_counts()
     if CHECKED:
         _UNREPORTED.append(counts)
     return counts
@@ -40,6 +44,6 @@ def count(counts: IntegerTable, operator: int, kind: int) -> None:
 
 def report_counts() -> str:
     """A table for all plans that were made since the last report."""
-    totals = np.sum([_UNREPORTED.pop() for _ in range(len(_UNREPORTED))], axis=0)
+    totals = sum((_UNREPORTED.pop() for _ in range(len(_UNREPORTED))), _no_counts())
     rows = [("operator", "tries", "gains"), *zip(NAMES.values(), *totals.T, strict=True)]
     return "\n".join(f"{name:22}{tries:>14}{gains:>12}" for name, tries, gains in rows)
