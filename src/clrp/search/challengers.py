@@ -31,7 +31,7 @@ def with_a_route_less(network: Network, genome: Genome) -> list[Entrant]:
     carried, routes = list[Route](), list[Route]()
     for route in routes_of(genome):
         (carried if route.depot == network.terms.carrier else routes).append(route)
-    needed = max(1, network.demand @ ~network.is_optional)
+    needed = max(1, int(network.demand @ ~network.is_optional))
     if (len(routes) - 1) * float(network.daily_capacities.max()) < needed:
         return []
     light = min(routes, key=lambda r: (network.demand[list(r.customers)].sum(), len(r.customers)))

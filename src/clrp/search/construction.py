@@ -36,7 +36,7 @@ def construct(worker: Worker, depots: Flags, capacity: int, tolerated: int = 0) 
     if parameters.territories:
         savings, rng = worker.savings, worker.rng
         savings.depot[:] = worker.territories(depots).home
-        separate(savings, network)
+        separate(savings, network.demand, network.terms.carrier)
         sideways = sideways_weight(network, int(depots.sum()), parameters)
         arc_weight = between(parameters.least_arc_weight, parameters.most_arc_weight, rng.random())
         pairs = list_savings(problem, savings, parameters.savings_neighbours, arc_weight, sideways)
@@ -84,7 +84,7 @@ def construct_large(
         return genome
     savings = new_savings(network.n, _NEIGHBOURS_WITH_NO_TABLE)
     savings.depot[:] = within_capacities(network, divide_customers(network, depots))
-    separate(savings, network)
+    separate(savings, network.demand, network.terms.carrier)
     sideways = sideways_weight(network, len(np.unique(savings.depot)), tuning)
     join_ends(network, savings, network.vehicle_capacity, sideways)
     return joined_genome(network, savings)

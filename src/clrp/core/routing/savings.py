@@ -13,7 +13,7 @@ from clrp.core.compiled.struct import Struct
 from clrp.core.data.genome import Genome, genome_of
 from clrp.core.data.network import Network
 from clrp.core.data.problem import Problem
-from clrp.core.data.terms import NO_LIMIT
+from clrp.core.data.terms import NO_CARRIER, NO_LIMIT
 from clrp.tuning import SavingsTuning
 
 
@@ -74,10 +74,10 @@ def list_savings(
     return count
 
 
-def separate(work: Savings, network: Network) -> None:
+def separate(work: Savings, demand: Integers, carrier: int = NO_CARRIER) -> None:
     """Give each customer a route of its own. Those of the carrier are too heavy to be joined."""
-    work.other_end[:], work.degree[:] = np.arange(network.n), 0
-    work.load[:] = np.where(work.depot == network.terms.carrier, NO_LIMIT, network.demand)
+    work.other_end[:], work.degree[:] = np.arange(len(demand)), 0
+    work.load[:] = np.where(work.depot == carrier, NO_LIMIT, demand)
 
 
 @kernel
