@@ -15,7 +15,7 @@ from clrp import Route, Solution, compare, read_instance, read_solution, solve, 
 def test_each_scenario_of_a_small_network_ends_at_its_optimum(seed):
     instance = rich_network(seed).forcing(min_depots=0, max_depots=math.inf)
     scenarios = {"depots": range(1, 4), "open": ["0"], "close": ["0"], "demand": [0.5, 1.5]}
-    for scenario in compare(instance, **scenarios, seeds=1, iterations=3000).scenarios:
+    for scenario in compare(instance, **scenarios, seeds=1, iterations=600).scenarios:
         cost = scenario.solution.cost if scenario.solution else math.inf
         assert cost == pytest.approx(optimum(scenario.instance)), scenario.name
         assert bool(scenario.reason) == math.isinf(cost)
@@ -65,9 +65,24 @@ def test_the_page_and_the_workbook_show_each_scenario(clrp, network, tmp_path, p
     assert (validate(instance, plan), len(plan.depots)) == (pytest.approx(rows[2][1]), 3)
 
     page.goto((tmp_path / "c/comparison.html").as_uri())
-    assert page.locator("table").first.locator("td:first-child").all_inner_texts() == names
-    assert "No plan: customer" in page.inner_text("table")
-    assert page.evaluate("[...document.images].filter((image) => image.naturalWidth).length") == 6
+    shown = " · ".join(page.locator("#choices td:first-child small").all_inner_texts())
+    assert sorted(shown.split(" · ")) == sorted(names[:4])
+    assert "No plan: customer" in page.inner_text("#what-ifs")
+    assert "there is no interval over days" in page.inner_text("body")
+    assert "--days-per-year" in page.inner_text(".answer")
+    sets = {row[11] for row in rows[:4]}
+    pictures = page.evaluate("[...document.images].filter((i) => i.naturalWidth).map((i) => i.src)")
+    assert len(pictures) == len(set(pictures)) == 1 + len(sets)
+    assert ".json" not in page.inner_text("body")
+
+
+@pytest.mark.parametrize(("more", "status"), [([], 1), (["--with=Lyon", "--demand=0.1"], 0)])
+def test_with_no_plan_for_the_network_itself_the_page_says_why(clrp, tmp_path, more, status):
+    rules = "--close=Lyon", "--max-depots=1", "--iterations=20", "--seeds=1", "--out=c"
+    assert clrp("compare", EXAMPLE, *rules, *more)[0] == status
+    text = (tmp_path / "c/comparison.html").read_text(encoding="utf-8")
+    assert "No depots can be recommended" in text
+    assert "under --max-depots 1" in text
 
 
 def test_an_unknown_depot_is_an_error_and_no_scenario(clrp):
@@ -84,7 +99,7 @@ def test_an_interruption_keeps_the_scenarios_so_far(clrp, tmp_path, monkeypatch,
                 time.sleep(0.01)
         return plan
 
-    monkeypatch.setattr("clrp.comparison.solving.solve", solve_and_interrupt)
+    monkeypatch.setattr("clrp.comparison.runs.solve", solve_and_interrupt)
     scenarios = "--without", "Lyon", "--without", "Valence"
     status, output, _ = clrp("compare", EXAMPLE, *scenarios, "--iterations=100", "--out=c")
     assert status == 128 + number

@@ -13,7 +13,6 @@ from clrp.cli.options import add_instance, add_osrm, refuse_to_overwrite, unchec
 from clrp.formats.solutions import read_plan_to_compare
 from clrp.formats.text import check_writable
 from clrp.model.errors import NoSolutionError
-from clrp.model.quantities import amount
 from clrp.osrm.client import Server
 from clrp.osrm.sites import check_on_earth
 from clrp.outputs.account import printable
@@ -33,16 +32,24 @@ def add_arguments(parser: ArgumentParser) -> None:
             metavar="ID",
             help=explanation,
         )
-    add("--demand", type=float, nargs="+", action="extend", metavar="FACTOR", help="such as 1.2")
+    add("--today", nargs="+", action="extend", metavar="ID", help="exactly the depots open today")
+    for flag, subject in (
+        ("--demand", "every demand and pick-up"),
+        ("--driving", "the vehicles' costs for distance and time"),
+        ("--rent", "every opening cost"),
+    ):
+        explanation = f"{subject} times this, such as 1.2"
+        add(flag, type=float, nargs="+", action="extend", metavar="FACTOR", help=explanation)
     add("--plan", type=Path, action="append", metavar="FILE", help="a stored plan, such as today's")
     add = parser.add_argument
     add("--out", type=Path, metavar="FOLDER", help="default: NAME.comparison")
-    add("--seeds", type=int, default=3, metavar="N", help="default: %(default)s")
+    add("--seeds", type=int, metavar="N", help="default: 3, or 1 with many days")
     add(
         "--time-limit",
         type=float,
         metavar="SECONDS",
-        help="for each scenario and seed (default: a twentieth of the customers, and at least 2)",
+        help="for each scenario and seed (default: a twentieth of the customers, and at least 2; "
+        "with many days, a hundredth of the stops, from 5 to about 90)",
     )
     add("--iterations", type=int, metavar="N", help="a budget that makes the result repeatable")
     add("--threads", type=int, default=1, metavar="N", help="cores to use (default: 1)")
@@ -61,22 +68,26 @@ def run(arguments: Namespace) -> int:
 
     from clrp.comparison.page import PAGE, WORKBOOK
     from clrp.comparison.solving import compare
+    from clrp.comparison.summary import summary_lines
 
     out = arguments.out or Path(f"{instance.name}.comparison")
     for file in out / PAGE, out / WORKBOOK:
         refuse_to_overwrite(file, arguments.instance, *files)
         check_writable(file)
-    layout = "{percentage:3.0f}%|{bar}| {elapsed}"
+    layout = "{percentage:3.0f}%|{bar}| {elapsed}, about {remaining} to go"
     with (
         caught_signals() as signals,
-        tqdm(total=1.0, bar_format=layout, leave=False, disable=None) as bar,
+        tqdm(total=1.0, bar_format=layout, leave=False, disable=None, smoothing=0) as bar,
     ):
         comparison = compare(
             instance,
             depots=arguments.depots or (),
             open=arguments.kept_open or (),
             close=arguments.kept_closed or (),
+            today=arguments.today or (),
             demand=arguments.demand or (),
+            driving=arguments.driving or (),
+            rent=arguments.rent or (),
             plans=plans,
             seeds=arguments.seeds,
             time_limit=arguments.time_limit,
@@ -85,11 +96,8 @@ def run(arguments: Namespace) -> int:
             progress=lambda share: bar.update(share - bar.n),
             stop=lambda: bool(signals),
         )
-    width = max(len(scenario.name) for scenario in comparison.scenarios)
-    for scenario in comparison.scenarios:
-        plan = scenario.solution
-        outcome = amount(plan.cost) if plan else f"no plan: {scenario.reason}"
-        print(printable(f"{scenario.name:{width}}  {outcome}"))
+    for line in summary_lines(comparison.scenarios):
+        print(printable(line))
     if signals and not any(scenario.solution for scenario in comparison.scenarios):
         print("clrp: interrupted; nothing was written", file=sys.stderr)
         return 128 + signals[0]

@@ -1,73 +1,81 @@
 """The pictures of a comparison, as PNG files in memory."""
 
 import io
-import math
 import warnings
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from clrp.comparison.records import cost_parts
+from clrp.comparison.records import a_stop_of_each, cost_parts
 from clrp.comparison.scenarios import Scenario
+from clrp.comparison.wording import PARTS, Wording
 from clrp.model.arguments import Numbers
-from clrp.model.costs import price
-from clrp.model.quantities import amount
 from clrp.outputs.glyphs import fonts_for
-from clrp.outputs.picture import draw_plan
+from clrp.outputs.labels import wrapped
+from clrp.outputs.picture import draw_plan, map_points
 from clrp.outputs.style import COLOURS, figure_style, literal
 
-_LONGEST_LABEL = 28
+PART_COLOURS = dict(zip(PARTS, [*COLOURS[:-1], "#777777"], strict=True))
 
 
-def cost_chart(scenarios: Sequence[Scenario], by_depots: bool) -> bytes:
-    """The cost's parts, and beside them each seed's total on a scale that shows the noise."""
-    places, parts = np.arange(len(scenarios)), cost_parts(scenarios)
-    names = [str(s.depots) if by_depots else _shortened(s.name) for s in scenarios]
-    costs = [s.solution and price(s.instance, s.solution.routes) for s in scenarios]
+def cost_chart(scenarios: Sequence[Scenario], words: Wording) -> bytes:
+    """A bar of parts for each plan."""
+    names = [wrapped(words.depots(scenario), 44, 2) for scenario in scenarios]
+    fonts, places = fonts_for([*names, words.currency])[0], np.arange(len(scenarios))
     with figure_style():
-        figure = Figure(figsize=(9, 3.4 if by_depots else 4.2), layout="constrained")
-        stacks, totals = figure.subplots(1, 2, width_ratios=[3, 2])
-        bottom = np.zeros(len(scenarios))
-        for part, colour in zip(parts, COLOURS, strict=False):
-            heights = [getattr(own, part) if own else 0 for own in costs]
-            stacks.bar(places, heights, 0.7, bottom=bottom, color=colour, label=part)
-            bottom += heights
-        for place, scenario, top in zip(places, scenarios, bottom, strict=True):
-            text = amount(round(top) if top > 100 else top) if scenario.solution else "no plan"
-            if len(scenarios) <= 10 or not scenario.solution:
-                stacks.annotate(
-                    text, (place, top), (0, 2), textcoords="offset points", ha="center", size=8
-                )
-            seeds = list(filter(math.isfinite, scenario.costs)) or [top] * bool(scenario.solution)
-            totals.plot([place] * len(seeds), seeds, "o", color="black", alpha=0.45, markersize=4)
-        fonts, slant = fonts_for(names)[0], {} if by_depots else {"rotation": 35, "ha": "right"}
-        for axes, title in (stacks, "Cost by its parts"), (totals, "Total cost of each seed"):
-            axes.set_xticks(places, list(map(literal, names)), fontfamily=fonts, **slant)
-            axes.set(title=title, xlabel="Open depots" * by_depots, xlim=(-0.6, len(places) - 0.4))
-            axes.yaxis.set_major_formatter(lambda cost, _: f"{cost:,.10g}")
-        stacks.set_ylim(0, 1.08 * bottom.max() or 1)
-        totals.grid()
-        figure.legend(loc="outside lower center", ncols=max(1, len(parts)))
+        figure = Figure(figsize=(9, 0.6 + 0.38 * len(scenarios)), layout="constrained")
+        axes, ends = figure.add_subplot(), np.zeros(len(scenarios))
+        for part in (parts := cost_parts(scenarios)):
+            costs = [getattr(scenario.ledger.mean_costs, part) for scenario in scenarios]
+            bars = axes.barh(places, costs, 0.62, ends, color=PART_COLOURS[part], label=PARTS[part])
+            ends = ends + costs
+        totals = [literal(words.cost(end)) for end in ends]
+        axes.bar_label(bars, totals, padding=4, fontfamily=fonts)
+        axes.set_yticks(places, names, fontfamily=fonts)
+        axes.set(xticks=[], xlim=(0, 1.18 * ends.max() or 1), ylim=(len(places) - 0.5, -0.5))
+        axes.spines[:].set_visible(False)
+        axes.tick_params(length=0)
+        figure.legend(loc="outside lower center", ncols=len(parts))
         return _png(figure)
 
 
-def scenario_map(scenario: Scenario, paths: Sequence[Numbers], palette: dict[int, str]) -> bytes:
+def scenario_map(
+    scenario: Scenario, paths: Sequence[Numbers], palette: dict[int, str], size: tuple[float, float]
+) -> bytes:
+    """One day's routes, or over many days who is served from where."""
     assert scenario.solution is not None
     with figure_style():
-        axes = (figure := Figure(figsize=(4.5, 4.2), layout="constrained")).add_subplot()
+        axes = (figure := Figure(figsize=size, layout="constrained")).add_subplot()
         draw_plan(scenario.instance, scenario.solution, axes, paths, palette)
+        if len(scenario.ledger.days) > 1:
+            _draw_service(scenario, axes, palette)
         axes.set_title("")
         axes.set_axis_off()
         return _png(figure)
 
 
-def _shortened(name: str) -> str:
-    return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
+def _draw_service(scenario: Scenario, axes: Axes, palette: dict[int, str]) -> None:
+    """A faint line from each customer to its usual depot, and a ring if others serve it too."""
+    instance, ledger = scenario.instance, scenario.ledger
+    points, stops = map_points(instance)[0], a_stop_of_each(instance)
+    places = {name: points[instance.depot_count + stop] for name, stop in stops.items()}
+    usual = {name: depot for name, depot in ledger.usual_depots().items() if depot is not None}
+    scale = min(1.0, (200 / len(stops)) ** 0.5)
+    lines = [[points[depot], places[name]] for name, depot in usual.items()]
+    colours = [palette[depot] for depot in usual.values()]
+    axes.add_collection(
+        LineCollection(lines, colors=colours, linewidths=0.6 * scale, alpha=0.3 * scale, zorder=1)
+    )
+    if rings := [places[name] for name in sorted(ledger.changing())]:
+        x, y = np.transpose(rings)
+        axes.scatter(x, y, s=34 * scale, c="none", edgecolors="#222222", linewidths=scale, zorder=3)
 
 
 def _png(figure: Figure) -> bytes:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # `fonts_for` says so, and once
-        figure.savefig(file := io.BytesIO(), format="png", dpi=140)
+        figure.savefig(file := io.BytesIO(), format="png", dpi=170)
     return file.getvalue()

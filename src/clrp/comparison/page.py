@@ -2,97 +2,137 @@
 
 import base64
 import io
+import math
 import re
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
+from typing import NamedTuple
 
 from openpyxl import Workbook
 from openpyxl.drawing.image import Image
 
-from clrp.comparison.charts import cost_chart, scenario_map
-from clrp.comparison.records import cost_parts, open_depot_records, scenario_records, seed_records
+from clrp.comparison import records, wording
+from clrp.comparison.charts import PART_COLOURS, cost_chart, scenario_map
+from clrp.comparison.differences import difference, spread_of
+from clrp.comparison.findings import Findings
 from clrp.comparison.scenarios import Scenario
+from clrp.comparison.wording import Wording
 from clrp.formats.solutions import write_solution
 from clrp.formats.text import write_text
-from clrp.model.quantities import amount
+from clrp.model.days import date_of, day_names
+from clrp.model.solution import Configuration
 from clrp.osrm.client import Server
 from clrp.osrm.paths import road_paths
 from clrp.outputs.html import render
 from clrp.outputs.picture import depot_colours
+from clrp.outputs.totals import Record
 from clrp.outputs.workbook import save_workbook, workbook_of
 
 PAGE, WORKBOOK, PLANS = "comparison.html", "comparison.xlsx", "plans"
-_ROWS_FOR_A_PICTURE = 31
+_MAIN_MAP, _SMALL_MAP = (8.0, 5.0), (4.4, 3.5)
+"""Width and height in inches."""
+_PIXELS_A_ROW, _PICTURE_WIDTH = 20, 800
+
+
+class _Map(NamedTuple):
+    scenario: Scenario
+    caption: str
+    picture: bytes
 
 
 def write_comparison(
     folder: Path, scenarios: Sequence[Scenario], effort: str, osrm: str | None
 ) -> None:
     """The plans go first, so that a failing server loses none."""
-    files = {}
-    for at, scenario in enumerate(scenarios):
+    for at, scenario in enumerate(scenarios, 1):
         if scenario.solution:
-            files[at] = f"{PLANS}/{at + 1}-{_slug(scenario.name)}.json"
-            write_solution(folder / files[at], scenario.instance, scenario.solution)
-    rows, depots = scenario_records(scenarios), open_depot_records(scenarios)
-    uses = {(record["scenario"], record["depot"]): record for record in depots}
-    instance, names = scenarios[0].instance, {depot for _, depot in uses}
-    opened = [depot for depot, name in enumerate(instance.depot_ids) if name in names]
-    charts, maps = _charts(scenarios), _maps(scenarios, opened, osrm)
+            file = folder / PLANS / f"{at}-{_slug(scenario.name)}.json"
+            write_solution(file, scenario.instance, scenario.solution)
+    findings = Findings(scenarios)
+    words, sheets = Wording(findings), _sheets(scenarios, findings)
+    plans = [choice.scenario for choice in findings.choices]
+    chart = cost_chart(plans, words) if len(plans) > 1 else None
+    maps = _maps(findings, words, osrm if words.days == 1 else None)
+    instance, days = findings.instance, day_names(findings.instance)
     page = render(
         "comparison/page.jinja",
-        name=instance.name or "The network",
+        found=findings,
+        words=words,
+        text=wording,
+        sheets=sheets,
         effort=effort,
-        rows=rows,
-        parts=cost_parts(scenarios),
-        depots=[instance.depot_ids[depot] for depot in opened],
-        uses=uses,
-        files=files,
-        charts=list(map(_data_url, charts)),
-        maps={at: _data_url(picture) for at, picture in maps.items()},
-        on_roads=bool(osrm),
-        amount=amount,
+        dates=days if all(map(date_of, days)) else [],
+        customer_count=len(set(instance.customer_ids)),
+        load_unit=instance.account.load_unit if instance.account else "",
+        has_carrier=math.isfinite(instance.carrier_costs.min()),
+        parts=records.cost_parts(scenarios),
+        colours=PART_COLOURS,
+        chart=chart,
+        maps=maps,
+        on_roads=bool(osrm) and words.days == 1,
+        difference=difference,
+        spread_of=spread_of,
+        month_title=lambda month: f"{date.fromisoformat(f'{month}-01'):%B %Y}",
+        data_url=lambda png: f"data:image/png;base64,{base64.b64encode(png).decode()}",
     )
     write_text(folder / PAGE, page)
 
-    book = workbook_of({"scenarios": rows, "depots": depots, "seeds": seed_records(scenarios)})
-    _add_pictures(book, "charts", [("", chart) for chart in charts])
-    _add_pictures(book, "maps", [(files[at], picture) for at, picture in maps.items()])
+    book = workbook_of(sheets, instance.currency)
+    _add_pictures(book, "charts", [(f"Cost {words.period}", chart)] if chart else [])
+    _add_pictures(book, "maps", [(entry.caption, entry.picture) for entry in maps])
     save_workbook(folder / WORKBOOK, book)
 
 
-def _charts(scenarios: Sequence[Scenario]) -> list[bytes]:
-    """One against the number of depots, and one of the other scenarios."""
-    counted = sorted((s for s in scenarios if s.depots), key=lambda s: s.depots or 0)
-    others = [scenario for scenario in scenarios if not scenario.depots]
-    charts = [cost_chart(counted, True)] if any(s.solution for s in counted) else []
-    if (len(others) > 1 or not charts) and any(s.solution for s in others):
-        charts.append(cost_chart(others, False))
-    return charts
+def _sheets(scenarios: Sequence[Scenario], findings: Findings) -> dict[str, list[Record]]:
+    solved, best = [scenario for scenario in scenarios if scenario.solution], findings.best
+    today = findings.today.scenario if findings.today else None
+    parts = records.cost_parts(scenarios)
+    return {
+        "scenarios": records.scenario_records(scenarios),
+        "depots": [record for s in solved for record in records.depot_records(s, parts)],
+        "seeds": records.seed_records(scenarios),
+        "rents": records.flip_records(findings.flips),
+        "what_if": records.what_if_records(scenarios),
+        "months": records.month_records(best, parts) if best else [],
+        "vehicles": records.vehicle_records(best) if best else [],
+        "customers": records.customer_records(best, today) if best else [],
+        "days": [record for s in solved for record in records.day_records(s, parts)],
+    }
 
 
-def _maps(scenarios: Sequence[Scenario], opened: list[int], osrm: str | None) -> dict[int, bytes]:
-    if scenarios[0].instance.points is None:
-        return {}
-    maps, palette = {}, depot_colours(scenarios[0].instance, opened)
-    for at, scenario in enumerate(scenarios):
-        if plan := scenario.solution:
-            paths = road_paths(Server(osrm), scenario.instance, plan) if osrm else []
-            maps[at] = scenario_map(scenario, paths, palette)
+def _maps(findings: Findings, words: Wording, osrm: str | None) -> list[_Map]:
+    """One for each set of depots: the recommended one, today's, and then the rest."""
+    if findings.instance.points is None:
+        return []
+    shown: dict[Configuration, tuple[Scenario, str]] = {}
+    for choice in sorted(findings.choices, key=lambda c: c.rival and c is not findings.today):
+        role = "Today: " * (choice is findings.today)
+        role = "Recommended: " if choice.scenario is findings.best else role
+        shown.setdefault(choice.scenario.ledger.depots, (choice.scenario, role))
+    for scenario in findings.what_ifs:
+        shown.setdefault(scenario.ledger.depots, (scenario, f"If {wording.change_of(scenario)}: "))
+    opened = list(dict.fromkeys(depot for depots in shown for depot in depots))
+    maps, palette = list[_Map](), depot_colours(findings.instance, opened)
+    for scenario, role in shown.values():
+        assert scenario.solution is not None
+        paths = road_paths(Server(osrm), scenario.instance, scenario.solution) if osrm else []
+        picture = scenario_map(scenario, paths, palette, _SMALL_MAP if maps else _MAIN_MAP)
+        maps.append(_Map(scenario, role + words.depots(scenario), picture))
     return maps
 
 
 def _add_pictures(book: Workbook, title: str, pictures: list[tuple[str, bytes]]) -> None:
-    """Each with its caption."""
-    for at, (caption, picture) in enumerate(pictures):
-        sheet = book[title] if at else book.create_sheet(title)
-        sheet.cell(1 + at * _ROWS_FOR_A_PICTURE, 1, caption)
-        sheet.add_image(Image(io.BytesIO(picture)), f"A{2 + at * _ROWS_FOR_A_PICTURE}")
+    """Each below its caption."""
+    row = 1
+    for caption, picture in pictures:
+        sheet = book[title] if row > 1 else book.create_sheet(title)
+        sheet.cell(row, 1, re.sub(r"[\x00-\x1f]", " ", caption)).data_type = "s"
+        image = Image(io.BytesIO(picture))
+        image.width, image.height = _PICTURE_WIDTH, _PICTURE_WIDTH * image.height // image.width
+        sheet.add_image(image, f"A{row + 1}")
+        row += 3 + image.height // _PIXELS_A_ROW
 
 
 def _slug(name: str) -> str:
     return "-".join(re.findall(r"\w+", name.lower()))[:50]
-
-
-def _data_url(png: bytes) -> str:
-    return f"data:image/png;base64,{base64.b64encode(png).decode()}"

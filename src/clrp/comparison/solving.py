@@ -1,46 +1,60 @@
-"""Solve scenarios at equal effort, and let each profit from what the others find."""
+"""Compare choices of depots: which scenarios are solved, and with what budget."""
 
 import math
 import os
-import threading
-from collections.abc import Callable, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
+from clrp.comparison.contest import Contest
+from clrp.comparison.differences import Difference, difference
+from clrp.comparison.runs import Runs
 from clrp.comparison.scenarios import (
+    TODAY,
     Scenario,
-    best_for,
+    allows,
     free_choice,
     stored,
     with_count,
     with_demand,
+    with_driving,
+    with_exactly,
+    with_rent,
     with_status,
 )
-from clrp.core.data.scaling import is_rich
 from clrp.model.costs import paid_depots
-from clrp.model.errors import InputError, NoSolutionError
+from clrp.model.days import day_count
+from clrp.model.errors import InputError
 from clrp.model.instance import Instance
 from clrp.model.labels import several
-from clrp.model.solution import Solution
-from clrp.search.parameters import DEFAULT_PRESET, PRESETS
-from clrp.search.solver import load_solver, solve, whole_number
+from clrp.model.solution import Configuration, Solution
+from clrp.search.solver import whole_number
 
-_ROUNDS = 0.7, 0.3
-"""Shares of the budget: alone, and then from the best plan of any scenario."""
-_AROUND_THE_BEST = 2
-
-Plans = list[tuple[Scenario, Solution]]
+_RIVALS = 4
+"""About so many scenarios are added where the user chose none."""
+_MOST_OF_A_KIND = 4
 
 
 @dataclass(frozen=True)
 class Comparison:
     """Each of `scenarios` has a `name`, an `instance`, its best `solution` or else a `reason`, and
-    the `costs` of its seeds."""
+    the `costs` of its seeds. The first is the free choice, whose plan is the recommended one. One
+    that changes demand, driving or rent has the recommended depots under that change as `kept`."""
 
     scenarios: tuple[Scenario, ...]
     effort: str
+
+    def difference(self, scenario: Scenario, other: Scenario | None = None) -> Difference | None:
+        """What a mean day costs more than in `other`, or else in the free choice.
+
+        It has the `mean`, its 95 % interval over days from `low` to `high` (None for one day), and
+        whether the two `tie`. There is no difference unless both have a plan.
+        """
+        other = other or self.scenarios[0]
+        return difference(scenario, other) if scenario.solution and other.solution else None
 
     def write(self, folder: str | os.PathLike[str], *, osrm: str | None = None) -> None:
         """Write `comparison.html`, `comparison.xlsx`, and each scenario's plan below `plans`."""
@@ -55,9 +69,12 @@ def compare(
     depots: Iterable[int] = (),
     open: Iterable[Any] = (),
     close: Iterable[Any] = (),
+    today: Iterable[Any] = (),
     demand: Iterable[float] = (),
+    driving: Iterable[float] = (),
+    rent: Iterable[float] = (),
     plans: Mapping[str, Solution] | None = None,
-    seeds: int = 3,
+    seeds: int | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     threads: int = 1,
@@ -67,110 +84,90 @@ def compare(
     """Solve the instance as it is, and once more for each entry of these arguments.
 
     `depots` has numbers of depots. An entry of `open` or `close` is an id, or several that are
-    forced together. `demand` has factors. `plans` are shown as they are, and with new routes from
-    their depots. With none of these, the numbers of depots around the best are compared.
+    forced together. `today` has the ids of exactly those depots that are open now. `demand`,
+    `driving` and `rent` have factors. `plans` are shown as they are, and with new routes from their
+    depots. Where none of these names a rival, the nearest rivals of the best plan are compared.
 
-    The budget is for each scenario and seed: by default n/20 seconds, and at least 2. A plan that
-    holds in several scenarios counts in all, so one with more freedom never ends dearer. `progress`
-    is told the share that is done. Once `stop` returns true, it ends with the plans so far.
+    The budget is for each scenario and seed. One day gets 3 seeds of n/20 seconds, and many days
+    one seed of n/100 seconds for n stops, from 5 to about 90. A plan that holds in several
+    scenarios counts in all, so one with more freedom never ends dearer. `progress` is told the
+    share that is done. Once `stop` returns true, it ends with the plans so far.
     """
-    seeds, threads = whole_number("seeds", seeds, 1, 1000), whole_number("threads", threads, 1, 256)
+    many_days = day_count(instance) > 1
+    seeds = whole_number("seeds", (1 if many_days else 3) if seeds is None else seeds, 1, 1000)
+    threads = whole_number("threads", threads, 1, 256)
     if time_limit is None and iterations is None:
-        time_limit = max(2.0, instance.customer_count / 20)
+        time_limit = _default_seconds(instance.customer_count, many_days)
     if time_limit is not None and not 0 < time_limit < math.inf:
         raise InputError(f"the time limit must be a number of seconds above 0, not {time_limit:g}")
+    if iterations is not None:
+        iterations = whole_number("iterations", iterations, 0, 2**62)
+
     counts = [whole_number("a number of depots", count, 1, 10**6) for count in several(depots)]
-    scenarios = [free_choice(instance), *(with_count(instance, count) for count in counts)]
-    scenarios += [with_status(instance, "open", ids) for ids in several(open)]
-    scenarios += [with_status(instance, "closed", ids) for ids in several(close)]
-    scenarios += [with_demand(instance, float(factor)) for factor in several(demand)]
+    chosen = [with_count(instance, count) for count in counts]
+    chosen += [with_status(instance, "open", ids) for ids in several(open)]
+    chosen += [with_status(instance, "closed", ids) for ids in several(close)]
+    others = [with_demand(instance, float(factor)) for factor in several(demand)]
+    # On one day, other demands or a stored plan are a comparison by themselves.
+    needs_rivals = not chosen and (many_days or not (others or plans))
+    others += [with_driving(instance, float(factor)) for factor in several(driving)]
+    others += [with_rent(instance, float(factor)) for factor in several(rent)]
+    if ids := list(map(str, several(today))):
+        others.append(with_exactly(Scenario(TODAY, instance), ids))
     for name, plan in (plans or {}).items():
-        scenarios += stored(instance, str(name), plan)
-    runs = _Runs(seeds, time_limit, iterations, threads, progress, stop or (lambda: False))
-    solved = replace(runs, seeds=1).solved(scenarios) if len(scenarios) == 1 else []
-    if solved and (best := solved[0].solution):
-        count = len(paid_depots(instance, best.routes))
-        near = range(max(1, count - _AROUND_THE_BEST), count + _AROUND_THE_BEST + 1)
-        scenarios += [with_count(instance, k) for k in near if k <= instance.depot_count]
-    if not (solved and runs.stop()):
-        solved = runs.solved(scenarios)
+        others += stored(instance, str(name), plan)
+
+    runs = Runs(time_limit, iterations, threads, progress, stop or (lambda: False), many_days)
+    contest, free = Contest(instance, runs, seeds), free_choice(instance)
+    if needs_rivals or many_days:
+        contest.enter([free], _RIVALS * needs_rivals + len(chosen) + len(others))
+        chosen = chosen or _rivals(instance, None if runs.stop() else contest.leader())
+        contest.enter([*chosen, *others], 0.2)  # a little is held back for late rivals
+    else:
+        contest.enter([free, *chosen, *others], 0)
+    if needs_rivals and many_days and not runs.stop():
+        # If a rival has won, it must face rivals of its own.
+        names = {scenario.name for scenario in chosen}
+        contest.enter([s for s in _rivals(instance, contest.leader()) if s.name not in names], 0)
+    solved = contest.finish()
+
     budgets = [time_limit and f"{time_limit:g} s", iterations and f"{iterations:,} iterations"]
-    effort = f"{seeds} seed{'s' * (seeds > 1)} of {' or '.join(map(str, filter(None, budgets)))}"
+    budget = " or ".join(map(str, filter(None, budgets))) or "0 iterations"
+    effort = f"{seeds} seed{'s' * (seeds > 1)} of {budget}"
     if runs.stop():
         effort = f"less than the {effort} that it was to get, since the comparison was interrupted"
+    elif progress:
+        progress(1.0)
     return Comparison(tuple(solved), effort)
 
 
-@dataclass(frozen=True)
-class _Runs:
-    seeds: int
-    time_limit: float | None
-    iterations: int | None
-    threads: int
-    progress: Callable[[float], object] | None
-    stop: Callable[[], bool]
+def _default_seconds(stops: int, many_days: bool) -> float:
+    """A year takes minutes. Only far beyond that does the time grow as fast as the orders."""
+    return max(5, min(stops // 100, 90), stops // 800) if many_days else max(2.0, stops / 20)
 
-    def solved(self, scenarios: list[Scenario]) -> list[Scenario]:
-        """Seeds share nothing but the stored plans, so that their spread shows the noise."""
-        open_ones = {at: s for at, s in enumerate(scenarios) if not s.reason and not s.solution}
-        for rich in {is_rich(scenario.instance) for scenario in open_ones.values()}:
-            load_solver(PRESETS[DEFAULT_PRESET], rich=rich)
-        found: list[Plans] = [
-            [(s, s.solution) for s in scenarios if s.solution] for _ in range(self.seeds)
-        ]
-        jobs, reasons = [(at, seed) for seed in range(self.seeds) for at in open_ones], {}
-        searched = set[tuple[int, int]]()
-        for turn, share in enumerate(_ROUNDS):
-            tasks = [
-                (scenarios[at], seed + 1, best_for(scenarios[at], found[seed]) if turn else None)
-                for at, seed in jobs
-            ]
-            outcomes = self.run(tasks, share, sum(_ROUNDS[:turn]))
-            for (at, seed), outcome in zip(jobs, outcomes, strict=True):
-                if outcome is not None:
-                    searched.add((at, seed))
-                if isinstance(outcome, Solution):
-                    found[seed].append((scenarios[at], outcome))
-                elif outcome:
-                    reasons[at] = outcome
-        solved = list(scenarios)
-        for at, scenario in open_ones.items():
-            # Another's plan may hold in a scenario that was never searched, but says little of it.
-            bests = [best_for(scenario, found[s]) for s in range(self.seeds) if (at, s) in searched]
-            best = min(filter(None, bests), key=lambda plan: plan.cost, default=None)
-            costs = tuple(plan.cost if plan else math.inf for plan in bests)
-            reason = "" if best else reasons.get(at, "the comparison was interrupted before it")
-            solved[at] = replace(scenario, solution=best, costs=costs, reason=reason)
-        return solved
 
-    def run(
-        self, tasks: list[tuple[Scenario, int, Solution | None]], share: float, done: float
-    ) -> list[Solution | str | None]:
-        """Each gives a plan, or says why not. None is for one that an interruption came before."""
-        interrupted, outcomes = threading.Event(), []
+def _rivals(instance: Instance, best: Solution | None) -> list[Scenario]:
+    """The numbers of depots around the best. With days, also other depots and other sizes."""
+    if best is None:
+        return []
+    many_days = day_count(instance) > 1
+    depots, reach = paid_depots(instance, best.routes), 1 if many_days else 2
+    counts = range(max(1, len(depots) - reach), min(len(depots) + reach, instance.depot_count) + 1)
+    rivals = [with_count(instance, count) for count in counts]
+    if many_days and instance.depot_count > 1:
+        routes = Counter(route.depot for route in best.routes)
+        free = [depot for depot in depots if not instance.depot_status[depot]]
+        # The least busy are the most in doubt.
+        doubtful = sorted(sorted(free, key=routes.__getitem__)[:_MOST_OF_A_KIND])
+        rivals += [with_status(instance, "closed", instance.depot_ids[d]) for d in doubtful]
+        rivals += list(islice(_other_sizes(instance, depots), _MOST_OF_A_KIND))
+    return rivals
 
-        def attempt(task: tuple[Scenario, int, Solution | None]) -> Solution | str | None:
-            if self.stop():
-                return None
-            try:
-                return solve(
-                    task[0].instance,
-                    seed=task[1],
-                    start=task[2],
-                    time_limit=self.time_limit and share * self.time_limit,
-                    iterations=self.iterations and math.ceil(share * self.iterations),
-                    threads=max(1, self.threads // len(tasks)),
-                    stop=lambda: interrupted.is_set() or self.stop(),
-                )
-            except NoSolutionError as fault:
-                return None if self.stop() else f"the search {fault}"
 
-        with ThreadPoolExecutor(self.threads) as pool:
-            try:
-                for outcome in pool.map(attempt, tasks):
-                    outcomes.append(outcome)
-                    if self.progress:
-                        self.progress(done + share * len(outcomes) / len(tasks))
-            finally:
-                interrupted.set()
-        return outcomes
+def _other_sizes(instance: Instance, depots: Configuration) -> Iterator[Scenario]:
+    ids, sites = instance.depot_ids, instance.one_of
+    for old, new in product(depots, range(instance.depot_count)):
+        swapped = tuple(sorted({*depots, new} - {old}))
+        if old != new and sites[old] and sites[old] == sites[new] and allows(instance, swapped):
+            named = Scenario(f"{ids[new]} in place of {ids[old]}", instance)
+            yield with_exactly(named, [ids[depot] for depot in swapped])
