@@ -13,7 +13,7 @@ from clrp.model.loads import Loads
 from clrp.model.quantities import plain
 from clrp.model.reach import check_reach
 from clrp.model.splitting import fills, oversized
-from clrp.model.totals import check_totals, has_tables
+from clrp.model.totals import check_totals, has_tables, ignore_flags
 
 _MOST_SPLIT_LOADS = 10_000
 """On one day."""
@@ -107,9 +107,12 @@ def _check_each_vehicle(instance: Instance) -> None:
     skills, allowed = instance.skills[lacking[0]], instance.allowed_vehicles[lacking[0]]
     needs = [f"has the skills {listed(sorted(skills))}"] * bool(skills)
     needs += [f"is among its vehicles, {listed(sorted(allowed))}"] * bool(allowed)
+    drop = " ".join(ignore_flags(instance, "skills" if skills else "vehicles"))
     raise InputError(
         f"customer {stop_name(instance, lacking[0])} needs a vehicle that {' and '.join(needs)}, "
         f"and the fleet has none{_the_same(instance, lacking, lacking[0])}"
+        + f". To plan without that limit, give {drop}"
+        * bool(drop)
     )
 
 

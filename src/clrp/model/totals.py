@@ -135,6 +135,16 @@ def has_tables(instance: Instance) -> bool:
     return bool(instance.account and instance.account.tables)
 
 
+def ignore_flags(instance: Instance, field: str) -> list[str]:
+    """Those that drop the columns that the field was read from."""
+    return [
+        f"--ignore {shlex.quote(f'{table.table}.{column.header}')}"
+        for table in (instance.account.tables if instance.account else ())
+        for column in table.columns
+        if column.field == field
+    ]
+
+
 def _ways_out(instance: Instance, trips: bool) -> str:
     if instance.account is not None and not has_tables(instance):
         return ""
@@ -144,10 +154,9 @@ def _ways_out(instance: Instance, trips: bool) -> str:
 
 def _small_fleet(instance: Instance, cause: str, trips: bool = True) -> InputError:
     cause += _ways_out(instance, trips)
-    if instance.account is None or not has_tables(instance):
+    if not has_tables(instance):
         return InputError(cause)
-    counts = [c.header for t in instance.account.tables for c in t.columns if c.field == "count"]
-    flags = [f"--ignore {shlex.quote(f'fleet.{header}')}" for header in counts]
+    flags = ignore_flags(instance, "count")
     flags.append("--value fleet.count=inf")
     return AnswerableError(
         f"{cause}. To see how many vehicles it takes, give {' '.join(flags)}", flags

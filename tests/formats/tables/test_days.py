@@ -75,7 +75,10 @@ def test_labels_are_one_day_whatever_their_case():
 
 def test_a_bare_date_is_the_day_only_in_orders():
     orders = {"customer": ["a", "b"], "demand": [1, 2], "Date": [FIRST, SECOND]}
-    assert from_frames(PLACES, DEPOTS, FLEET, orders=orders | {"Weekday": ["Wed", "Thu"]}).days
+    orders |= {"Day": ["Wed", "Thu"]}
+    assert from_frames(PLACES, DEPOTS, FLEET, orders=orders).days == (FIRST, SECOND)
+    with pytest.raises(InputError, match=r"used twice.*other days, give --column day=Date"):
+        in_one_table({"Date": [SECOND, FIRST, FIRST]})
     with pytest.warns(InputWarning, match="'Date'.*--column day=Date"):
         assert not in_one_table({"id": list("abc"), "Date": [FIRST, SECOND, SECOND]}).days
 

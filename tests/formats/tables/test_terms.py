@@ -229,6 +229,11 @@ def test_a_pick_up_goes_with_its_measure(loads, capacity, measure):
     )
 
 
+def test_a_pick_up_is_read_where_only_flags_give_the_fleet():
+    instance = read({"pickup": [1, 2]}, fleet=None, values={"fleet.capacity": 9})
+    assert instance.pickups.tolist() == [1, 2]
+
+
 def test_lists_follow_the_fleets_spelling_and_tell_equal_vehicles_apart():
     fleet = FLEET | {"id": ["Van 1", "Van 2", "Van 3"], "skills": "Cold;lift"}
     instance = read(
@@ -246,6 +251,9 @@ def test_lists_follow_the_fleets_spelling_and_tell_equal_vehicles_apart():
     [
         ("customers", "pickup", ["yes", "no"]),
         ("customers", "pickup", ["08:00", "09:00"]),
+        ("customers", "pickup_volume", [2, 3]),
+        ("customers", "Weekday", ["yes", "no"]),
+        ("customers", "day", ["Mon;Thu", "Tue, Fri"]),
         ("customers", "vehicles", [2, 3]),
         ("customers", "skills", ["yes", "no"]),
         ("customers", "carrier_cost", ["ask", ""]),

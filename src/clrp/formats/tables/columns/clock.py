@@ -85,6 +85,12 @@ def is_dated(text: str) -> bool:
     return _DATED.fullmatch(text) is not None and not is_clock(text)
 
 
+def is_several_days(text: str) -> bool:
+    """Such as `Mon, Thu`."""
+    parts = [part.strip() for part in re.split("[;|]", text)]
+    return len(WEEKDAY.findall(text)) > 1 or sum(map(is_dated, parts)) > 1
+
+
 def moments_of(texts: Iterable[str]) -> dict[str, float]:
     """The minutes since 1970 of those that have a date and a time, in the zone of the first."""
     found = {

@@ -5,7 +5,14 @@ import re
 from contextlib import suppress
 from datetime import date, timedelta
 
-from clrp.formats.tables.columns.clock import EPOCH, SERIAL_DAYS, SERIAL_OF_1970, WEEKDAY, dates_of
+from clrp.formats.tables.columns.clock import (
+    EPOCH,
+    SERIAL_DAYS,
+    SERIAL_OF_1970,
+    WEEKDAY,
+    dates_of,
+    is_several_days,
+)
 from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.flags import ignore_flag, value_flag
 from clrp.formats.tables.reading import Reading
@@ -47,15 +54,24 @@ def read_days(customers: Table, orders: Table | None, owners: list[int]) -> list
             f"{table.title('day')!r} has dates, and also {listed(labels)}, each of which is taken "
             "for the name of one more day: write them as dates",
         )
+    if unclear := _unclear(names):
+        table.reading.notes.append(f"{table.name}: {unclear!r} is read as {names[unclear]}")
     with table.reading.attempt(table.place):
         check_days(len(distinct), len(texts))
     return [names.get(text, "") for text in texts]
 
 
+def _unclear(names: dict[str, str]) -> str:
+    """One of the dates, if none of them tells whether the day or the month comes first."""
+    dates = {text: day for text, name in names.items() if (day := date_of(name))}
+    either = (t for t, day in dates.items() if day.day != day.month and re.match(r"\d\d?\D\d", t))
+    return next(either, "") if all(day.day <= 12 for day in dates.values()) else ""
+
+
 def _fault(table: Table, text: str, names: dict[str, str]) -> str:
     if text not in names:
         return f"the cell is empty: fill it, give {value_flag(table.name, 'day', 'DAY')}"
-    if re.search("[;|]", text) or len(WEEKDAY.findall(text)) > 1:
+    if re.search("[;|]", text) or is_several_days(text):
         return f"{text[:60]!r} is more than one day: give a row for each visit"
     return ""
 

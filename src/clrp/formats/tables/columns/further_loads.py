@@ -62,20 +62,23 @@ def keep_pickups_apart(tables: dict[str, Table]) -> None:
 def take_pickups(table: Table, loaded: dict[str, Table]) -> None:
     """Each goes with the measure that its header names, once the demands are matched."""
     demands, fleet = loaded["customers"], loaded.get("fleet")
-    if fleet is None or "demand" not in demands.columns or "capacity" not in fleet.columns:
-        return
-    mains = demands.header(demands.columns["demand"]), fleet.header(fleet.columns["capacity"])
-    capacities = _spare(fleet, "capacity") | _named(fleet, "capacity")
+    sides = [(demands, "demand"), *([(fleet, "capacity")] if fleet else [])]
+    mains = [side.header(side.columns[role]) for side, role in sides if role in side.columns]
+    capacities = _spare(fleet, "capacity") | _named(fleet, "capacity") if fleet else {}
+    kinds = {main.load_kind() for main in mains} - {""}
+    unlimited = _spare(demands, "demand")  # further loads that no capacity goes with
     for at, rest in _pickups(table).items():
         header = parse_header(rest)._replace(measure=table.header(at).measure)
         names = "_".join(split_words(rest.split("(")[0].split("[")[0])), measure_name(header)
-        further = [n for n in names if capacities.get(n) not in (None, fleet.columns["capacity"])]
-        kinds = {main.load_kind() for main in mains} - {""}
-        if further and table.is_numeric(at):
+        further = [name for name in names if name in capacities]
+        own = header.load_kind()
+        if fleet and further and table.is_numeric(at):
             _take(fleet, f"capacity_{further[0]}", capacities[further[0]])
             if f"pickup_{further[0]}" not in table.columns:
                 _take(table, f"pickup_{further[0]}", at)
-        elif (own := header.load_kind()) and kinds and not any(kinds_agree(own, k) for k in kinds):
+        elif names[1] in unlimited or (
+            own and kinds and not any(kinds_agree(own, k) for k in kinds)
+        ):
             table.no_load.add(at)
         else:
             table.no_load.discard(at)

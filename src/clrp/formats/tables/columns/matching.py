@@ -2,7 +2,7 @@
 
 import re
 
-from clrp.formats.tables.columns.clock import is_clock
+from clrp.formats.tables.columns.clock import WEEKDAY, is_clock, is_several_days
 from clrp.formats.tables.columns.further_loads import (
     keep_pickups_apart,
     take_named_measures,
@@ -44,6 +44,8 @@ def match_columns(tables: dict[str, Table]) -> None:
                 stated = [
                     at for at in table.candidates(name) if states_term(table, at, name, tables)
                 ]
+                if name == "day":  # beside dates, `Day` often holds just their weekdays
+                    stated.sort(key=lambda at: Spare(table, at).mostly(WEEKDAY.fullmatch))
                 table.take(name, stated)
                 if not stated:
                     table.columns.pop(name, None)
@@ -120,6 +122,9 @@ def _fits(column: Spare, name: str, tables: dict[str, Table]) -> bool:
         return True
     if name == "window":
         return column.has_windows(even_bare=False)
+    if name == "day":
+        flags = not column.numeric and column.has_yes_or_no()
+        return not flags and not all(map(is_several_days, texts))
     if name == "vehicles":
         ids = known_items(tables)[name]
         lists = lists_in(texts, name, ids).values()

@@ -1,6 +1,7 @@
 """Advice on ids that are used twice."""
 
 from clrp.formats.tables.columns.places import ON_EARTH, ON_PLANE
+from clrp.formats.tables.columns.spare import spare_columns
 from clrp.formats.tables.columns.table import Table
 from clrp.formats.tables.flags import column_flag, ignore_flag
 from clrp.formats.tables.sources.cells import cell_at, text_of
@@ -29,6 +30,10 @@ def advice_on_repeats(table: Table) -> tuple[str, list[str]]:
     apart = apart or list(dict.fromkeys(numbered))
     if table.name == "depots":
         return f": tell the rows apart with {' '.join(apart)}", apart
+    for column in spare_columns(table) if "day" not in table.columns else ():
+        if column.has_days() and not column.is_constant() and not column.has_stamps():
+            daily = column_flag(table.name, "day", column.title)
+            return f": if it repeats on other days, give {daily}", [daily]
     together = column_flag("", "orders", table.source.name)
     advice = (
         f": if the rows are orders, read them as an `orders` table with {together}, which makes "

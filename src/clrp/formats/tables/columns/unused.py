@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from clrp.formats.tables.columns.clock import ENDS, is_clock
+from clrp.formats.tables.columns.clock import ENDS, is_clock, is_several_days
 from clrp.formats.tables.columns.further_loads import measure_name, with_loads
 from clrp.formats.tables.columns.matching import states_term
 from clrp.formats.tables.columns.places import ON_EARTH, ON_PLANE
@@ -72,7 +72,17 @@ def suggests_terms(table: Table, tables: Tables) -> list[str]:
 
 def _doubt(column: Spare, tables: Tables) -> _Doubt:
     """The first rule that has an answer decides, so the most telling come first."""
-    rules = _as_time, _as_day, _as_field, _as_ids, _as_label, _as_shared, _by_header, _by_cells
+    rules = (
+        _as_time,
+        _as_day,
+        _as_pickup,
+        _as_field,
+        _as_ids,
+        _as_label,
+        _as_shared,
+        _by_header,
+        _by_cells,
+    )
     return next(filter(None, (rule(column, tables) for rule in rules)), _HARMLESS)
 
 
@@ -116,6 +126,8 @@ def _as_day(column: Spare, _: Tables) -> _Doubt | None:
     if table.name not in _OF_CUSTOMERS or column.says("frequency visits deliveries"):
         return None
     dated = column.has_days()
+    if column.mostly(is_several_days):
+        return _Doubt(_FREQUENCY)
     if not dated and (column.is_label or not column.says("day days date weekday")):
         return None
     if "day" in table.columns:
@@ -126,6 +138,17 @@ def _as_day(column: Spare, _: Tables) -> _Doubt | None:
     return _offer(column, "day", "its rows are not told apart by day; ")
 
 
+def _as_pickup(column: Spare, _: Tables) -> _Doubt | None:
+    table = column.table
+    if table.name not in _OF_CUSTOMERS or column.is_label or not column.numeric:
+        return None
+    if not column.says("pickup pickups returns backhaul") or column.says("lat lon lng long x y"):
+        return None
+    if column.at in table.no_load or "pickup" in table.columns:
+        return _Doubt("no capacity of the fleet is in this measure")
+    return _offer(column, "pickup")
+
+
 def _as_field(column: Spare, tables: Tables) -> _Doubt | None:
     """A header that could name one of the table's fields."""
     table, header = column.table, column.header
@@ -133,11 +156,9 @@ def _as_field(column: Spare, tables: Tables) -> _Doubt | None:
     for name in sorted(ranks, key=ranks.__getitem__):
         if name not in table.columns or name in table.given:
             field = table.fields[name]
-            if field.kind == "load" and field.guarded and column.at in table.no_load:
-                return _Doubt("no capacity of the fleet is in this measure")
             if field.guarded and states_term(table, column.at, name, tables):
                 return _offer(column, name)
-            if field.recent and header.can_only_mean(field):
+            if field.recent and name != "window" and header.can_only_mean(field):
                 return _Doubt(f"no cell of it fits the term {name!r}")
         elif table.fields[name].kind != "text" and column.numeric and not column.is_label:
             settled = name in table.named
@@ -214,13 +235,8 @@ def _by_header(column: Spare, _: Tables) -> _Doubt | None:
             return _Doubt(_FREQUENCY)
         if column.says("vehicle vehicles truck trucks van vans"):
             return _Doubt(_ANY_VEHICLE)
-        for name, words in (
-            ("pickup", "pickup pickups returns backhaul"),
-            ("carrier_cost", "carrier"),
-        ):
-            if column.says(words):
-                free = column.numeric and name not in table.columns
-                return _offer(column, name) if free else _Doubt("it may be a limit or a cost")
+        if column.says("pickup pickups returns backhaul carrier prize"):
+            return _Doubt("it may be a limit or a cost")
     if column.numeric and table.name in ("depots", "fleet") and not column.has_yes_or_no():
         for name, field in table.fields.items():
             fitting = unit.kind == field.kind if unit and field.guarded else not field.guarded
