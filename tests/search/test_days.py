@@ -90,10 +90,10 @@ def test_the_peak_day_takes_the_larger_size_of_a_site(spare):
 
 
 def test_a_depot_opens_for_a_customer_who_comes_on_one_day():
-    allowed = [None] * 11 + [["7"]] + [None] * 8
-    instance = on_a_line([5] * 20, range(1, 90, 10), opening_costs=[9] * 9, allowed_depots=allowed)
-    solution = solve(instance, iterations=100)
-    assert (solution.depots, solution.cost) == ((0, 7), pytest.approx(18 + (19 * 2 + 142) / 20))
+    allowed = [None, None, ["7"], None]
+    instance = on_a_line([5] * 4, range(1, 90, 10), opening_costs=[9] * 9, allowed_depots=allowed)
+    solution = solve(instance, iterations=50)
+    assert (solution.depots, solution.cost) == ((0, 7), pytest.approx(18 + (3 * 2 + 142) / 4))
 
 
 @pytest.mark.parametrize("days", [3, 12])

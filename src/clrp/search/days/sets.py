@@ -13,7 +13,7 @@ Depots = frozenset[int]
 
 _FEW_SETS = 64
 """Up to so many sets are all tried."""
-_MOST_LISTED = 10_000
+_MOST_LISTED = 1024
 
 
 class Sets:
@@ -72,9 +72,9 @@ class Sets:
         least = max(0, self._instance.min_depots - len(self.forced))
         most = int(min(len(self.free), self._instance.max_depots - len(self.forced)))
         choices = chain.from_iterable(combinations(self.free, k) for k in range(least, most + 1))
-        listed = [self.forced.union(choice) for choice in islice(choices, _MOST_LISTED)]
+        listed = [self.forced.union(choice) for choice in islice(choices, _MOST_LISTED + 1)]
         allowed = list(filter(self.allow, listed))
-        return allowed if len(allowed) <= _FEW_SETS and len(listed) < _MOST_LISTED else []
+        return allowed if len(allowed) <= _FEW_SETS and len(listed) <= _MOST_LISTED else []
 
 
 def in_turn(*rankings: Iterable[Depots]) -> Iterator[Depots]:
