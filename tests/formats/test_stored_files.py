@@ -1,11 +1,12 @@
 """Files as each format version wrote them. They must always open, so never rewrite them."""
 
 import json
+import warnings
 
 import pytest
 from helpers import FIXTURES, ROOT
 
-from clrp import InputError, export, read_instance, read_solution, solve, validate
+from clrp import InputError, InputWarning, export, read_instance, read_solution, solve, validate
 from clrp.formats.configurations import read_candidates
 from clrp.study.config import check_config, read_config
 from clrp.study.no_plan import read_no_plan
@@ -76,3 +77,12 @@ def test_a_tuning_s_values_reach_the_solver(clrp):
 
 def test_a_run_with_no_plan_opens():
     assert read_no_plan(LATER / "no-plan.json") == {"seed": 3, "seconds": 1.5, "cpu_seconds": 1.25}
+
+
+def test_configurations_know_their_network_as_a_release_did_and_by_the_recent_terms(tmp_path):
+    document = {"instance_digest": "0b9f000941cce1c0", "configurations": [{"depots": [0]}]}
+    (file := tmp_path / "depots.json").write_text(json.dumps(document))
+    with warnings.catch_warnings(action="error"):
+        read_candidates(file, read_instance(LATER / "network"))
+    with pytest.warns(InputWarning, match="other data"):
+        read_candidates(file, read_instance(LATER / "network", values={"fleet.max_trips": 2}))

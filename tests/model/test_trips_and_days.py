@@ -147,6 +147,15 @@ def test_the_cost_is_that_of_a_mean_day_and_limits_hold_on_each():
     assert terms_of(instance) == ["count", "days", "inbound_cost"]
 
 
+def test_a_full_load_fits_however_large_the_other_days_are():
+    third = 10 / 3
+    instance = two_days(
+        demands=[1e9, 0, 2 * third], carrier_costs=[1, 1, 1], vehicle={"capacity": third}
+    )
+    halves = [Route(0, (2,), quantities=(third,))] * 2
+    check_routes(instance.forcing(split_orders=True), halves)
+
+
 def test_a_day_is_a_network_of_its_own():
     instance = two_days(details={"customers": {"Name": ["B", "A", "B"]}})
     assert (day_names(instance), instance.places.tolist()) == ([MONDAY, TUESDAY], [0, 1, 2, 3, 2])
@@ -184,6 +193,13 @@ def test_an_instance_that_a_release_pickled_has_none_of_these_terms():
         (network(pickups=[0, 11]), "'b' has a pickup of 11, more than the vehicle capacity"),
         (network({"count": 1}, pickups=[6, 6]), "total pickup of 12 is 2 more than the fleet"),
         (network({"count": 1, "capacity": 5}), "fleet of 1 can carry.*carrier_cost.*max_trips"),
+        (
+            network(
+                fleet=[VehicleType(id="x", capacity=5, count=1), VehicleType(id="y", capacity=9)],
+                allowed_vehicles=["x", "x"],
+            ),
+            "demand of 9 that only 'x' may serve .* is 4 more than that fleet of 1",
+        ),
         (network({"latest": 99}), "'b' and return.*after the vehicle's latest time of 99"),
         (network({"latest": 120}, release_times=[0, 21]), "'b'.*counting release_time"),
         (network({"max_duration": 100}, loading_times=[1, 1]), "'b'.*counting loading_time"),

@@ -2,6 +2,8 @@
 
 import hashlib
 import math
+import re
+from collections.abc import Iterator, Sequence
 from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
@@ -12,9 +14,12 @@ from clrp.formats.documents import FORMAT_VERSION, check_version, dumps, field, 
 from clrp.formats.hgamp import parse_configurations
 from clrp.formats.text import about, read_text, write_text
 from clrp.model.candidates import Candidates
+from clrp.model.columns import declared
 from clrp.model.errors import InputError, warn
 from clrp.model.instance import Instance
-from clrp.model.terms import terms_of
+from clrp.model.terms import column_of, terms_of
+
+_RECENT_OF_A_VEHICLE = re.compile(r"max_trips=.*?(?=further_capacities=)")
 
 
 def read_candidates(path: Path, instance: Instance) -> Candidates:
@@ -54,6 +59,13 @@ def write_candidates(path: Path, instance: Instance, stage: str, candidates: Can
     write_text(path, dumps(document))
 
 
+def _recent_columns(instance: Instance) -> Iterator[Sequence[Any]]:
+    for table in "customers", "depots", "fleet":
+        for name, column in declared(table).items():
+            if column.recent and set(values := column_of(instance, table, name)) - {column.blank}:
+                yield values
+
+
 def _digest(instance: Instance) -> str:
     """Of the numbers that a filter's choice of depots rests on."""
     parts: list[Any] = [
@@ -68,9 +80,14 @@ def _digest(instance: Instance) -> str:
     digest = hashlib.sha256()
     if terms_of(instance):
         allowed = [sorted(depots) for depots in instance.allowed_depots]
-        digest.update(
-            repr((instance.fleet, allowed, instance.min_depots, instance.max_depots)).encode()
-        )
+        rules = repr((instance.fleet, allowed, instance.min_depots, instance.max_depots))
+        # Without the recent terms, a network keeps the digest that a release stored.
+        digest.update(_RECENT_OF_A_VEHICLE.sub("", rules).encode())
+        for values in _recent_columns(instance):
+            digest.update(
+                repr([sorted(v) if isinstance(v, frozenset) else v for v in values]).encode()
+            )
+        parts += [loads for loads in instance.further_pickups.values() if loads.any()]
         parts += [instance.windows, instance.service_times, instance.handling_costs]
         parts += [
             *instance.further_demands.values(),

@@ -32,16 +32,16 @@ def check_feasible(instance: Instance) -> None:
             "fleet"
         )
     _check_depot_count(instance, usable)
+    _check_split_loads(instance)
     if len(needed):
-        loads = copy(instance)
-        loads.distances = loads.durations = None  # which each subset would copy
-        loads = subset(loads, needed)
-        _check_each_depot(loads, usable)
-        _check_each_vehicle(loads)
-        _check_each_order(loads)
-        _check_split_loads(instance)
-        _check_each_supply(loads, usable)
-        check_totals(loads, usable)
+        required = copy(instance)
+        required.distances = required.durations = None  # which each subset would copy
+        required = subset(required, needed)
+        _check_each_depot(required, usable)
+        _check_each_vehicle(required)
+        _check_each_order(required)
+        _check_each_supply(required, usable)
+        check_totals(required, usable)
         _check_roads(instance, usable)
         check_reach(instance, usable, needed)
 

@@ -49,6 +49,10 @@ class Loads:
         total = sum(map(exact, route.quantities[part]), Decimal(0))
         return total.scaleb(self.digits) / (1 + _LAST_DIGIT)
 
+    def overfills(self, units: Decimal, capacity: float) -> bool:
+        """A split order's quantities may have more digits than the whole units of a long year."""
+        return units > (exact(capacity) * (1 + _LAST_DIGIT)).scaleb(self.digits)
+
     def capacity(self, capacity: float) -> int:
         """One that holds all demands and pick-ups is as good as unlimited."""
         units = (exact(capacity) * (1 + _LAST_DIGIT)).scaleb(self.digits)

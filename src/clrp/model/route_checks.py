@@ -74,7 +74,7 @@ def _vehicle(instance: Instance, route: Route) -> Iterator[str]:
 def _loads(instance: Instance, loads: Loads, route: Route) -> Iterator[str]:
     vehicle = instance.fleet[route.vehicle]
     for trip, (start, end) in enumerate(pairwise((0, *route.reloads, len(route.customers)))):
-        if loads.carried(route, slice(start, end)) > loads.vehicles[route.vehicle]:
+        if loads.overfills(loads.carried(route, slice(start, end)), vehicle.capacity):
             yield _overload(instance, route, None, start + trip)
     collects = any(loads.pickups[stop] for stop in route.customers)
     for measure in [*[None] * collects, *instance.further_demands]:

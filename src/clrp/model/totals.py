@@ -101,10 +101,9 @@ def _check_fleet(instance: Instance, when: str) -> None:
     groups = may[:0] if may.all() else np.unique(may, axis=0)[:_MOST_GROUPS]
     for group in np.ones(len(types), np.bool_), *groups:
         bound, own = ~may[:, ~group].any(axis=1), [types[at] for at in np.flatnonzero(group)]
-        fleet = f"the fleet of {plain(sum(vehicle.count for vehicle in own))}"
-        whose = "" if group.all() else " that by skills or vehicles only some types may serve"
-        if whose:
-            fleet += "".join(f" ({vehicle.id!r})" for vehicle in own[:3] if vehicle.id)
+        names = listed([vehicle.id for vehicle in own if vehicle.id]) or "some types"
+        whose = "" if group.all() else f" that only {names} may serve (skills, vehicles)"
+        fleet = f"{'that' if whose else 'the'} fleet of {plain(sum(v.count for v in own))}"
         held = [vehicle.capacity for vehicle in own]
         rooms = [("demand", instance.demands, held), ("pickup", instance.pickups, held)]
         for measure, demands in instance.further_demands.items():

@@ -140,7 +140,7 @@ def _check_depots(instance: Instance, loads: Loads, routes: Sequence[Route], whe
         name = f"depot {instance.depot_ids[depot]!r}"
         if instance.depot_status[depot] == "closed":
             raise InvalidSolutionError(f"{name} is closed but has routes")
-        if supplied[depot] > loads.depots[depot]:
+        if loads.overfills(supplied[depot], instance.depot_capacities[depot]):
             raise InvalidSolutionError(
                 f"{name} supplies {plain(supplied[depot].scaleb(-loads.digits))}{when}, "
                 f"more than its capacity of {plain(instance.depot_capacities[depot])}"

@@ -168,15 +168,16 @@ def _geography(
     depots, customers, fleet = (tables.get(title) for title in ("depots", "customers", "fleet"))
     terms = [depots.rows.pop()] if depots and reading.candidates else []  # which have no place yet
     placed = [table for table in (depots, customers) if table and table.rows]
-    m, days = len(depots.rows) if depots else 0, [] if opened.stops.orders else opened.stops.days
+    m = len(depots.rows) if depots else 0
+    days = [] if opened.stops.orders else opened.stops.days  # of the customers' own rows
     ids = [
         site
         for table in placed
         for site in table.ids(partial(advice_on_repeats, table), days if table is customers else ())
     ]
     # An id that comes again on another day is one site.
-    firsts = {name: at for at, name in reversed(list(enumerate(ids[m:], m)))}
-    rows = [*range(m), *sorted(firsts.values())] if days else list(range(len(ids)))
+    firsts: dict[str, int] = {}
+    rows = [at for at, n in enumerate(ids) if at < m or not days or firsts.setdefault(n, at) == at]
     ids = [ids[at] for at in rows]
     if before_roads:
         reading.applied_units |= {"distance", "duration"}

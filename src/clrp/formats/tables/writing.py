@@ -52,12 +52,11 @@ def write_network(folder: Path, instance: Instance) -> None:
                 unit = units.get(field.kind, "")
                 header = _header(name, f"{unit}/h" if unit and name == "speed" else unit)
                 columns[header] = ["" if value == field.blank else value for value in values]
-        _write_columns(
-            folder / f"{table}.csv", columns | _further_columns(instance, table) | columns
-        )
-    _, firsts = np.unique(instance.places, return_index=True)
+        for header, values in _further_columns(instance, table).items():
+            columns.setdefault(header, values)
+        _write_columns(folder / f"{table}.csv", columns)
+    rows, firsts = np.unique(instance.places, return_index=True)  # each id once
     names = np.array(instance.depot_ids + instance.customer_ids, object)[firsts].tolist()
-    rows = instance.places[firsts]
     for title, unit in ("distances", units["distance"]), ("durations", "min"):
         if (matrix := getattr(instance, title)) is not None:
             matrix = np.where(np.eye(len(names), dtype=bool), 0.0, matrix[np.ix_(rows, rows)])
