@@ -104,6 +104,7 @@ def test_an_interruption_keeps_the_scenarios_so_far(clrp, tmp_path, monkeypatch,
     status, output, _ = clrp("compare", EXAMPLE, *scenarios, "--iterations=100", "--out=c")
     assert status == 128 + number
     assert "Without Valence  no plan: the comparison was interrupted" in output
+    assert "- The comparison was interrupted, so rivals" in output
     assert len(list((tmp_path / "c/plans").iterdir())) == 2
     assert "was interrupted" in (tmp_path / "c/comparison.html").read_text(encoding="utf-8")
 

@@ -130,6 +130,7 @@ def test_the_tables_by_depot_month_and_customer_add_up():
 
 def test_the_page_and_the_workbook_give_a_year_in_the_users_currency(tmp_path, page):
     fees, names = [25] * 9, {"customers": {"name": [f"<i>{c}</i>" for _, c in STOPS]}}
+    names["depots"] = {"Site name": ["", "Leeds"]}
     instance = line(carrier_costs=fees, currency="$", days_per_year=100, details=names)
     scenarios = served(FREE, instance, "WEWE-WWE-"), served(TODAY, instance, "W" * 9)
     Comparison(scenarios, "1 seed of 1 s").write(tmp_path)
@@ -145,10 +146,10 @@ def test_the_page_and_the_workbook_give_a_year_in_the_users_currency(tmp_path, p
     def cells(row):
         return page.locator(row).locator("td").all_inner_texts()
 
-    assert page.inner_text("h1") == "Open West and East"
+    assert page.inner_text("h1") == "Open West and Leeds (East)"
     assert cells("#parts .total") == ["Total", "$12,750", "100.0\xa0%", "$22,500", "−$9,750"]
     assert cells("#months tbody tr:first-child")[:4] == ["January 2026", "2", "$132", "$265"]
-    assert cells("#rents tbody tr:first-child")[:3] == ["East", "$5,000", "above $14,750"]
+    assert cells("#rents tbody tr:first-child")[:3] == ["Leeds (East)", "$5,000", "above $14,750"]
     assert cells("#carrier") == ["c, <i>c</i>", "2 of 2", "$1,250"]
     assert "1 customer (33.3\xa0%) would mostly be served from another" in page.inner_text("body")
     page.set_viewport_size({"width": 680, "height": 900})  # A4 within its margins

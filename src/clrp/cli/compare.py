@@ -49,7 +49,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=float,
         metavar="SECONDS",
         help="for each scenario and seed (default: a twentieth of the customers, and at least 2; "
-        "with many days, a hundredth of the stops, from 5 to about 90)",
+        "with many days, a hundredth of the stops, from 20 to about 90)",
     )
     add("--iterations", type=int, metavar="N", help="a budget that makes the result repeatable")
     add("--threads", type=int, default=1, metavar="N", help="cores to use (default: 1)")
@@ -66,6 +66,7 @@ def run(arguments: Namespace) -> int:
     if arguments.osrm:
         Server(arguments.osrm).ask("route", check_on_earth(instance)[[0, 0]], bool)
 
+    from clrp.comparison.findings import Findings
     from clrp.comparison.page import PAGE, WORKBOOK
     from clrp.comparison.solving import compare
     from clrp.comparison.summary import summary_lines
@@ -96,7 +97,7 @@ def run(arguments: Namespace) -> int:
             progress=lambda share: bar.update(share - bar.n),
             stop=lambda: bool(signals),
         )
-    for line in summary_lines(comparison.scenarios):
+    for line in summary_lines(Findings(comparison.scenarios, comparison.interrupted)):
         print(printable(line))
     if signals and not any(scenario.solution for scenario in comparison.scenarios):
         print("clrp: interrupted; nothing was written", file=sys.stderr)

@@ -19,14 +19,16 @@ from clrp.outputs.picture import draw_plan, map_points
 from clrp.outputs.style import COLOURS, figure_style, literal
 
 PART_COLOURS = dict(zip(PARTS, [*COLOURS[:-1], "#777777"], strict=True))
+_MOST_LINES = 8
 
 
 def cost_chart(scenarios: Sequence[Scenario], words: Wording) -> bytes:
     """A bar of parts for each plan."""
-    names = [wrapped(words.depots(scenario), 44, 2) for scenario in scenarios]
+    names = [wrapped(words.depots(scenario), 48, _MOST_LINES) for scenario in scenarios]
     fonts, places = fonts_for([*names, words.currency])[0], np.arange(len(scenarios))
+    inches = 0.1 + 0.15 * max(2, *(1 + name.count("\n") for name in names))
     with figure_style():
-        figure = Figure(figsize=(9, 0.6 + 0.38 * len(scenarios)), layout="constrained")
+        figure = Figure(figsize=(9, 0.6 + inches * len(scenarios)), layout="constrained")
         axes, ends = figure.add_subplot(), np.zeros(len(scenarios))
         for part in (parts := cost_parts(scenarios)):
             costs = [getattr(scenario.ledger.mean_costs, part) for scenario in scenarios]

@@ -22,8 +22,8 @@ class Choice:
 
 
 class Findings:
-    def __init__(self, scenarios: Sequence[Scenario]) -> None:
-        free = scenarios[0]
+    def __init__(self, scenarios: Sequence[Scenario], interrupted: bool = False) -> None:
+        free, self.scenarios, self.interrupted = scenarios[0], scenarios, interrupted
         self.instance = free.instance
         self.best = free if free.solution else None
         self.choices = _choices(scenarios)

@@ -4,7 +4,6 @@ import base64
 import io
 import math
 import re
-from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -41,16 +40,13 @@ class _Map(NamedTuple):
     picture: bytes
 
 
-def write_comparison(
-    folder: Path, scenarios: Sequence[Scenario], effort: str, osrm: str | None
-) -> None:
+def write_comparison(folder: Path, findings: Findings, effort: str, osrm: str | None) -> None:
     """The plans go first, so that a failing server loses none."""
-    for at, scenario in enumerate(scenarios, 1):
+    for at, scenario in enumerate(findings.scenarios, 1):
         if scenario.solution:
             file = folder / PLANS / f"{at}-{_slug(scenario.name)}.json"
             write_solution(file, scenario.instance, scenario.solution)
-    findings = Findings(scenarios)
-    words, sheets = Wording(findings), _sheets(scenarios, findings)
+    words, sheets = Wording(findings), _sheets(findings)
     plans = [choice.scenario for choice in findings.choices]
     chart = cost_chart(plans, words) if len(plans) > 1 else None
     maps = _maps(findings, words, osrm if words.days == 1 else None)
@@ -66,7 +62,7 @@ def write_comparison(
         customer_count=len(set(instance.customer_ids)),
         load_unit=instance.account.load_unit if instance.account else "",
         has_carrier=math.isfinite(instance.carrier_costs.min()),
-        parts=records.cost_parts(scenarios),
+        parts=records.cost_parts(findings.scenarios),
         colours=PART_COLOURS,
         chart=chart,
         maps=maps,
@@ -84,8 +80,9 @@ def write_comparison(
     save_workbook(folder / WORKBOOK, book)
 
 
-def _sheets(scenarios: Sequence[Scenario], findings: Findings) -> dict[str, list[Record]]:
-    solved, best = [scenario for scenario in scenarios if scenario.solution], findings.best
+def _sheets(findings: Findings) -> dict[str, list[Record]]:
+    scenarios, best = findings.scenarios, findings.best
+    solved = [scenario for scenario in scenarios if scenario.solution]
     today = findings.today.scenario if findings.today else None
     parts = records.cost_parts(scenarios)
     return {

@@ -11,6 +11,7 @@ from typing import Any
 
 from clrp.comparison.contest import Contest
 from clrp.comparison.differences import Difference, difference
+from clrp.comparison.findings import Findings
 from clrp.comparison.runs import Runs
 from clrp.comparison.scenarios import (
     TODAY,
@@ -46,6 +47,7 @@ class Comparison:
 
     scenarios: tuple[Scenario, ...]
     effort: str
+    interrupted: bool = False
 
     def difference(self, scenario: Scenario, other: Scenario | None = None) -> Difference | None:
         """What a mean day costs more than in `other`, or else in the free choice.
@@ -60,7 +62,9 @@ class Comparison:
         """Write `comparison.html`, `comparison.xlsx`, and each scenario's plan below `plans`."""
         from clrp.comparison.page import write_comparison
 
-        write_comparison(Path(folder), self.scenarios, self.effort, osrm)
+        write_comparison(
+            Path(folder), Findings(self.scenarios, self.interrupted), self.effort, osrm
+        )
 
 
 def compare(
@@ -89,7 +93,7 @@ def compare(
     depots. Where none of these names a rival, the nearest rivals of the best plan are compared.
 
     The budget is for each scenario and seed. One day gets 3 seeds of n/20 seconds, and many days
-    one seed of n/100 seconds for n stops, from 5 to about 90. A plan that holds in several
+    one seed of n/100 seconds for n stops, from 20 to about 90. A plan that holds in several
     scenarios counts in all, so one with more freedom never ends dearer. `progress` is told the
     share that is done. Once `stop` returns true, it ends with the plans so far.
     """
@@ -134,16 +138,16 @@ def compare(
     budgets = [time_limit and f"{time_limit:g} s", iterations and f"{iterations:,} iterations"]
     budget = " or ".join(map(str, filter(None, budgets))) or "0 iterations"
     effort = f"{seeds} seed{'s' * (seeds > 1)} of {budget}"
-    if runs.stop():
+    if interrupted := runs.stop():
         effort = f"less than the {effort} that it was to get, since the comparison was interrupted"
     elif progress:
         progress(1.0)
-    return Comparison(tuple(solved), effort)
+    return Comparison(tuple(solved), effort, interrupted)
 
 
 def _default_seconds(stops: int, many_days: bool) -> float:
     """A year takes minutes. Only far beyond that does the time grow as fast as the orders."""
-    return max(5, min(stops // 100, 90), stops // 800) if many_days else max(2.0, stops / 20)
+    return max(20, min(stops // 100, 90), stops // 800) if many_days else max(2.0, stops / 20)
 
 
 def _rivals(instance: Instance, best: Solution | None) -> list[Scenario]:

@@ -1,19 +1,17 @@
 """A comparison for the terminal."""
 
 import textwrap
-from collections.abc import Sequence
 
 from clrp.comparison.findings import Findings
-from clrp.comparison.scenarios import Scenario
 from clrp.comparison.wording import Wording
 from clrp.model.quantities import amount
 
 _WIDTH = 100
 
 
-def summary_lines(scenarios: Sequence[Scenario]) -> list[str]:
+def summary_lines(findings: Findings) -> list[str]:
     """A line for each scenario with the cost of a day, and then the answer in words."""
-    findings = Findings(scenarios)
+    scenarios = findings.scenarios
     words, width = Wording(findings), max(len(scenario.name) for scenario in scenarios)
     costs = [amount(s.solution.cost) if s.solution else "" for s in scenarios]
     lines = [f"{'':{width}}  A mean day"] * (words.days > 1 and any(costs))

@@ -57,20 +57,36 @@ class Wording:
         self.days, self.year = day_count(instance), instance.days_per_year
         self._day = "on a mean day" if self.days > 1 else "a day"
         self.period = "a year" if self.year else "a day"
-        self.scale, self.currency = self.year or 1.0, instance.currency
+        self._scale, self.currency = self.year or 1.0, instance.currency
         cost = findings.choices[0].scenario.ledger.mean_costs.total if findings.choices else 0
-        self._whole = cost * self.scale >= _WHOLE_UNITS_FROM
+        self._whole = cost * self._scale >= _WHOLE_UNITS_FROM
+        details = instance.details.get("depots", {})
+        names = next((details[title] for title in details if "name" in title.lower()), ())
+        self._names = dict(zip(instance.depot_ids, names, strict=False))
+
+    def depot(self, key: str) -> str:
+        """Its name, where the table has one, and the id that the maps and the flags use."""
+        name = self._names.get(key)
+        if name and name != key:
+            return f"{name} ({key})"
+        return f"depot {key}" if key.isdigit() else key
 
     def depots(self, scenario: Scenario, *, alone: bool = False) -> str:
         """Too many to name are told by how they differ from the recommended ones."""
         ids, best = open_ids(scenario), self._findings.best
         if len(ids) <= _MOST_NAMED:
-            return (joined(ids) or "no depot") + " alone" * (alone and len(ids) == 1)
+            return self._listed(ids) + " alone" * (alone and len(ids) == 1)
         others = open_ids(best) if best else ids
         added, dropped = [d for d in ids if d not in others], [d for d in others if d not in ids]
-        changes = [f"with {joined(added, 4)}"] * bool(added)
-        changes += [f"without {joined(dropped, 4)}"] * bool(dropped)
+        changes = [f"with {self._listed(added, 4)}"] * bool(added)
+        changes += [f"without {self._listed(dropped, 4)}"] * bool(dropped)
         return f"{len(ids):,} depots" + f" ({'; '.join(changes)})" * bool(changes)
+
+    def _listed(self, ids: list[str], most: int = _MOST_NAMED) -> str:
+        names = list(map(self.depot, ids))
+        if len(ids) > 1 and names == [f"depot {key}" for key in ids]:
+            return f"depots {joined(ids, most)}"
+        return joined(names, most) or "no depot"
 
     def money(self, value: float, *, bare: bool = False) -> str:
         """`bare` leaves out a currency that would follow the number."""
@@ -83,7 +99,7 @@ class Wording:
         return f"−{text}" if value < 0 else text
 
     def cost(self, a_day: float) -> str:
-        return self.money(self.scale * a_day)
+        return self.money(self._scale * a_day)
 
     def signed(self, a_day: float) -> str:
         return f"+{self.cost(a_day)}" if a_day > 0 else self.cost(a_day)
@@ -94,7 +110,7 @@ class Wording:
         return self._from_to(extra.low, extra.high)
 
     def _from_to(self, low: float, high: float) -> str:
-        return f"{self.money(self.scale * low, bare=True)} to {self.cost(high)}"
+        return f"{self.money(self._scale * low, bare=True)} to {self.cost(high)}"
 
     def verdict(self, choice: Choice) -> str:
         if (extra := choice.extra) is None:
@@ -144,6 +160,11 @@ class Wording:
         """How sure the choice is: against its rivals, other rents and the what-ifs."""
         if not (best := self._findings.best):
             return []
+        if self._findings.interrupted:
+            return [
+                "The comparison was interrupted, so rivals may be missing or have had less search. "
+                "Let it finish before you rely on it."
+            ]
         texts = [*self._against_rivals(), self._rent_room(), *self._what_ifs()]
         if margin := margin_of(best.ledger.day_costs):
             mean = best.ledger.mean_costs.total
@@ -179,7 +200,9 @@ class Wording:
         runner_up, extra = rivals[0].scenario, rivals[0].extra
         assert extra is not None
         name = self.depots(runner_up, alone=True)
-        text = f"The next best, {name}, costs {self.cost(extra.mean)} {self.period}"
+        text = (
+            f"The next best of those compared, {name}, costs {self.cost(extra.mean)} {self.period}"
+        )
         if self.days > 1:
             return [
                 f"The lead is clear. {text} more (95\xa0% interval: {self.span(extra)}), and is "
@@ -209,7 +232,8 @@ class Wording:
         )
 
     def lever(self, flip: Flip) -> str:
-        return "All rents" if flip.depot is None else self._findings.instance.depot_ids[flip.depot]
+        ids = self._findings.instance.depot_ids
+        return "All rents" if flip.depot is None else self.depot(ids[flip.depot])
 
     def rent(self, flip: Flip, value: float) -> str:
         """One depot's as money, and all together as a change."""
