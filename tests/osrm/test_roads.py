@@ -13,8 +13,9 @@ import pytest
 import urllib3
 from helpers import ROOT
 
-from clrp import InputError, read_instance
+from clrp import InputError, Route, Solution, read_instance
 from clrp.osrm.client import Server
+from clrp.osrm.paths import road_paths
 from clrp.osrm.tables import road_tables
 
 MONACO = ROOT / "examples/monaco"
@@ -266,3 +267,11 @@ def test_a_place_is_asked_for_once_however_many_days_it_has(clrp, osrm, tmp_path
     assert output.endswith("clrp solve r --column=customers.day=Date\n")
     instance = read_instance(tmp_path / "r", columns={"day": "Date"})
     assert (instance.distances.shape, instance.places.tolist()) == ((4, 4), [0, 1, 2, 3, 1, 2, 3])
+
+
+def test_a_path_passes_the_depot_at_each_reload(osrm, tmp_path):
+    instance = read_instance(scattered(tmp_path / "n", in_monaco(3)))
+    plan = Solution([Route(0, (0, 1), reloads=(1,))], 0)
+    (line,) = road_paths(Server(osrm), instance, plan)
+    at_depot = (line == line[0]).all(axis=1)
+    assert np.count_nonzero(at_depot[1:] & ~at_depot[:-1]) == 2
