@@ -19,8 +19,8 @@ _THINNING = 2.5
 """A round keeps one set in so many. The next has so many times the days, or else the effort."""
 _RACE_SHARE = 0.35
 _FEW_ENTRANTS, _MOST_ENTRANTS = 4, 64
-_PLANNED_TASKS = 500
-"""The first effort lets the budget last for so many. Each has a fixed cost in time."""
+_PLANNED_TASKS = 80
+"""The first effort lets the budget last for so many on each first day. Each has a fixed cost."""
 _LEAST_EFFORT = 0.5
 _TASK_SECONDS, _STOP_SECONDS, _ITERATION_SECONDS = 0.01, 2e-4, 1e-4
 """About what a task takes, until that is measured: for itself, each stop and each iteration."""
@@ -42,8 +42,10 @@ class Choice:
         self._weights = np.array([plan.cost for plan in router.plans.best]) + 1e-9
         self._results: dict[Task, DayPlan | None] = {}
         self._raced = set[Depots]()
+        self._level = -1
+        """The highest that a race has reached."""
         first_days, stops = min(_FIRST_DAYS, len(order)), router.sizes.mean()
-        tasks = min(_PLANNED_TASKS, 4 * first_days * len(router.sets.every) or math.inf)
+        tasks = first_days * (4 * len(router.sets.every) or _PLANNED_TASKS)
         iterations = min(budget.iteration_limit, budget.time_limit / _ITERATION_SECONDS / 3)
         self._effort = max(_LEAST_EFFORT, iterations / tasks / stops)
         self._pace = _TASK_SECONDS + stops * (_STOP_SECONDS + self._effort * _ITERATION_SECONDS)
@@ -66,7 +68,7 @@ class Choice:
             rivals = in_turn(answers[::2], answers[1::2], sets.around(leader))
             contenders = self._race(contenders[: 1 + room // 4], chain(rivals, proposals))
             defences = (defences + 1) * (contenders[0] == leader)
-        return self._rounds(contenders, contenders[0], to_the_end=True)[0]
+        return self._rounds(contenders, max(0, self._level), math.inf)[0]
 
     def _own_answers(self) -> list[Depots]:
         """What a few single days would open. They know limits that the estimate does not."""
@@ -104,26 +106,32 @@ class Choice:
             if rival not in self._raced and not hopeless and router.sets.allow(rival):
                 entrants[rival] = None
             self._raced.add(rival)
-        return self._rounds(list(entrants), holders[0], to_the_end=False)
+        return self._rounds(list(entrants), 0, max(1, self._level))
 
-    def _rounds(self, entrants: list[Depots], holder: Depots, to_the_end: bool) -> list[Depots]:
-        """Successive halving. Returns the winner, and those too close behind it to tell.
+    def _rounds(self, entrants: list[Depots], first: int, last: float) -> list[Depots]:
+        """Successive halving from the `first` level, until few are left and the `last` is reached.
 
-        It ends with the last two, unless it is to go on for as long as they stay close.
+        Returns the winner, and those too close behind it to tell. The first entrant is the holder,
+        which loses only at a level as high as that at which it won.
         """
-        ranking = [holder, *(entrant for entrant in entrants if entrant != holder)]
-        for level in count():
+        holder, ranking, reached = entrants[0], entrants, -1
+        for level in count(first):
             close = None
             while len(entrants) > 1 and (close := self._round(entrants, level)) is None:
                 entrants = entrants[:-1]
             if close is None:
                 break
-            ranking = close
-            if len(entrants) <= _THINNING + 1 and level and not to_the_end:
+            ranking, reached = close, level
+            if len(entrants) <= _THINNING + 1 and level >= last:
                 break
             entrants = close[: max(2, math.ceil(len(entrants) / _THINNING))]
+            if level < self._level and holder not in entrants:
+                entrants.insert(0, holder)
+        if reached < self._level:
+            ranking = list(dict.fromkeys([holder, *ranking]))
+        self._level = max(self._level, reached)
         while ranking and not self._covering.cover(ranking[0]):
-            ranking.pop(0)
+            ranking = ranking[1:]
         return ranking or [holder]
 
     def _round(self, entrants: list[Depots], level: int) -> list[Depots] | None:
@@ -146,7 +154,7 @@ class Choice:
             entrants = [one for one in entrants if router.plans.of_day(hard, one)]
         if not self._run([task_of(one, day) for day in sample for one in entrants], not turn):
             return None
-        costs = {}
+        costs: dict[Depots, Floats] = {}
         for depots in entrants:
             # The best of all that is known would favour the set that has been routed most.
             plans = [
@@ -155,8 +163,13 @@ class Choice:
                 for day in sample
             ]
             extra = self._surcharge(depots, effort, budget) if len(sample) == days else 0.0
-            if None not in plans and extra < math.inf:
-                costs[depots] = np.array([plan.cost + extra for plan in filter(None, plans)])
+            if len(found := list(filter(None, plans))) < len(sample) or math.isinf(extra):
+                continue
+            each = np.array([plan.cost + extra for plan in found])
+            # Without its idle depots it has the same routes. Other days may yet need those.
+            names = [used] if router.sets.allow(used := router.plans.paid(found)) else []
+            for name in names if names and len(sample) == days else [depots, *names]:
+                costs[name] = np.minimum(each, costs.get(name, each))
         return self._close(costs, sample, effort) if costs else None
 
     def _run(self, tasks: list[Task], timed: bool) -> bool:
