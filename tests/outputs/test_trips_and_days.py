@@ -316,16 +316,16 @@ def test_a_selected_route_prints_as_a_sheet_for_its_driver(written, trips, page)
 
 
 def test_labels_stay_inside_and_apart(written, page):
-    names = ["A long name in the corner", "Its closed neighbour", "Another in the far corner"]
+    names = ["A closed size of this site", "A long name in the corner", "Another in the far corner"]
     instance = Instance(
         depot_ids=names,
-        depot_points=[(100, 100), (99, 100), (0, 0)],
+        depot_points=[(100, 100), (100, 100), (0, 0)],
         opening_costs=[0] * 3,
         customer_points=[(100, 100)],
         demands=[1],
         vehicle_capacity=1,
     )
-    plan = instance, Solution([Route(0, (0,))], 0)
+    plan = instance, Solution([Route(1, (0,))], 0)
     FigureCanvasAgg((axes := plot(*plan)).figure).draw()
     boxes = [label.get_window_extent() for label in axes.texts if label.get_visible()]
     assert [all(axes.bbox.contains(*at) for at in box.corners()) for box in boxes] == [True] * 3
@@ -333,6 +333,7 @@ def test_labels_stay_inside_and_apart(written, page):
 
     page.goto(written("plan.html", plan).as_uri())
     page.wait_for_function("nameBoxes.length === 3")
+    assert page.evaluate("under(places[0])[0].label").startswith(f"Depot {names[1]}")
     inside = "(box) => box.left >= 0 && box.top >= 0 && box.right <= map.clientWidth"
     assert page.evaluate(f"nameBoxes.every({inside})")
     assert not page.evaluate(

@@ -11,7 +11,8 @@ def route_caption(itinerary: Itinerary, priced: PricedRoute) -> list[str]:
     """A title, and what its driver needs to know."""
     instance, record = itinerary.instance, itinerary.route(priced)
     vehicle = instance.fleet[priced.route.vehicle]
-    capacity = plain(vehicle.capacity)
+    unit = instance.account.load_unit if instance.account else ""
+    capacity = f"{plain(vehicle.capacity)} {unit}".rstrip()
     is_named = itinerary.has_types or ("vehicle" in record and vehicle.id)
     name = f", by {record['vehicle']}" if is_named else ""
     lines = [f"Route {record['route']} from {record['depot']}{name}"]

@@ -22,23 +22,16 @@ from clrp.model.driving import (
     tour_of,
 )
 from clrp.model.fleet import alike_rows, type_name
-from clrp.model.instance import Instance
 from clrp.model.quantities import plain
-from clrp.model.solution import Route, Solution
-from clrp.outputs.period import Period, PricedRoute, period_of
-from clrp.outputs.totals import Record, depot_totals, detail_header, finite
-
-__all__ = ["Itinerary", "Record", "Time", "depot_records", "rows_of"]
+from clrp.model.solution import Route
+from clrp.outputs.period import Period, PricedRoute
+from clrp.outputs.totals import Record, detail_header, finite
 
 Columns = dict[str, list[Any]]
 
 
 class Time(float):
     """Minutes from midnight, which a workbook shows as a time of day."""
-
-
-def depot_records(instance: Instance, solution: Solution) -> list[Record]:
-    return depot_totals(period_of(instance, solution))
 
 
 def rows_of(columns: Columns) -> Iterator[Record]:

@@ -189,6 +189,8 @@ function under([x, y]) {
     if (away < least) [least, nodes] = [away, []];
     if (away === least) nodes.push(node);
   });
+  // The sizes of a site share a point, and a click means the one that is open.
+  nodes.sort((a, b) => Boolean(depots[a]?.closed) - Boolean(depots[b]?.closed));
   if (nodes.length) return nodes.flatMap(describe);
   let found = [];
   least /= 2;
