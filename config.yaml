@@ -18,6 +18,8 @@ study: demo
 #               preset's own. Only `iterations` gives the same routes on every machine and run.
 #   sweep       optional: run each algorithm with each value, as in {mutation_rate: [0, 0.15, 0.3]}
 #   only        optional: keep an algorithm to some of the instances
+#   bounds      optional: prove a lower bound for each instance, as in {seconds: 60} or
+#               {seconds_per_customer: 0.25}. The report gains the proven gaps.
 #   tune        optional: search for better parameters, and test them on `instances`
 #               (docs/studies.md#tuning)
 studies:
@@ -55,6 +57,14 @@ studies:
     algorithms: [hgamp-plus]
     seeds: 1
     seconds_per_customer: 0.1
+
+  # How far from the optimum the plans of the classic sets can be.
+  proofs:
+    instances: [barreto, prodhon, tuzun]
+    algorithms: [hgamp-plus]
+    seeds: 1
+    seconds_per_customer: 0.1
+    bounds: {seconds_per_customer: 1}
 
   # What each part of hgamp-plus is worth.
   parts:

@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from clrp.bound.prover import lower_bound
+    from clrp.bound.result import Bound
     from clrp.comparison.solving import Comparison, compare
     from clrp.formats.instances import read_instance
     from clrp.formats.solutions import read_solution
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from clrp.search.solver import solve
 
 __all__ = [
+    "Bound",
     "Comparison",
     "InputError",
     "InputWarning",
@@ -35,6 +38,7 @@ __all__ = [
     "compare",
     "export",
     "from_frames",
+    "lower_bound",
     "plot",
     "read_instance",
     "read_solution",
@@ -44,6 +48,8 @@ __all__ = [
 
 # Imported on first use: numba and matplotlib take seconds, and most commands need neither.
 _HOMES = {
+    "bound.prover": "lower_bound",
+    "bound.result": "Bound",
     "comparison.solving": "Comparison compare",
     "formats.instances": "read_instance",
     "formats.tables.network": "from_frames",

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from clrp.catalogue.template import template_root
 from clrp.study.lock import hold_lock
-from clrp.study.resources import filter_minutes, memory_mb, solve_minutes, tuning_minutes
+from clrp.study.resources import bound_minutes, filter_minutes, memory_mb, solve_minutes, tuning_minutes
 from clrp.study.scheduler import calm
 from clrp.study.workflow import Agenda, speaking
 
@@ -102,6 +102,10 @@ def solve_step(wildcards):
 
 def validate_step(wildcards):
     return STEPS.validate(CASES[wildcards.case], ALGORITHMS[wildcards.algorithm], int(wildcards.seeds))
+
+
+def bound_step(wildcards):
+    return STEPS.bound(CASES[wildcards.case])
 
 
 def tune_step(_):

@@ -35,6 +35,24 @@ rule validate:
         JOB
 
 
+rule bound:
+    input:
+        inputs_of(bound_step),
+    output:
+        "results/bounds/{case}/{budget}.json",
+    params:
+        recipe=recipe_of(bound_step),
+    log:
+        "results/logs/bound/{case}/{budget}.log",
+    resources:
+        mem_mb=lambda wildcards: 1000 + instance_memory(wildcards),
+        runtime=lambda wildcards: bound_minutes(CASES[wildcards.case], STUDY.bounds),
+    conda:
+        ENVIRONMENT
+    shell:
+        JOB
+
+
 rule report:
     input:
         inputs_of(report_step),

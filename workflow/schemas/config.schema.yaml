@@ -55,6 +55,11 @@ properties:
         iterations: *count
         seconds: *positive
         seconds_per_customer: *positive
+        bounds:
+          type: object
+          minProperties: 1
+          additionalProperties: false
+          properties: {seconds: *positive, seconds_per_customer: *positive}
         sweep:
           type: object
           additionalProperties: {type: array, minItems: 1, uniqueItems: true}

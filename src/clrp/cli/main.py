@@ -27,6 +27,7 @@ COMMANDS = {
     "solve": "find a plan for an instance",
     "inspect": "show what was understood of an instance, and solve nothing",
     "validate": "check a solution and print its recomputed cost",
+    "bound": "prove how little any plan can cost, and how far a plan can be from that",
     "export": "write a plan as CSV, a workbook, GeoJSON, a picture or a map",
     "serve": "show a map in the browser from this computer, which its streets need",
     "roads": "add distances and travel times on real roads, from an OSRM server",

@@ -105,6 +105,8 @@ class Results:
     setups: Mapping[str, Setup] = field(default_factory=dict)
     set_sizes: Mapping[str, int] = field(default_factory=dict)
     """Of the catalogue's sets."""
+    bounds: pl.DataFrame | None = None
+    """instance, algorithm, lower_bound, the proven_gap of its best run, and whether it is loose."""
 
     @cached_property
     def runs(self) -> pl.DataFrame:
@@ -118,7 +120,7 @@ class Results:
     @cached_property
     def summary(self) -> pl.DataFrame:
         """One row for each instance and algorithm."""
-        return (
+        summary = (
             self.runs.group_by("instance", "algorithm", maintain_order=True)
             .agg(
                 pl.col("set", "customers", "best_known", "reference", "compact_degree").first(),
@@ -136,6 +138,13 @@ class Results:
                 seconds_to_best=pl.col("seconds_to_best").mean(),
             )
             .with_columns(new_best=is_lower(pl.col("best"), pl.col("best_known")).fill_null(False))
+        )
+        if self.bounds is None:
+            return summary
+        keys = ["instance", "algorithm"]
+        proof = pl.when(pl.col("proven_gap") == 0).then(pl.lit("optimal"))
+        return summary.join(self.bounds, on=keys, how="left", maintain_order="left").with_columns(
+            proof=proof.when("loose").then(pl.lit("loose"))
         )
 
     @cached_property

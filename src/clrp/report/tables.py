@@ -16,6 +16,11 @@ _TIMES = (
     Column("seconds", "Wall", ",.1f", group="Time (s)"),
     Column("cpu_seconds", "CPU", ",.1f", group="Time (s)"),
 )
+_PROVEN_GAP = Column("proven_gap", "Gap (%)", ".3f", group="Proven")
+_PROVEN = (
+    " The proven gap is the most that any plan can save on the best run, which is optimal if that "
+    "is nothing."
+)
 _COMPARED = (
     "Compared are the instances on which every algorithm found a plan in every run; gaps and "
     "times are means over those."
@@ -29,11 +34,15 @@ def means_of(part: pl.DataFrame) -> pl.DataFrame:
         instances=pl.len(),
         matched=(~is_lower(pl.col("reference"), pl.col("best"))).sum(),
     )
+    proven = []
+    if "proven_gap" in part.columns:
+        proven = [pl.col("proven_gap").mean(), (pl.col("proven_gap") == 0).sum().alias("optimal")]
     means = (
         common(part)
         .group_by("algorithm")
         .agg(
             pl.col("best_gap", "mean_gap", "worst_gap", "gap_sd", "seconds", "cpu_seconds").mean(),
+            *proven,
             compared=pl.len(),
         )
     )
@@ -53,6 +62,9 @@ def overview(results: Results) -> Table:
         f"Means over instances.{_spread_note(results)} Times include the filters. "
         f"{results.gap_note} The best value's columns count instances.{note}"
     )
+    if results.bounds is not None:
+        columns += _PROVEN_GAP, Column("optimal", "Optimal", "d", group="Proven")
+        caption += _PROVEN
     return Table("overview", "Overview", caption, frame, columns, by="set")
 
 
@@ -126,6 +138,10 @@ def per_instance(results: Results) -> Table:
         caption += " Bold marks a cost below the best value known to us."
     if results.no_plan_note:
         caption += " Costs and gaps are of the runs that found a plan."
+    if results.bounds is not None:
+        bound = Column("lower_bound", "Bound", "cost", group="Proven")
+        columns += bound, _PROVEN_GAP, Column("proof", "Mark", group="Proven")
+        caption += f"{_PROVEN} A bound is loose if there was time only for a quick one."
     return Table("instances", "Results per instance", caption, results.summary, columns)
 
 

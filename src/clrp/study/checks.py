@@ -1,5 +1,6 @@
 """Check files: the validated runs of one algorithm on one instance. Reports read nothing else."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -19,6 +20,8 @@ from clrp.formats.documents import (
 from clrp.formats.solutions import read_valid_solution
 from clrp.formats.text import about, read_text, write_text
 from clrp.model.costs import paid_depots
+from clrp.model.days import day_of
+from clrp.model.driving import load_of
 from clrp.model.errors import InputError, InvalidSolutionError
 from clrp.model.instance import Instance
 from clrp.model.solution import Route, Solution
@@ -46,7 +49,7 @@ def write_check(path: Path, instance: Instance, run_files: Sequence[Path]) -> No
         "instance": instance.name,
         "compact_degree": compact_degree(instance, best),
         "runs": [_row(run) if isinstance(run, Solution) else run | {"cost": None} for run in runs],
-        "best_routes": [route._asdict() for route in best.routes],
+        "best_routes": [route._asdict() | vars(route) for route in best.routes],
     }
     write_text(path, dumps(document))
 
@@ -58,10 +61,7 @@ def read_check(path: Path) -> Check:
         runs = items(document, "runs", dict, "the file")
         if not runs:
             raise InputError("has no runs")
-        routes = tuple(
-            Route(field(route, "depot", int, "a route"), items(route, "customers", int, "a route"))
-            for route in field(document, "best_routes", list)
-        )
+        routes = tuple(map(_read_route, field(document, "best_routes", list)))
         return Check(
             [_read_row(run, f"run {number}") for number, run in enumerate(runs, 1)],
             field(document, "compact_degree", float),
@@ -70,9 +70,23 @@ def read_check(path: Path) -> Check:
 
 
 def compact_degree(instance: Instance, solution: Solution) -> float:
-    """The demand as a percentage of the open depots' capacity."""
+    """The busiest day's demand on routes, as a percentage of the open depots' capacity."""
+    demands = defaultdict[str, float](float)
+    for route in solution.routes:
+        demands[day_of(instance, route)] += float(load_of(instance, route))
     capacity = instance.depot_capacities[list(paid_depots(instance, solution.routes))].sum()
-    return float(100 * instance.demands.sum() / capacity) if capacity else 0.0
+    return float(100 * max(demands.values(), default=0) / capacity) if capacity else 0.0
+
+
+def _read_route(route: Any, where: str = "a route") -> Route:
+    return Route(
+        field(route, "depot", int, where),
+        items(route, "customers", int, where),
+        field(route, "vehicle", int, where, 0),
+        items(route, "quantities", float, where) if "quantities" in route else (),
+        items(route, "reloads", int, where) if "reloads" in route else (),
+        field(route, "day", str, where, ""),
+    )
 
 
 def _finished(file: Path, instance: Instance) -> Solution:

@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from clrp.bound.result import proven_gap, read_bound
 from clrp.catalogue.entries import PUBLISHED
 from clrp.formats.documents import check_version, parse
 from clrp.formats.text import about, read_text
@@ -79,7 +80,27 @@ def gather(study: Study) -> Results:
         tuning,
         {algorithm.name: _setup(algorithm, tuning) for algorithm in study.algorithms},
         Counter(entry.set for entry in study.catalogue.values()),
+        _bounds(study, rows),
     )
+
+
+def _bounds(study: Study, runs: list[dict[str, Any]]) -> pl.DataFrame | None:
+    if not study.bounds:
+        return None
+    rows = []
+    for case in dict(study.pairs):
+        bound = read_bound(Path(file := study.bound_file(case)))
+        own = [run for run in runs if run["instance"] == case.name and run["cost"] is not None]
+        for run in own:
+            if run["cost"] < bound.lower_bound * (1 - 1e-12):
+                raise InputError(f"{run['solution']} costs less than the bound in {file}")
+        for algorithm in dict.fromkeys(run["algorithm"] for run in own):
+            best = min(run["cost"] for run in own if run["algorithm"] == algorithm)
+            gap = proven_gap(best, bound.lower_bound)
+            rows.append((case.name, algorithm, bound.lower_bound, gap, bound.loose))
+    texts = dict.fromkeys(["instance", "algorithm"], pl.String)
+    numbers = dict.fromkeys(["lower_bound", "proven_gap"], pl.Float64)
+    return pl.DataFrame(rows, {**texts, **numbers, "loose": pl.Boolean}, orient="row")
 
 
 def _circumstances(

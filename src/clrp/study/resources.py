@@ -3,7 +3,7 @@
 import math
 
 from clrp.model.size import MAX_TABLE_CUSTOMERS
-from clrp.study.algorithms import Algorithm
+from clrp.study.algorithms import Algorithm, Budget
 from clrp.study.cases import Case
 from clrp.study.tuning import Tuning
 
@@ -36,6 +36,11 @@ def solve_minutes(case: Case, algorithm: Algorithm) -> int:
     return _START_MINUTES + math.ceil(
         (1.1 if timed else _SAFETY) * solve_seconds(case, algorithm) / 60
     )
+
+
+def bound_minutes(case: Case, budget: Budget) -> int:
+    seconds = budget.amount * (1 if budget.unit == "seconds" else case.customers)
+    return _START_MINUTES + math.ceil(1.1 * seconds / 60)
 
 
 def tuning_minutes(tuning: Tuning, threads: int) -> int:

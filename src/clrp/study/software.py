@@ -22,12 +22,13 @@ READERS = frozenset({"tables", "workbooks", "numbers", "Schneider", "SMIO", "VRP
 SEARCHES = frozenset({"race", "subpopulations"})
 FILTERS = frozenset({"preliminary", "secondary", "progressive", "estimate"})
 ANY_USE = READERS | SEARCHES | FILTERS | {"solutions"}
-"""No job has the use `exports`."""
+"""No job has the uses `exports` and `bounds`."""
 
 STAGES = dict.fromkeys(sorted(FILTERS), "clrp.cli.filter") | {
     "generate": "clrp.cli.generate",
     "compile": "clrp.cli.compile",
     "solve": "clrp.cli.solve",
+    "bound": "clrp.cli.bound",
     "command": "clrp.study.command",
     "tune": "clrp.study.tuner",
     "validate": "clrp.cli.check",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 
 from clrp.catalogue.entries import CATALOGUE, PUBLISHED, further_lists
-from clrp.study.algorithms import Algorithm, Preset, Program, Stage, set_arguments
+from clrp.study.algorithms import BUDGET_FLAGS, Algorithm, Preset, Program, Stage, set_arguments
 from clrp.study.cases import Case, generated_file
 from clrp.study.software import ANY_USE, FILTERS, SEARCHES, Uses
 from clrp.study.study import Study
@@ -49,6 +49,7 @@ class Steps:
         self.filter = cache(self._filter)
         self.solve = cache(self._solve)
         self.validate = cache(self._validate)
+        self.bound = cache(self._bound)
         marker = "results/compiled/solve.txt"
         command = "sh", "-c", f"clrp compile > {marker}"
         self.compile = Step("compile", "compile", marker, command, repeatable=True)
@@ -63,6 +64,7 @@ class Steps:
             ["clrp", "report", "--config-json", study.as_json()],
             reads=[
                 *(self.validate(*pair, len(study.seeds)) for pair in study.pairs),
+                *(self.bound(case) for case in dict(study.pairs) if study.bounds),
                 *([self.tune] if study.tuning else []),
             ],
             files=[str(file) for file in (CATALOGUE, *further_lists(), PUBLISHED) if file.exists()],
@@ -163,6 +165,14 @@ class Steps:
         path, *options = case.arguments
         command = ["clrp", "check", path, *(run.output for run in runs), *options]
         return self._step(case, "validate", "validate", output, command, runs, set())
+
+    def _bound(self, case: Case) -> Step:
+        """It reads no run, so other algorithms and seeds do not repeat it."""
+        budget = self.study.bounds
+        assert budget is not None
+        limit = f"{BUDGET_FLAGS[budget.unit]}={budget.amount:.12g}"
+        command = ["clrp", "bound", *case.arguments, limit, "--finished-only"]
+        return self._step(case, "bound", "bound", self.study.bound_file(case), command, [], set())
 
     def _step(
         self,

@@ -40,6 +40,8 @@ class Study:
         known, further = known_cases(paper, self.generated), benchmark_cases(others)
         self.cases = select_cases(study["instances"], known, further)
         self.algorithms = list(algorithms_of(study, variants, forced))
+        self.bounds = budget_in(study.get("bounds", {}), "the study's `bounds`")
+        """The time for each instance's lower bound, if the study asks for those."""
         self.tuning: Tuning | None = None
         if section := study.get("tune"):
             training = select_cases(_listed(section["training"]), known, further)
@@ -72,6 +74,9 @@ class Study:
 
     def check_file(self, case: Case, algorithm: Algorithm, seeds: int | None = None) -> str:
         return f"results/checks/{case.key}/{algorithm.key}/{seeds or len(self.seeds)}-seeds.json"
+
+    def bound_file(self, case: Case) -> str:
+        return f"results/bounds/{case.key}/{self.bounds}.json"
 
     def as_json(self) -> str:
         # Not sorted: the order of a sweep's parameters shows in the report.

@@ -1,0 +1,28 @@
+"""The time limit of a bound."""
+
+from collections.abc import Callable
+
+
+class Expired(Exception):
+    """Whatever was proved before it was raised holds."""
+
+
+class Clock:
+    def __init__(self, limit: float, now: Callable[[], float], stop: Callable[[], bool]) -> None:
+        """`stop` is asked at each check, and may show progress."""
+        self.limit, self._now, self._stop, self._start = limit, now, stop, now()
+
+    @property
+    def seconds(self) -> float:
+        return self._now() - self._start
+
+    @property
+    def left(self) -> float:
+        return self.limit - self.seconds
+
+    def part(self, limit: float) -> "Clock":
+        return Clock(limit, self._now, self._stop)
+
+    def check(self) -> None:
+        if self._stop() or self.left <= 0:
+            raise Expired

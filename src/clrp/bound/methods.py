@@ -1,0 +1,80 @@
+"""Which bounds a network gets in the time that there is, and in what order."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from clrp.bound.clock import Clock, Expired
+from clrp.bound.cuts import robust_cuts
+from clrp.bound.flow import Flow
+from clrp.bound.instant import instant_floors
+from clrp.bound.lp import FirstOrder
+from clrp.bound.pricing import Pricing
+from clrp.bound.proof import Proof
+from clrp.bound.relaxation import Relaxation
+from clrp.bound.tree import Tree
+from clrp.core.compiled.jit import load_kernels
+from clrp.model.days import one_day
+
+_MOST_STOPS, _MOST_ARCS, _MOST_VISITS = 2500, 8_000_000, 1_000_000
+"""For the tree, whose memory grows with the arcs of all types and the visits of all depots."""
+_PAIRS_FOR_A_SECOND = 40_000
+"""Column generation is hopeless with more pairs of stops than this for each second."""
+_QUICK_SHARE, _QUICK_ITERATIONS, _LONG_ITERATIONS = 0.3, 1000, 30_000
+_SECONDS_FOR_A_DAY = 0.2
+
+
+def load_bound() -> None:
+    load_kernels(Flow, Pricing, FirstOrder, robust_cuts)
+
+
+def prove(network: Relaxation, proof: Proof, clock: Clock) -> None:
+    """Raise the proof's floors until they can rise no further, or the clock expires."""
+    proof.raise_floors(instant_floors(network))
+    proof.mark_loose()
+    if not network.usable.any() or proof.settles(proof.bound):
+        proof.offer([])
+        return
+    stops = np.diff(network.day_begin)
+    efforts = stops**2 / _PAIRS_FOR_A_SECOND
+    whole = _fits(network, stops) and efforts.sum() < clock.limit
+    efforts = 4 * efforts + _SECONDS_FOR_A_DAY
+    by_day = (
+        len(stops) > 1 and _fits(network, stops.max(keepdims=True)) and efforts.sum() < clock.limit
+    )
+    flow, first = Flow(network, clock), whole or by_day
+    seconds = min(clock.left, 1e9) * (_QUICK_SHARE if first else 1)
+    for floors in flow.ascent(seconds, _QUICK_ITERATIONS if first else _LONG_ITERATIONS):
+        proof.raise_floors(floors)
+        proof.mark_loose()
+        clock.check()
+    if whole and not proof.settles(proof.bound):
+        Tree(network, proof, flow.prices(), clock).grow()
+    elif by_day:
+        _prove_by_day(network, proof, efforts, clock)
+
+
+def _fits(network: Relaxation, stops: np.ndarray) -> bool:
+    arcs = ((stops + network.instance.depot_count) ** 2).sum() * len(network.types)
+    depots = sum(1 if vehicle.depot else network.usable.sum() for vehicle in network.types)
+    return (
+        stops.sum() <= _MOST_STOPS and arcs <= _MOST_ARCS and stops.sum() * depots <= _MOST_VISITS
+    )
+
+
+def _prove_by_day(network: Relaxation, proof: Proof, efforts: np.ndarray, clock: Clock) -> None:
+    """Each day chooses its own depots, and pays a share of their opening costs by its stops."""
+    total = 0.0
+    for day in range(network.day_count):
+        customers = network.customers[network.stops_of(day)]
+        instance = one_day(network.instance, customers)
+        share = network.day_count * len(customers) / len(network.customers)
+        instance.opening_costs, instance.min_depots = instance.opening_costs * share, 0
+        part = Relaxation(instance)
+        own = Proof(part)
+        with suppress(Expired):
+            prove(part, own, clock.part(0.95 * clock.left * efforts[day] / efforts[day:].sum()))
+        total += own.bound
+        proof.raise_floors(np.full_like(proof.floors, total / network.day_count))
+        proof.by_day = True
+        clock.check()
