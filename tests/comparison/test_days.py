@@ -100,7 +100,9 @@ def test_a_rival_that_wins_gets_rivals_of_its_own(monkeypatch):
 def test_the_other_size_of_a_recommended_site_is_a_rival():
     sizes = {"one_of": ["x", "x", "", ""], "depot_points": [(50, 50)] * 2 + [(999, 0)] * 2}
     comparison = compare(single_orders(0, opening_costs=[10, 13, 9, 9], **sizes), iterations=50)
-    other = next(s for s in comparison.scenarios if s.name == "1 in place of 0")
+    *_, without, other = comparison.scenarios
+    assert (without.name, other.name) == ("Without x", "1 in place of 0")
+    assert min(without.solution.depots) >= 2
     assert comparison.difference(other) == pytest.approx((3, 3, 3, False, 3))
 
 

@@ -30,6 +30,7 @@ class Findings:
         """The recommended one first, and then by cost."""
         self.today = next((choice for choice in self.choices if TODAY in choice.names), None)
         self.rivals = [choice for choice in self.choices if choice.rival and choice.allowed]
+        self.ties = [choice for choice in self.rivals if choice.extra and choice.extra.tie]
         self.flips = flips(free, [choice.scenario for choice in self.rivals]) if self.best else []
         self.what_ifs = [s for s in scenarios if s.what_if and s.solution]
         self.failures = [s for s in scenarios if not s.solution]

@@ -20,7 +20,6 @@ from clrp.comparison.wording import Wording
 from clrp.formats.solutions import write_solution
 from clrp.formats.text import write_text
 from clrp.model.days import date_of, day_names
-from clrp.model.solution import Configuration
 from clrp.osrm.client import Server
 from clrp.osrm.paths import road_paths
 from clrp.outputs.html import render
@@ -99,17 +98,21 @@ def _sheets(findings: Findings) -> dict[str, list[Record]]:
 
 
 def _maps(findings: Findings, words: Wording, osrm: str | None) -> list[_Map]:
-    """One for each set of depots: the recommended one, today's, and then the rest."""
-    if findings.instance.points is None:
+    """One for each set of sites: the recommended one, today's, and then the rest."""
+    if (points := findings.instance.points) is None:
         return []
-    shown: dict[Configuration, tuple[Scenario, str]] = {}
+    entries = []
     for choice in sorted(findings.choices, key=lambda c: c.rival and c is not findings.today):
         role = "Today: " * (choice is findings.today)
         role = "Recommended: " if choice.scenario is findings.best else role
-        shown.setdefault(choice.scenario.ledger.depots, (choice.scenario, role))
-    for scenario in findings.what_ifs:
-        shown.setdefault(scenario.ledger.depots, (scenario, f"If {wording.change_of(scenario)}: "))
-    opened = list(dict.fromkeys(depot for depots in shown for depot in depots))
+        entries.append((choice.scenario, role))
+    entries += [(s, f"If {wording.change_of(s)}: ") for s in findings.what_ifs]
+    shown: dict[frozenset[bytes], tuple[Scenario, str]] = {}
+    for scenario, role in entries:
+        # Another size of a site would give the same picture.
+        places = frozenset(points[depot].tobytes() for depot in scenario.ledger.depots)
+        shown.setdefault(places, (scenario, role))
+    opened = list(dict.fromkeys(depot for s, _ in shown.values() for depot in s.ledger.depots))
     maps, palette = list[_Map](), depot_colours(findings.instance, opened)
     for scenario, role in shown.values():
         assert scenario.solution is not None

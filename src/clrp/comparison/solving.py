@@ -4,7 +4,7 @@ import math
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, product
 from pathlib import Path
 from typing import Any
@@ -163,9 +163,19 @@ def _rivals(instance: Instance, best: Solution | None) -> list[Scenario]:
         free = [depot for depot in depots if not instance.depot_status[depot]]
         # The least busy are the most in doubt.
         doubtful = sorted(sorted(free, key=routes.__getitem__)[:_MOST_OF_A_KIND])
-        rivals += [with_status(instance, "closed", instance.depot_ids[d]) for d in doubtful]
+        rivals += [_without_site(instance, depot) for depot in doubtful]
         rivals += list(islice(_other_sizes(instance, depots), _MOST_OF_A_KIND))
     return rivals
+
+
+def _without_site(instance: Instance, depot: int) -> Scenario:
+    """In any of its sizes."""
+    if not (site := instance.one_of[depot]):
+        return with_status(instance, "closed", instance.depot_ids[depot])
+    sizes = [
+        name for name, own in zip(instance.depot_ids, instance.one_of, strict=True) if own == site
+    ]
+    return replace(with_status(instance, "closed", sizes), name=f"Without {site}")
 
 
 def _other_sizes(instance: Instance, depots: Configuration) -> Iterator[Scenario]:

@@ -187,7 +187,7 @@ class Wording:
     def _against_rivals(self) -> list[str]:
         if not (rivals := self._findings.rivals):
             return ["No other set of depots was compared that is allowed and has a plan."]
-        ties = [rival for rival in rivals if rival.extra and rival.extra.tie]
+        ties = self._findings.ties
         texts = [
             f"It ties with {self.depots(tie.scenario, alone=True)}, at "
             f"{self.cost(tie.extra.mean)} {self.period} more: {self._why_tied(tie)}."
