@@ -78,7 +78,9 @@ def run(arguments: Namespace) -> int:
     layout = "{percentage:3.0f}%|{bar}| {elapsed}, about {remaining} to go"
     with (
         caught_signals() as signals,
-        tqdm(total=1.0, bar_format=layout, leave=False, disable=None, smoothing=0) as bar,
+        tqdm(
+            total=1.0, bar_format=layout, leave=False, disable=None, smoothing=0, miniters=0
+        ) as bar,
     ):
         comparison = compare(
             instance,
