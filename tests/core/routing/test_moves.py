@@ -1,6 +1,6 @@
 import math
 from collections import Counter
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from helpers import random_instance, random_routes, symmetric_and_not
 
 from clrp import InputError, InvalidSolutionError, Route
 from clrp.core.data.encoding import Encoding
-from clrp.core.data.genome import genome_of
+from clrp.core.data.genome import genome_of, routes_of
 from clrp.core.genetic.education import make_initial, paper_education
 from clrp.core.genetic.workspace import new_workspace
 from clrp.core.routing.descent import NO_KNOWN_COST, descend
@@ -86,6 +86,19 @@ def rich_encodings():
     return found
 
 
+def any_route(encoding, stops, rng):
+    """With reloads, and by the carrier, where the network has those."""
+    terms = encoding.network.terms
+    depot = rng.integers(len(encoding.depots) if len(stops) > 1 else encoding.network.m)
+    reloads = [at for at in range(1, len(stops)) if terms.has_trips and rng.random() < 0.4]
+    return Route(int(depot), stops, int(rng.integers(3)), reloads=tuple(reloads))
+
+
+def carrier_accepts(network, route):
+    depot, (first, *others) = route
+    return depot != network.terms.carrier or (network.is_optional[first] and not others)
+
+
 def is_valid(instance, routes):
     try:
         check_routes(instance, routes)
@@ -101,10 +114,7 @@ def test_under_any_terms_a_move_is_priced_and_judged_as_the_validator_does(name)
         problem, work = encoding.problem, new_workspace(encoding.problem, 1)
         plan, state = work.plan, work.plan.state
         for _ in range(12):
-            routes = [
-                Route(int(rng.integers(problem.m)), stops, int(rng.integers(3)))
-                for _, stops in random_routes(instance, rng)
-            ]
+            routes = [any_route(encoding, stops, rng) for _, stops in random_routes(instance, rng)]
             load_genome(problem, plan, genome_of(problem.n, routes, problem.rich))
             cost, excess = state.cost, state.route_excess + state.depot_excess
             around, goal = Neighbourhood(MOVES[name], 5, 5, 3), Goal(2.0**-12, 10**18)
@@ -117,6 +127,9 @@ def test_under_any_terms_a_move_is_priced_and_judged_as_the_validator_does(name)
             added = state.route_excess + state.depot_excess - excess
             assert choice.value == pytest.approx(state.cost - cost + goal.penalty * added, abs=1e-6)
             after = routes_in(encoding, work)
+            if not all(map(partial(carrier_accepts, encoding.network), routes_of(work.genome))):
+                assert state.route_excess > 0
+                continue
             sound = not any(route_fault(instance, Loads(instance), route) for route in after)
             assert (state.route_excess == 0) == sound
             assert (state.route_excess + state.depot_excess == 0) == is_valid(instance, after)
