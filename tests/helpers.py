@@ -98,6 +98,8 @@ def busy(n=240, m=8, at_one_address=1):
     rng = np.random.default_rng(1)
     opens = (360 + 120 * rng.integers(0, 4, n // at_one_address)).repeat(at_one_address)
     limits = {"cost_per_hour": 20, "max_duration": 480, "max_stops": 25}
+    van = {"fixed_cost": 15, "max_trips": 3, "earliest": 200, "skills": ["cold"]}
+    addresses = np.arange(n) // at_one_address
     return Instance(
         customer_points=rng.uniform(0, 100, (n // at_one_address, 2)).repeat(at_one_address, 0),
         demands=rng.integers(1, 10, n),
@@ -105,13 +107,21 @@ def busy(n=240, m=8, at_one_address=1):
         service_times=rng.integers(0, 10, n),
         customer_windows=np.column_stack([opens, opens + 240]),
         allowed_depots=[["0", "1", "2"] if at % 17 == 0 else None for at in range(n)],
+        pickups=np.arange(n) % 7,
+        release_times=np.where(addresses % 5, 0, opens - 30),
+        skills=[["cold"] * (address % 6 == 0) for address in addresses],
+        carrier_costs=np.where(addresses % 2, 10 + np.arange(n) % 40, np.inf),
+        loading_times=np.full(m, 10),
+        inbound_capacities=np.full(m, 150),
+        inbound_costs=np.full(m, 30),
+        one_of=["", "", "", "north", "north", *[""] * (m - 5)],
         depot_points=rng.uniform(0, 100, (m, 2)),
         opening_costs=rng.integers(200, 600, m),
         handling_costs=rng.integers(0, 3, m) / 4,
         depot_capacities=np.full(m, 2.5 * n),
         fleet=[
-            VehicleType(capacity=40, speed=70, further_capacities={"m3": 4}, **limits),
-            VehicleType(capacity=90, speed=50, fixed_cost=20, count=4, **limits),
+            VehicleType(capacity=40, speed=70, further_capacities={"m3": 4}, **van, **limits),
+            VehicleType(capacity=90, speed=50, fixed_cost=20, count=4, skills=["cold"], **limits),
             VehicleType(capacity=60, speed=60, depot="1", count=2, max_distance=150, **limits),
         ],
     )

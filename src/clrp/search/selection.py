@@ -134,7 +134,7 @@ def _near_depots(
 def districts(incumbent: Incumbent, tuning: RegionTuning) -> Iterator[list[Area]]:
     """A few neighbouring depots with all their routes, until each open one has had its turn."""
     network, n = incumbent.network, incumbent.network.n
-    waiting, depots = incumbent.usage[1] > 0, np.arange(network.m)
+    waiting, depots = ~network.is_carrier, np.flatnonzero(~network.is_carrier)
     while (waiting := waiting & (incumbent.usage[1] > 0)).any():
         centre = int(np.flatnonzero(waiting[incumbent.depot])[0])
         near = np.argsort(network.round_trips(centre, n + depots), kind="stable")

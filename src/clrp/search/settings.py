@@ -97,6 +97,7 @@ class Settings:
             switch_rate=parameters.switch_rate,
             trade_rate=parameters.vehicle_trade_rate * problem.terms.mixed,
             trip_rate=parameters.trip_rate,
+            packing_reward=parameters.packing_reward,
             reluctance=parameters.carrier_reluctance,
         )
 

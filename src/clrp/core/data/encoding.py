@@ -30,7 +30,7 @@ from clrp.model.solution import Configuration, Route
 class Encoding:
     def __init__(self, instance: Instance) -> None:
         status, loads = np.array(instance.depot_status), Loads(instance)
-        usable = _usable_depots(instance)
+        usable = usable_depots(instance)
         # With none, the carrier must take everything. A depot that sends no vehicle stands in.
         home = available_types(instance)[0].depot
         self.depots = np.array(usable or [instance.depot_ids.index(home) if home else 0])
@@ -159,13 +159,6 @@ class Encoding:
         for stop in sorted(left.difference(*(route.customers for route in routes))):
             kept.append(Route(network.terms.carrier, (*waiting[stop],), len(self._rows)))
         return genome_of(network.n, kept, network.rich)
-
-
-def _usable_depots(instance: Instance) -> list[int]:
-    """Less the other sizes of one that is forced open."""
-    status, sites = instance.depot_status, instance.one_of
-    taken = {site for site, state in zip(sites, status, strict=True) if site and state == "open"}
-    return [d for d in usable_depots(instance) if status[d] == "open" or sites[d] not in taken]
 
 
 def _spatial_order(points: Numbers, members: Integers) -> Integers:

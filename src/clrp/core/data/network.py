@@ -28,6 +28,7 @@ from clrp.model.arguments import Numbers
 from clrp.model.size import check_table_size
 
 NEIGHBOURS = 100
+_WAITING, _LATENESS = 0.2, 1.0
 _SAMPLED_LEGS = 10**6
 _MOST_COMPARED_PAIRS = 10**5
 
@@ -267,7 +268,12 @@ class Network:
             big_m = min(big_m, self._tie(cost, terms, directed))
         cost_to = np.ascontiguousarray(cost.T) if directed else cost
         neighbours = np.zeros((n, min(NEIGHBOURS, n - 1)), np.uint16)
-        find_neighbours(cost, cost_to, neighbours, np.zeros(NEIGHBOURS, np.float32))
+        gaps = (
+            [self._proximity(cost, terms)] * 2
+            if terms.has_windows and _LATENESS
+            else [cost, cost_to]
+        )
+        find_neighbours(*gaps, neighbours, np.zeros(NEIGHBOURS, np.float32))
         # About the most that one move can save.
         dearest = 4 * float(cost.max()) + self.vehicle_cost + float(self.opening_cost.max())
         dearest += float(self.handling_cost.max() * min(self.capacities.max(), self.total_demand))
@@ -324,6 +330,25 @@ class Network:
             rich=self.rich,
             terms=self.terms,
         )
+
+    def _proximity(self, cost: SingleTable, terms: Terms) -> SingleTable:
+        """Between customers, with the waiting and the lateness that going from one to the other
+        cannot avoid, priced as so much driving (Vidal et al. 2013). The better way round counts.
+        """
+        sites, factor = terms.sites, terms.vehicles.time_factor[: terms.own_vehicles].min()
+        price = (
+            self.rate / self.travel.ticks_per_distance / (self.travel.time_per_length * factor or 1)
+        )
+        earliest, latest = np.maximum(sites.earliest, sites.release), sites.latest
+
+        def one_way(a: Integers, b: Integers) -> SingleTable:
+            taken = sites.duration[a] + factor * terms.times[a, b]
+            wait = np.maximum(0, earliest[b] - taken - latest[a])
+            late = np.maximum(0, earliest[a] + taken - latest[b])
+            return cost[a, b] + price * (_WAITING * wait + _LATENESS * late)
+
+        table = tabulated(one_way, np.arange(self.n), np.arange(self.n), np.float32)
+        return np.ascontiguousarray(np.minimum(table, table.T))
 
     def _tabulated_terms(self) -> Terms:
         sites = np.arange(len(self.places))

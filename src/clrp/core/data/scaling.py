@@ -54,7 +54,7 @@ def enriched(
     available = np.array([[vehicle.depot in (None, name) for vehicle in types] for name in names])
     timed, leg = bool(time_terms(instance)), _typical_leg(plain)
     ordered = has_windows or has_releases or has_pickups or has_parts
-    stop_time = leg * _time_per_length(travel) * vehicles.time_factor.min()
+    stop_time = leg * travel.time_per_length * vehicles.time_factor.min()
     inbound = records(plain.m, INBOUND)
     inbound.cost = instance.inbound_costs[plain.places[n:]]
     trucks = instance.inbound_capacities[plain.places[n:]] * plain.load_scale * fine
@@ -108,13 +108,6 @@ def _whole(values: ArrayLike, most: float = NO_LIMIT) -> Integers:
     return np.minimum(values, most).round().astype(np.int64)
 
 
-def _time_per_length(travel: Travel) -> float:
-    """Ticks in the table of times for each in that of lengths."""
-    if travel.durations is None:
-        return 1.0
-    return travel.minutes_per_distance * TICKS_PER_MINUTE / travel.ticks_per_distance
-
-
 def _sites(
     network: Network, instance: Instance, depots: Any, types: Sequence[VehicleType]
 ) -> tuple[Any, Any, Any]:
@@ -160,7 +153,7 @@ def _vehicles(
         vehicles.time_factor = 1.0
     elif column("speed").all():
         vehicles.time_factor = 60 * TICKS_PER_MINUTE / column("speed") / ticks
-    hourly = vehicles.time_cost * vehicles.time_factor * _time_per_length(travel) * ticks
+    hourly = vehicles.time_cost * vehicles.time_factor * travel.time_per_length * ticks
     vehicles.rate = column("cost_per_distance") + hourly
     # A detour takes time, unless it replaces waiting or the durations say otherwise.
     unsure = may_wait or travel.durations is not None

@@ -44,11 +44,13 @@ class Travel(Distances):
         return float(self.between(np.zeros(1, np.int64), np.arange(self._places)).max())
 
     @cached_property
-    def minutes_per_distance(self) -> float:
-        """By the table of durations, for a typical leg."""
-        assert self.durations is not None
+    def time_per_length(self) -> float:
+        """For a typical leg, the ticks in the table of times for each in that of lengths."""
+        if self.durations is None:
+            return 1.0
         paces = self.durations[self._sample] / self.between(*self._sample)
-        return float(np.median(paces)) if len(paces) else 1.0
+        minutes = float(np.median(paces)) if len(paces) else 1.0
+        return minutes * TICKS_PER_MINUTE / self.ticks_per_distance
 
     def lengths(self, origins: Integers, destinations: Integers) -> IntegerTable:
         """In ticks."""

@@ -80,6 +80,7 @@ class Annealing(Struct):
     switch_rate: float
     trade_rate: float
     trip_rate: float
+    packing_reward: float
     reluctance: float
 
 
@@ -259,7 +260,7 @@ def _string_step(
             candidates += 1
         penalties += insert(problem, plan, customer, place)
         if RICH:
-            penalties += take_in(problem, plan, plan.nodes[customer].route, options.switch_rate)
+            penalties += take_in(problem, plan, customer, options.switch_rate)
         placed += 1
 
     too_dear = state.cost - cost_before + penalties >= slack
@@ -383,7 +384,7 @@ def anneal(
             elif RICH and uniform(rng) < options.trade_rate:
                 trade_step(problem, plan, seed, slack)
             elif RICH and problem.terms.has_trips and uniform(rng) < options.trip_rate:
-                trip_step(problem, plan, seed, kept, slack)
+                trip_step(problem, plan, seed, kept, slack, options.packing_reward)
             else:
                 _string_step(problem, plan, work, options, allowed, kept, seed, slack)
             unsaved_steps += 1

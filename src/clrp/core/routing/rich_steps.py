@@ -11,7 +11,7 @@ from clrp.core.routing.vehicles import (
     trade_vehicles,
 )
 from clrp.core.solution.editing import set_vehicle
-from clrp.core.solution.pieces import evaluate_if_stale
+from clrp.core.solution.pieces import evaluate_if_stale, join_around
 from clrp.core.solution.plan import Plan, is_chained
 
 
@@ -42,9 +42,11 @@ def reevaluate_ruined(
 
 
 @rich_kernel
-def take_in(problem: Problem, plan: Plan, route: int, switch_rate: float) -> float:
-    """After a customer has joined the route. Returns the change in penalties."""
+def take_in(problem: Problem, plan: Plan, customer: int, switch_rate: float) -> float:
+    """After it has joined a route. Returns the change in penalties."""
+    route = plan.nodes[customer].route
     totals, before = plan.routes[route], plan.routes[route].excess
+    join_around(problem, plan, customer)
     penalties = evaluate_if_stale(problem, plan, route)
     fresh = totals.size == 1 and not is_chained(problem, plan, route)
     if fresh and uniform(plan.rng) < switch_rate:

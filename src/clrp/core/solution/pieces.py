@@ -76,32 +76,37 @@ def no_span() -> Span:
 
 
 @rich_kernel
-def _join_stops(problem: Problem, plan: Plan, route: int) -> None:
-    """Bring a linked route's prefixes and suffixes up to date."""
+def _join_stops(problem: Problem, plan: Plan, route: int, ahead: int, behind: int) -> None:
+    """Bring a linked route's prefixes up to date after one node, and its suffixes before another."""
     nodes, totals, demands = plan.nodes, plan.routes[route], problem.terms.further_demand
     depot, vehicle, home = totals.depot, totals.vehicle, problem.n + totals.depot
-    start = ahead = start_of(problem, route)
-    end = behind = end_of(problem, route)
-    base = prefix = suffix = depot_stop(problem, depot, vehicle)
-    store(plan.prefixes, start, base)
+    base, end = depot_stop(problem, depot, vehicle), end_of(problem, route)
+    store(plan.prefixes, start_of(problem, route), base)
     store(plan.suffixes, end, base)
-    prefix_end = suffix_start = home
-    for _ in range(totals.size):
-        node = nodes[ahead].succ
-        stop = stop_at(problem, node, depot, vehicle)
-        prefix = join(problem, prefix, stop, prefix_end, node, vehicle)
+    prefix, site, node = stored(plan.prefixes, ahead), nodes[ahead].site, nodes[ahead].succ
+    while node < problem.n:
+        prefix = join(problem, prefix, stop_at(problem, node, depot, vehicle), site, node, vehicle)
         store(plan.prefixes, node, prefix)
         join_further(plan.further_prefixes[node], plan.further_prefixes[ahead], demands[node])
-        ahead = prefix_end = node
+        ahead, site, node = node, node, nodes[node].succ
+    store(plan.prefixes, end, join(problem, prefix, base, site, home, vehicle))
+    copy_further(plan.further_prefixes[end], plan.further_prefixes[ahead])
 
-        node = nodes[behind].pred
-        stop = stop_at(problem, node, depot, vehicle)
-        suffix = join(problem, stop, suffix, node, suffix_start, vehicle)
+    suffix, site, node = stored(plan.suffixes, behind), nodes[behind].site, nodes[behind].pred
+    while node < problem.n:
+        suffix = join(problem, stop_at(problem, node, depot, vehicle), suffix, node, site, vehicle)
         store(plan.suffixes, node, suffix)
         join_further(plan.further_suffixes[node], demands[node], plan.further_suffixes[behind])
-        behind = suffix_start = node
-    store(plan.prefixes, end, join(problem, prefix, base, prefix_end, home, vehicle))
-    copy_further(plan.further_prefixes[end], plan.further_prefixes[ahead])
+        behind, site, node = node, node, nodes[node].pred
+
+
+@inline
+def join_around(problem: Problem, plan: Plan, customer: int) -> None:
+    """After it has joined a route that was evaluated, of which half the segments still hold."""
+    node = plan.nodes[customer]
+    if plan.evaluations[node.route].staleness == STALE:
+        _join_stops(problem, plan, node.route, node.pred, node.succ)
+        plan.evaluations[node.route].staleness = UNPRICED
 
 
 @inline
@@ -153,7 +158,7 @@ def _reprice(problem: Problem, plan: Plan, route: int) -> float:
     while trip != NO_TRIP:
         evaluation = plan.evaluations[trip]
         if evaluation.staleness == STALE:
-            _join_stops(problem, plan, trip)
+            _join_stops(problem, plan, trip, start_of(problem, trip), end_of(problem, trip))
         if not chained:
             journey = as_journey(problem, plan, trip, totals.vehicle)
         elif evaluation.staleness != FRESH:
