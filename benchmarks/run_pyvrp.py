@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pyvrp
 from numpy.typing import NDArray
-from pyvrp.constants import MAX_SIZE, MAX_VALUE
+from pyvrp.constants import MAX_SIZE
 
 import clrp
 from clrp.model.arguments import Numbers
@@ -80,11 +80,13 @@ def problem_of(instance: clrp.Instance) -> tuple[pyvrp.ProblemData, list[int]]:
     ]
     barred = {row: tuple(m + np.flatnonzero(~may_carry(instance, v))) for row, _, v in types}
     profiles = list(dict.fromkeys(barred.values()))
+    # Its reader takes 2**44, with which its search did not return on SD-PR02.
+    far = int(1000 * distances.max())
 
     def matrices(values: Numbers) -> list[NDArray[np.int64]]:
         tables = [values.astype(np.int64) for _ in profiles]
         for table, customers in zip(tables, map(list, profiles), strict=True):
-            table[customers] = table[:, customers] = MAX_VALUE
+            table[customers] = table[:, customers] = far
             np.fill_diagonal(table, 0)
         return tables
 

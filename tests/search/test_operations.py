@@ -125,7 +125,9 @@ def test_one_size_of_a_site_opens():
 
 
 def test_a_child_inherits_the_turns_of_its_trips():
-    instance = on_a_line([*range(1, 9)], van={"max_trips": 2, "capacity": 20})
+    instance = on_a_line(
+        [*range(1, 9)], van={"max_trips": 2, "capacity": 20}, customer_windows=[(0, 999)] * 8
+    )
     problem = Encoding(instance).problem
     a, b = (
         genome_of(8, [Route(0, stops, reloads=(2,)) for stops in parent], True)
@@ -138,3 +140,4 @@ def test_a_child_inherits_the_turns_of_its_trips():
     save_genome(problem, work.plan, work.genome)
     child = [[sorted(trip) for trip in route.trips] for route in routes_of(work.genome)]
     assert child == [[[0, 1], [2, 3]], [[4, 5], [6, 7]]]
+    assert work.genome[0, 6] == 7, "the last trip has B's direction"

@@ -29,9 +29,13 @@ def cool(
     allowed = depots | settings.cheap_depots
     multipliers = worker.territories(depots).multiplier if parameters.territories else 0.0
     plan.state.most_routes = max(most_routes, plan.state.vehicles)
-    plan.state.route_penalty = settings.route_penalty
-    plan.depots.penalty[:] = parameters.depot_penalty * settings.unit_penalty + multipliers
-    plan.quotas.penalty[:] = settings.annealing.least_quota_penalty
+    # Where limits leave customers to a dear carrier, breaking them must not look cheaper.
+    carried = plan.routes.depot[plan.nodes.route[: problem.n]] == problem.terms.carrier
+    premium = settings.premiums[carried].mean() if carried.any() else 0.0
+    plan.state.route_penalty = settings.route_penalty + premium
+    plan.depots.penalty[:] = parameters.depot_penalty * settings.unit_penalty + premium
+    plan.depots.penalty += multipliers
+    plan.quotas.penalty[:] = settings.annealing.least_quota_penalty + premium
     hot, cold = max(parameters.cold, hot) * settings.arc, settings.cold
     hot, cold = (hot * (cold / hot) ** at for at in stage)
     best, best_cost = worker.work.genome.copy(), math.inf

@@ -42,6 +42,10 @@ class Settings:
         trip = 2 * _mean_arc(problem, _arcs_to_depots(problem))
         self.shedding_penalty = self.unit_penalty * (1 + (problem.vehicle_cost + trip) / self.arc)
         """A customer that a route sheds costs at most about a route of its own."""
+        prices = np.minimum(network.carrier_prices[: problem.n], problem.most_cost)
+        premiums = np.maximum(0, prices * network.is_optional - problem.vehicle_cost - 2 * trip)
+        self.premiums = premiums * self.unit_penalty / self.arc
+        """As penalties, what the carrier asks for each customer above a route of its own."""
         cheap = problem.vehicle_cost + parameters.cheap_depot_arcs * self.arc
         self.cheap_depots = (network.smooth_costs[0] <= cheap) & (
             network.quotas.of_site == NO_QUOTA
@@ -90,9 +94,9 @@ class Settings:
             relax=parameters.relax ** (pace / (1 + tight)),
             least_penalty=parameters.least_penalty,
             least_quota_penalty=parameters.quota_penalty * self.unit_penalty,
-            # Above the price of a further route, or no excess would ever be worth one.
+            # Above the price of a further route or the carrier, or no excess would be worth them.
             penalty_ceiling=parameters.penalty_ceiling * self.arc
-            + 2 * (problem.vehicle_cost + trip),
+            + 2 * (problem.vehicle_cost + trip + premiums.max()),
             refit_rate=parameters.refit_rate,
             switch_rate=parameters.switch_rate,
             trade_rate=parameters.vehicle_trade_rate * problem.terms.mixed,

@@ -17,7 +17,6 @@ from clrp.core.compiled.arrays import (
     Floats,
     Integers,
     IntegerTable,
-    Singles,
     SingleTable,
 )
 from clrp.core.data.big_m import MOST_FACTOR, first_big_m, lower_costs
@@ -163,8 +162,8 @@ class Network:
         cost = distances.astype(np.float32)
         cost[places[0] == places[1]] = 0
         if self.terms.carrier != NO_CARRIER:  # half of its price there, and half back
-            other = np.minimum(origins, destinations)
-            cost = np.where(self._at_carrier(origins, destinations), self._half_prices[other], cost)
+            halves = (self.carrier_prices[np.minimum(origins, destinations)] / 2).astype(np.float32)
+            cost = np.where(self._at_carrier(origins, destinations), halves, cost)
         lower_costs(cost, self.big_m)
         return cost
 
@@ -183,11 +182,13 @@ class Network:
         return np.maximum(origins, destinations) == self.n + self.terms.carrier
 
     @cached_property
-    def _half_prices(self) -> Singles:
-        """For each site. Other depots are as far from the carrier as can be."""
-        ticks = self.terms.sites.carrier_price
+    def carrier_prices(self) -> Floats:
+        """For each site. Infinite for those that it cannot take, the other depots among them."""
+        if self.terms.carrier == NO_CARRIER:
+            return np.zeros(len(self.places))
+        ticks = self.terms.sites.carrier_price[:-1]
         prices = np.where(ticks < NO_LIMIT, ticks * self.terms.vehicles.length_cost[-1], np.inf)
-        return np.append(prices[:-1] / 2, 0).astype(np.float32)
+        return np.append(prices, 0)
 
     def table(self, origins: Integers, destinations: Integers) -> SingleTable:
         return tabulated(self.cost, origins, destinations, np.float32)

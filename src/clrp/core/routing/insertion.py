@@ -9,6 +9,7 @@ from clrp.core.compiled.jit import RICH, inline, kernel
 from clrp.core.compiled.rng import shuffle, uniform
 from clrp.core.compiled.struct import Struct
 from clrp.core.data.problem import Problem
+from clrp.core.data.terms import NO_CARRIER
 from clrp.core.routing.placing import NO_PLACE, best_rich_place, carrier_fee, least_lone_route
 from clrp.core.routing.scheduling import best_turn
 from clrp.core.routing.vehicles import refit
@@ -194,6 +195,9 @@ def place_or_open(
         if legs * problem.least_rate < cost * problem.rate:
             stops, forced = new_span(customer, customer, False), False
             cost, turn = best_turn(problem, plan, stops, NO_TRIP, cost, strictness)
+    if RICH and problem.terms.carrier != NO_CARRIER:
+        # A vehicle too many would fill with the carrier's customers, and no step could empty it.
+        strictness = problem.prohibitive
     depot = best_depot(problem, plan, allowed, customer, cost, strictness, forced)
     if depot != NO_DEPOT:
         return start_of(problem, open_route(problem, plan, depot))

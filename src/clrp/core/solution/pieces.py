@@ -77,7 +77,7 @@ def no_span() -> Span:
 
 @rich_kernel
 def _join_stops(problem: Problem, plan: Plan, route: int, ahead: int, behind: int) -> None:
-    """Bring a linked route's prefixes up to date after one node, and its suffixes before another."""
+    """Update a linked route's prefixes after one node, and its suffixes before another."""
     nodes, totals, demands = plan.nodes, plan.routes[route], problem.terms.further_demand
     depot, vehicle, home = totals.depot, totals.vehicle, problem.n + totals.depot
     base, end = depot_stop(problem, depot, vehicle), end_of(problem, route)
