@@ -109,7 +109,7 @@ def busy(n=240, m=8, at_one_address=1):
         allowed_depots=[["0", "1", "2"] if at % 17 == 0 else None for at in range(n)],
         pickups=np.arange(n) % 7,
         release_times=np.where(addresses % 5, 0, opens - 30),
-        skills=[["cold"] * (address % 6 == 0) for address in addresses],
+        skills=[[] if address % 6 else ["cold"] for address in addresses],
         carrier_costs=np.where(addresses % 2, 10 + np.arange(n) % 40, np.inf),
         loading_times=np.full(m, 10),
         inbound_capacities=np.full(m, 150),
