@@ -27,7 +27,8 @@ _TASK_SECONDS, _STOP_SECONDS, _ITERATION_SECONDS = 0.01, 2e-4, 1e-4
 _NOISE = 0.007
 """The spread of a day's cost over seeds, as a share, at one iteration for each stop."""
 _OWN_ANSWERS, _OWN_EFFORT = 3, 3.0
-_MOST_DEFENCES = 2
+_MOST_DEFENCES = 3
+"""The challenges end once a set has won so many in a row."""
 _FIRST_TURN = 1000
 
 
@@ -41,7 +42,9 @@ class Choice:
         # Each day's first cost says how large a share of all days a sample is.
         self._weights = np.array([plan.cost for plan in router.plans.best]) + 1e-9
         self._results: dict[Task, DayPlan | None] = {}
-        self._raced = set[Depots]()
+        self._raced, self._failed = set[Depots](), set[Depots]()
+        self._undecided: dict[Depots, float] = {}
+        """Each set that was close in its last round, and how far it was behind."""
         self._level = -1
         """The highest that a race has reached."""
         first_days, stops = min(_FIRST_DAYS, len(order)), router.sizes.mean()
@@ -60,13 +63,14 @@ class Choice:
         contenders = self._race([leader], chain(in_turn(proposals, own), sets.every))
         defences = 0
         while defences < _MOST_DEFENCES and (room := self._affordable()) >= 2:
-            if sets.every and self._raced.issuperset(sets.every):
-                break
-            leader = contenders[0]
-            answers = by_master(router, self._order, leader, 2 * room, budget)
-            # The master problem knows more than a blind move, so it has two turns in three.
-            rivals = in_turn(answers[::2], answers[1::2], sets.around(leader))
-            contenders = self._race(contenders[: 1 + room // 4], chain(rivals, proposals))
+            leader, holders = contenders[0], contenders[: 1 + room // 4]
+            if defences == 1 and len(self._order) > _FIRST_DAYS:
+                contenders = self._second_chance(holders, 2 * room)
+            elif not sets.every or not self._raced.issuperset(sets.every):
+                answers = by_master(router, self._order, leader, 2 * room, budget)
+                # The master problem knows more than a blind move, so it has two turns in three.
+                rivals = in_turn(answers[::2], answers[1::2], sets.around(leader))
+                contenders = self._race(holders, chain(rivals, proposals))
             defences = (defences + 1) * (contenders[0] == leader)
         return self._rounds(contenders, max(0, self._level), math.inf)[0]
 
@@ -108,13 +112,20 @@ class Choice:
             self._raced.add(rival)
         return self._rounds(list(entrants), 0, max(1, self._level))
 
-    def _rounds(self, entrants: list[Depots], first: int, last: float) -> list[Depots]:
+    def _second_chance(self, holders: list[Depots], room: int) -> list[Depots]:
+        """More days for the sets that the first few could not tell from their leader."""
+        rivals = sorted(self._undecided, key=self._undecided.__getitem__)
+        entrants = dict.fromkeys([*holders, *(one for one in rivals if one not in self._failed)])
+        return self._rounds(list(entrants)[:room], 1, self._level)
+
+    def _rounds(self, starters: list[Depots], first: int, last: float) -> list[Depots]:
         """Successive halving from the `first` level, until few are left and the `last` is reached.
 
-        Returns the winner, and those too close behind it to tell. The first entrant is the holder,
+        Returns the winner, and those too close behind it to tell. The first starter is the holder,
         which loses only at a level as high as that at which it won.
         """
-        holder, ranking, reached = entrants[0], entrants, -1
+        holder, ranking, reached = starters[0], starters, -1
+        entrants = starters
         for level in count(first):
             close = None
             while len(entrants) > 1 and (close := self._round(entrants, level)) is None:
@@ -130,9 +141,12 @@ class Choice:
         if reached < self._level:
             ranking = list(dict.fromkeys([holder, *ranking]))
         self._level = max(self._level, reached)
-        while ranking and not self._covering.cover(ranking[0]):
-            ranking = ranking[1:]
-        return ranking or [holder]
+        if ranking[0] == holder or self._covering.cover(ranking[0]):
+            return ranking
+        # The day on which it failed now screens the others, whose results are kept.
+        self._failed.add(ranking[0])
+        rivals = [one for one in starters[1:] if one not in self._failed]
+        return self._rounds([holder, *rivals], first, last)
 
     def _round(self, entrants: list[Depots], level: int) -> list[Depots] | None:
         """Those still in contention, best first. None if the budget does not last for it."""
@@ -167,7 +181,8 @@ class Choice:
                 continue
             each = np.array([plan.cost + extra for plan in found])
             # Without its idle depots it has the same routes. Other days may yet need those.
-            names = [used] if router.sets.allow(used := router.plans.paid(found)) else []
+            used = router.plans.paid(found)
+            names = [used] if router.sets.allow(used) and used not in self._failed else []
             for name in names if names and len(sample) == days else [depots, *names]:
                 costs[name] = np.minimum(each, costs.get(name, each))
         return self._close(costs, sample, effort) if costs else None
@@ -209,4 +224,7 @@ class Choice:
             error = math.sqrt((spread * (1 - k / len(self._order)) + noise) / k)
             return (2 + 10 / k) * error  # few days understate their own spread
 
-        return [best, *(one for one in others if means[one] <= means[best] + margin(one))]
+        close = [best, *(one for one in others if means[one] <= means[best] + margin(one))]
+        self._undecided = {one: gap for one, gap in self._undecided.items() if one not in costs}
+        self._undecided |= {one: means[one] - means[best] for one in close}
+        return close
