@@ -1,7 +1,6 @@
 """Choose a sum that is whole in every plan but not in the LP, and the two rows that make it so."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -28,55 +27,53 @@ def depot_to_branch_on(master: Master) -> int | None:
     return int(scores.argmax()) if scores.any() else None
 
 
-def branches(master: Master) -> list[Row]:
-    """Empty if all is whole. Of several sums, it takes the one that lifts both sides most."""
+def count_branches(master: Master) -> list[Row]:
+    """On the inbound trucks, the vehicles, or the trips of a day, a depot or a type."""
+    form, features = master.form, master.features()
+    sums = [form.counts[at, None] for at in _most_fractional(master, features[form.counts])]
+    groupings = [form.day, form.day * len(form.opened) + form.depot]
+    if (types := len(form.network.types)) > 1:
+        groupings.append(form.day * types + form.kind)
+    for groups in groupings:
+        trips = np.bincount(groups, features[form.first]).astype(float)
+        sums += [form.first[groups == at] for at in _most_fractional(master, trips)]
+    return _best_split(master, [(linear([(terms, 1)]), features[terms].sum()) for terms in sums])
+
+
+def stop_branches(master: Master) -> list[Row]:
+    """On a stop's depot or an edge, and when those are decided, on a stop's type of vehicle."""
+    form, features, n = master.form, master.features(), master.form.stop_count
+    served, flows = visits_by_depot(form, features), np.triu(edge_flows(form, *master.support()))
+    sums = [
+        (linear([(form.visits(at % n, at // n), 1)]), served.flat[at])
+        for at in _most_fractional(master, served)
+    ]
+    for at in _most_fractional(master, flows):
+        members = np.isin(np.arange(n), divmod(at, n))
+        sums.append((form.entries(members), form.network.visits[members].sum() - flows.flat[at]))
+    if not sums:
+        visits = np.concatenate([form.visits(stop) for stop in range(n)])
+        chosen = visits[_most_fractional(master, features[visits])]
+        sums = [(linear([(feature, 1)]), features[feature]) for feature in chosen]
+    return _best_split(master, sums)
+
+
+def _most_fractional(master: Master, values: Numbers) -> list[int]:
+    away = fractions(values, 3 * master.tolerance).ravel()
+    return [at for at in np.argsort(-away)[:_TRIALS].tolist() if away[at]]
+
+
+def _best_split(master: Master, sums: list[tuple[Row, float]]) -> list[Row]:
+    """Each is a free row with its value. The one is taken that lifts both sides most."""
     sides: list[Row] = []
-    for row, value in _candidates(master):
+    for row, value in sums:
         below, above = replace(row, most=math.floor(value)), replace(row, least=math.ceil(value))
-        sides += map(master.form.elastic, (below, above))
+        if len(pair := master.missing(map(master.form.elastic, (below, above)))) == 2:
+            sides += pair
     if len(sides) <= 2:
         return sides
     rises = master.trial(sides).reshape(-1, 2) - master.objective
-    rises = np.clip(rises, 1e-6, 4 * rises.min(axis=1).max() + 1e-6)
+    # A side that looks infeasible may only lack trips.
+    rises = np.clip(rises, 1e-6, 4 * rises.min(axis=1).clip(0).max() + 1e-6)
     best = 2 * int(rises.prod(axis=1).argmax())
     return sides[best : best + 2]
-
-
-def _candidates(master: Master) -> Iterator[tuple[Row, float]]:
-    """Counts of trucks, vehicles and trips come first, and then a stop's depot and its arcs."""
-    form, features = master.form, master.features()
-
-    def most_fractional(values: Numbers) -> list[int]:
-        away = fractions(values, master.tolerance).ravel()
-        return [at for at in np.argsort(-away)[:_TRIALS].tolist() if away[at]]
-
-    sums = [form.counts[at, None] for at in most_fractional(features[form.counts])]
-    m, types = len(form.opened), len(form.network.types)
-    for groups in (
-        form.day,
-        form.day * m + form.depot,
-        *[form.day * types + form.kind] * (types > 1),
-    ):
-        trips = np.bincount(groups, features[form.first]).astype(float)
-        sums += [form.first[groups == at] for at in most_fractional(trips)]
-    flows, edges = np.triu(edge_flows(form, *master.support())), []
-    if not sums:
-        served = most_fractional(visits_by_depot(form, features))[:2]
-        sums = [form.visits(at % form.stop_count, at // form.stop_count) for at in served]
-        edges = most_fractional(flows)
-    if not sums and not edges:  # only a stop's type of vehicle can be undecided
-        visits = np.concatenate(
-            [
-                [],
-                *(
-                    before + np.arange(form.stop_count)[block.graph.stops]
-                    for block, before in zip(form.blocks, form.before, strict=True)
-                ),
-            ]
-        ).astype(int)
-        sums = [visits[at, None] for at in most_fractional(features[visits])]
-    for chosen in sums:
-        yield linear([(chosen, 1)]), features[chosen].sum()
-    for at in edges:
-        members = np.isin(np.arange(form.stop_count), divmod(at, form.stop_count))
-        yield form.entries(members), form.network.visits[members].sum() - flows.flat[at]

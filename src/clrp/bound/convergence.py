@@ -10,7 +10,7 @@ from clrp.bound.cuts import robust_cuts
 from clrp.bound.formulation import STOP_COST
 from clrp.bound.lp import Unsolved
 from clrp.bound.master import Duals, Master, Trips
-from clrp.bound.pricing import CAREFUL, EXACT, QUICK, Priced, Pricing
+from clrp.bound.pricing import CAREFUL, EXACT, QUICK, WIDE, Effort, Priced, Pricing
 from clrp.bound.relaxation import ROUNDING, Floors, bound_of
 from clrp.model.arguments import Numbers
 
@@ -35,13 +35,10 @@ def converge(master: Master, pricing: Pricing) -> Iterator[Floors]:
             master.purge(idle, cuts=False)
         stalled, previous = abs(previous - objective) <= _STALLED * abs(objective), objective
         duals, settled = master.duals(), False
-        priced = pricing.price(master, duals, QUICK, idle_depots=round % 3 == 1)
-        if priced.least > _NEGLIGIBLE or (stalled and round % 4 == 0):
-            effort = EXACT if priced.least > _MODERATE else CAREFUL
-            priced = pricing.price(master, duals, effort, idle_depots=True)
-            if effort is EXACT:
-                yield (floors := _lagrangian_floors(master, duals, priced.surcharges))
-                settled = _is_settled(master, priced, bound_of(floors), round)
+        effort, priced = _price(master, pricing, duals, round, stalled)
+        if effort is EXACT:
+            yield (floors := _lagrangian_floors(master, duals, priced.surcharges))
+            settled = _is_settled(master, priced, bound_of(floors), round)
         cuts = []
         if settled or stalled or not master.is_exact:
             cuts = robust_cuts(master, thorough=settled or (stalled and round % 2 == 1))
@@ -50,6 +47,23 @@ def converge(master: Master, pricing: Pricing) -> Iterator[Floors]:
             return
         master.add_trips(Trips.joined(priced.found))
         master.add_rows(cuts)
+
+
+def _price(
+    master: Master, pricing: Pricing, duals: Duals, round: int, stalled: bool
+) -> tuple[Effort, Priced]:
+    """Each effort gives way to the next if it finds little, and now and then in any case."""
+    wide = stalled and round % 4 == 0
+    enough = {QUICK: -math.inf if wide or round % 8 == 4 else _NEGLIGIBLE}
+    if pricing.is_slow or not stalled:
+        enough[WIDE] = _MODERATE
+    if pricing.is_slow:
+        enough[CAREFUL] = _MODERATE / 3 if wide and round % 8 == 0 else 2 * _NEGLIGIBLE
+    for effort, least in () if pricing.is_overdue else enough.items():
+        priced = pricing.price(master, duals, effort, idle_depots=effort != QUICK or round % 3 == 1)
+        if priced.least < least:
+            return effort, priced
+    return EXACT, pricing.price(master, duals, EXACT, idle_depots=True)
 
 
 def _is_settled(master: Master, priced: Priced, bound: float, round: int) -> bool:

@@ -27,7 +27,8 @@ def robust_cuts(master: Master, *, thorough: bool) -> list[Row]:
     form, features = master.form, master.features()
     cuts = list(_linking(form, features))
     if thorough:
-        cuts += *_least_trips(form, features), *depot_covers(master), *_capacity_cuts(master)
+        cuts += *_least_trips(form, features), *_route_loads(form, features)
+        cuts += *depot_covers(master), *_capacity_cuts(master)
     return master.missing(replace(cut, is_cut=True) for cut in cuts)
 
 
@@ -73,6 +74,28 @@ def _least_trips(form: Formulation, features: Numbers) -> Iterator[Row]:
     ):
         if features[trips := form.first[form.day == day]].sum() < least - _VIOLATION:
             yield form.elastic(linear([(trips, 1)], least))
+
+
+def _route_loads(form: Formulation, features: Numbers) -> Iterator[Row]:
+    """Roundings of a depot's capacity: it can fill only so many trips to a given load."""
+    network = form.network
+    for day, depot in dict.fromkeys(zip(form.day.tolist(), form.depot.tolist(), strict=True)):
+        supply = network.supplies[depot] * SLACK
+        if features[depot] < _VIOLATION or supply >= network.day_loads[day, 0]:
+            continue
+        blocks = np.flatnonzero((form.day == day) & (form.depot == depot))
+        by_block = [form.blocks[b].graph.least_loads for b in blocks]
+        starts = zip(form.first_level[blocks], by_block, strict=True)
+        levels = np.concatenate([first + np.arange(len(loads)) for first, loads in starts])
+        loads = np.concatenate(by_block)
+        divisors = loads[loads > loads.max() / 4, None]
+        most, rest = np.divmod(supply / divisors, 1)
+        whole, part = np.divmod(loads / divisors, 1)
+        factors = whole + np.maximum(0, part - rest) / np.maximum(1 - rest, 1e-3)
+        excess = factors @ features[levels] - most[:, 0] * features[depot]
+        if excess.max(initial=0) > _VIOLATION:
+            best = excess.argmax()
+            yield linear([(levels, factors[best]), (depot, -most[best])], most=0)
 
 
 def _capacity_cuts(master: Master) -> list[Row]:

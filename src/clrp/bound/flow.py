@@ -74,7 +74,7 @@ class Flow:
         order = np.argsort(prices)
         last = np.searchsorted(supply[order].cumsum(), nodes.load[:, 0].sum() / SLACK)
         duals = np.zeros_like(self.duals)
-        duals[:n, 1] = haul
+        duals[:n, 1 + nodes.load.sum(axis=0).argmax()] = haul
         if nodes.least_depots > 1 and last < m:
             duals[:, 1] += prices[order[last]]
         duals[:, 1] += nodes.supply_cost[:, 0].min()

@@ -1,7 +1,7 @@
 """The master problem in terms of features, which its costs and most of its rows are linear in.
 
 A feature is a variable, such as a depot's, or a sum over the trips of one block: their number,
-distance or minutes, or their visits to a stop. A block is a day, a depot and a type of vehicle.
+distance or minutes, their visits to a stop, or how many end at a level. A block is a day, a depot and a type of vehicle.
 So the duals give a price for each feature, and the pricing needs to know no row but the cuts on
 sets of stops.
 """
@@ -80,18 +80,25 @@ class Formulation:
         """Of each feature; and the most of each variable in a real plan."""
         self._add_variables()
         self.variable_count = len(self.costs)
-        widths = [VISITS + block.graph.roads.count for block in self.blocks]
+        stops, levels = np.array([(g.roads.count, g.levels) for g, *_ in self.blocks]).T
+        widths = VISITS + stops + levels + 1
         self.first = self.variable_count + np.cumsum([0, *widths])[:-1]
         """Each block's first feature."""
         self.before = self.first + VISITS - network.day_begin[self.day]
         """Add a stop to this for the feature of a block's visits to it."""
+        self.first_level = self.first + VISITS + stops
+        """Add a level to this for the feature of a block's trips that end at it."""
         costs = [self.costs]
         for graph, depot, *_ in self.blocks:
-            vehicle, stops = graph.vehicle, graph.stops
+            vehicle = graph.vehicle
             fixed = vehicle.fixed_cost * (vehicle.max_trips == 1)
-            whole = instance.demands[graph.customers] * ~network.is_split[stops]
+            whole = instance.demands[graph.customers] * ~network.is_split[graph.stops]
             rates = [fixed, vehicle.cost_per_distance, vehicle.cost_per_hour / 60]
-            costs += np.array(rates), instance.handling_costs[depot] * whole
+            costs += (
+                np.array(rates),
+                instance.handling_costs[depot] * whole,
+                np.zeros(graph.levels + 1),
+            )
         self.costs = np.concatenate(costs) * scale
 
     def _variables(self, costs: ArrayLike, most: ArrayLike) -> Positions:

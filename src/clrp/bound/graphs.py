@@ -13,8 +13,9 @@ from clrp.model.arguments import Numbers
 from clrp.model.fleet import VehicleType, may_carry
 from clrp.model.splitting import may_serve
 
-NG_SIZE = 8
-_FEWEST_LEVELS, _MOST_LEVELS, _LEVELS_FOR_A_STOP = 48, 160, 12
+_NG_SIZE, _LONG_NG_SIZE, _LONG_TRIP = 12, 8, 12
+"""Trips of more stops than the last would have too many labels with the larger ng-sets."""
+_FEWEST_LEVELS, _MOST_LEVELS, _LEVELS_FOR_A_STOP, _MOST_EXACT_LEVELS = 48, 160, 12, 300
 
 
 def forgiven(limit: Any) -> Any:
@@ -33,6 +34,7 @@ class Roads:
         if instance.durations is not None:
             rows = instance.places[sites]
             self.durations = instance.durations[np.ix_(rows, rows)]
+            self.distances[np.isinf(self.durations)] = np.inf
         # A split order keeps only its least number of visits. The others may have been short cuts.
         for table in self.distances, self.durations:
             if table is not None:
@@ -42,9 +44,14 @@ class Roads:
         np.fill_diagonal(apart, -1)
         self.nearest = np.argsort(apart, axis=1, kind="stable")
         """Each stop's row begins with itself."""
-        self.ng_set = np.ascontiguousarray(self.nearest[:, :NG_SIZE])
+        is_long = (network.day_loads[day] * _LONG_TRIP <= n * network.capacities).all(axis=1).any()
+        self.ng_set = self.nearest[:, : _LONG_NG_SIZE if is_long else _NG_SIZE].copy()
         self.ng_bit = np.zeros((n, n), np.uint16)
         self.ng_bit[np.arange(n)[:, None], self.ng_set] = 1 << np.arange(self.ng_set.shape[1])
+
+    def shrink_ng_sets(self) -> None:
+        """For when there are too many labels. More routes then count, so bounds stay valid."""
+        self.ng_bit[self.ng_bit > max(1, self.ng_bit.max() >> 3)] = 0
 
 
 class _Resource(NamedTuple):
@@ -108,7 +115,7 @@ class Graph:
         use, limit, chosen = max(choices, key=lambda choice: choice[0].sum() / choice[1])
         most_stops = min(int((np.sort(u).cumsum() <= most * SLACK).sum()) for u, most, _ in choices)
         levels = limit
-        if limit <= _MOST_LEVELS and (np.append(use, limit) % 1 == 0).all():
+        if limit <= _MOST_EXACT_LEVELS and (np.append(use, limit) % 1 == 0).all():
             if use.all() and (chosen is None or chosen.on_leg is None):  # the levels are this limit
                 self._resources = [other for other in self._resources if other is not chosen]
         else:
@@ -119,6 +126,11 @@ class Graph:
             use = np.floor(use * levels / (limit * SLACK))
         self.size = np.maximum(use, 1).astype(np.int64)
         self.levels = max(1, int(levels + min((use == 0).sum(), most_stops)))
+
+    @cached_property
+    def least_loads(self) -> Numbers:
+        """The least demand of a trip that ends at each level."""
+        return np.arange(self.levels + 1) * (self._loads[:, 0] / self.size).min()
 
     @cached_property
     def longest_day(self) -> float:

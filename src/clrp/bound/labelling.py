@@ -16,6 +16,7 @@ from clrp.core.compiled.struct import Struct
 WORD_BITS = 62
 _WORK_FOR_A_CALL = 20_000_000
 """Steps after which a kernel returns, for the clock and signals."""
+_TRIES_FOR_A_LABEL = 8
 _BIT_BY_REMAINDER = np.zeros(67, np.int64)
 _BIT_BY_REMAINDER[[2**bit % 67 for bit in range(WORD_BITS)]] = range(WORD_BITS)
 
@@ -47,6 +48,8 @@ class Prices(Struct):
     visit: Floats
     first: Floats
     last: Floats
+    by_level: Floats
+    """Of a route that ends at each level. It never falls as the level rises."""
     near: IntegerTable
     """For each customer, those that may come before it. If it is empty, any may."""
     members: IntegerTable
@@ -83,6 +86,10 @@ class Labels(Struct):
     """Each customer's labels of all levels, dearest first."""
     ranked_cost: FloatTable
     ranked_count: Integers
+    champion: Integers
+    """Each customer's cheapest label that remembers no other. It dominates most dearer paths."""
+    champion_cost: Floats
+    """With the penalties that it may yet pay."""
     heap_cost: Floats
     heap_parent: Integers
     route_cost: Floats
@@ -110,7 +117,8 @@ def complete(limits: Limits, prices: Prices, table: Completions, left: int) -> i
     n, work = len(limits.size), 0
     while left <= limits.levels and work < _WORK_FOR_A_CALL:
         for i in range(n):
-            table.best[left, i], table.second[left, i] = prices.last[i], math.inf
+            table.best[left, i] = prices.last[i] + prices.by_level[limits.levels - left]
+            table.second[left, i] = math.inf
             table.successor[left, i] = -1
         for j in range(n):
             rest = left - limits.size[j]
@@ -162,12 +170,24 @@ def sift_down(labels: Labels, at: int, count: int) -> None:
 
 
 @inline
+def champion_uses_less(limits: Limits, labels: Labels, parent: int, i: int, j: int) -> bool:
+    for r in range(limits.most.shape[1]):
+        used = labels.used[parent, r] + limits.use[j * len(limits.size) + i, r]
+        if labels.used[labels.champion[j], r] > used:
+            return False
+    return True
+
+
+@inline
 def gather(limits: Limits, prices: Prices, labels: Labels, j: int, level: int, below: float) -> int:
     """Make a heap of the paths that reach this bucket for less than `below`. Returns its size."""
     before, count, visit = level - limits.size[j], 0, prices.visit[j]
     if before == 0:
         labels.heap_cost[0], labels.heap_parent[0] = prices.first[j] + visit, -1
         return int(labels.heap_cost[0] < below)
+    champion = labels.champion_cost[j]
+    if not limits.most.shape[1]:
+        below = min(below, champion)
     choices = prices.near.shape[1] if prices.near.size else labels.reached_count[before]
     labels.tally[1] += choices
     for k in range(choices):
@@ -180,6 +200,8 @@ def gather(limits: Limits, prices: Prices, labels: Labels, j: int, level: int, b
             if cost >= below:
                 break
             if labels.visited[parent] & limits.ng_bit[i, j]:
+                continue
+            if cost >= champion and champion_uses_less(limits, labels, parent, i, j):
                 continue
             for word in range(prices.members.shape[1]):
                 cost += penalties(prices, word, labels.odd[parent, word] & prices.members[j, word])
@@ -215,23 +237,26 @@ def extend(limits: Limits, prices: Prices, labels: Labels, parent: int, j: int, 
 
 
 @inline
+def dominates(limits: Limits, prices: Prices, labels: Labels, other: int, new: int) -> bool:
+    if labels.visited[other] & ~labels.visited[new]:
+        return False
+    for r in range(limits.most.shape[1]):
+        if labels.used[other, r] > labels.used[new, r]:
+            return False
+    lead = labels.cost[new] - labels.cost[other]
+    for word in range(prices.members.shape[1]):
+        if lead >= 0:
+            lead -= penalties(prices, word, labels.odd[other, word] & ~labels.odd[new, word])
+    return lead >= 0
+
+
+@inline
 def is_dominated(limits: Limits, prices: Prices, labels: Labels, j: int, new: int) -> bool:
-    cost, unvisited = labels.cost[new], ~labels.visited[new]
     for rank in range(labels.ranked_count[j] - 1, -1, -1):
-        lead = cost - labels.ranked_cost[j, rank]
-        if lead < 0:
+        if labels.ranked_cost[j, rank] > labels.cost[new]:
             break
         labels.tally[1] += 4
-        other = labels.ranked[j, rank]
-        if labels.visited[other] & unvisited:
-            continue
-        for r in range(limits.most.shape[1]):
-            if labels.used[other, r] > labels.used[new, r]:
-                lead = -1.0
-        for word in range(prices.members.shape[1]):
-            if lead >= 0:
-                lead -= penalties(prices, word, labels.odd[other, word] & ~labels.odd[new, word])
-        if lead >= 0:
+        if dominates(limits, prices, labels, labels.ranked[j, rank], new):
             return True
     return False
 
@@ -250,7 +275,13 @@ def store(limits: Limits, prices: Prices, labels: Labels, j: int, level: int, ne
         labels.reached[level, labels.reached_count[level]] = j
         labels.reached_count[level] += 1
     labels.tally[0] = labels.end[level, j] = new + 1
-    cost += prices.last[j]
+    if labels.visited[new] == 1:
+        at_worst = cost
+        for word in range(prices.members.shape[1]):
+            at_worst += penalties(prices, word, labels.odd[new, word])
+        if at_worst < labels.champion_cost[j]:
+            labels.champion[j], labels.champion_cost[j] = new, at_worst
+    cost += prices.last[j] + prices.by_level[level]
     for r in range(limits.most.shape[1]):
         if labels.used[new, r] > limits.most_if_last[j, r]:
             cost = math.inf
@@ -272,6 +303,7 @@ def label(
         tally[0] = tally[1] = tally[2] = 0
         for j in range(n):
             labels.ranked_count[j], labels.route_cost[j] = 0, 0.0
+            labels.champion_cost[j] = math.inf
     pause = tally[1] + _WORK_FOR_A_CALL
     while level <= limits.levels and tally[1] < pause:
         labels.least_by_level[level], labels.reached_count[level] = 0.0, 0
@@ -285,10 +317,11 @@ def label(
                 below = min(below, labels.ranked_cost[j, labels.ranked_count[j] - 1])
             count = gather(limits, prices, labels, j, level, below)
             tally[1] += 20 * count
+            last_tried = count - _TRIES_FOR_A_LABEL * keep
             while count:
                 new = tally[0]
                 full = new == len(labels.cost) or labels.ranked_count[j] == labels.ranked.shape[1]
-                if full or new - labels.begin[level, j] == keep:
+                if full or new - labels.begin[level, j] == keep or count == last_tried:
                     tally[2] = 1
                     break
                 labels.cost[new], parent = labels.heap_cost[0], labels.heap_parent[0]

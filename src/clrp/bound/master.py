@@ -19,6 +19,7 @@ class Trips(NamedTuple):
     """Columns of the master problem."""
 
     block: Positions
+    level: Positions
     stops: Positions
     """A row for each trip, filled up with -1."""
     distance: Numbers
@@ -31,8 +32,11 @@ class Trips(NamedTuple):
         for part in parts:
             stops[at : (at := at + len(part.block)), : part.stops.shape[1]] = part.stops
         block = np.concatenate([np.zeros(0, np.int64), *(part.block for part in parts)])
+        level = np.concatenate([np.zeros(0, np.int64), *(part.level for part in parts)])
         distance = np.concatenate([[], *(part.distance for part in parts)])
-        return cls(block, stops, distance, np.concatenate([[], *(part.minutes for part in parts)]))
+        return cls(
+            block, level, stops, distance, np.concatenate([[], *(part.minutes for part in parts)])
+        )
 
     def taken(self, chosen: NDArray[Any]) -> Self:
         return type(self)(*(field[chosen] for field in self))
@@ -153,8 +157,9 @@ class Master:
     def _features_of(self, trips: Trips) -> Any:
         form, visited = self.form, trips.stops >= 0
         first = form.first[trips.block, None] + [0, DISTANCE, MINUTES]
-        features = np.hstack([first, form.before[trips.block, None] + trips.stops])
-        amounts = np.column_stack([np.ones(len(first)), trips.distance, trips.minutes, visited])
+        level, ones = form.first_level[trips.block] + trips.level, np.ones(len(first))
+        features = np.column_stack([first, level, form.before[trips.block, None] + trips.stops])
+        amounts = np.column_stack([ones, trips.distance, trips.minutes, ones, visited])
         present = amounts != 0
         starts = np.append(0, present.sum(axis=1).cumsum())
         shape = len(form.costs), len(first)

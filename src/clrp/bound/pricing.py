@@ -14,11 +14,11 @@ from clrp.bound.relaxation import Flags, Positions
 from clrp.bound.surcharges import cover
 from clrp.model.arguments import Numbers
 
-_MOST_LABELS, _MOST_AT_A_STOP = 500_000, 4096
+_MOST_LABELS, _MOST_AT_A_STOP = 1_500_000, 16_384
 _FEWEST_TRIPS, _MOST_TRIPS = 15, 60
 """From one pass over a block whose depot is closed, and over one whose depot is open."""
-_PASS_WORK, _STRAINING_WORK = 2e7, 2e8
-"""Steps of labelling that rule out a further pass, and further subset-row cuts."""
+_PASS_WORK, _SLOW_WORK, _STRAINING_WORK = 4e6, 2e7, 2e8
+"""In steps of labelling. A block that takes more than the first gets no further pass."""
 _NEGATIVE = -1e-6
 
 
@@ -30,7 +30,8 @@ class Effort(NamedTuple):
     passes: int
 
 
-QUICK, CAREFUL, EXACT = Effort(10, 1, 2), Effort(0, 3, 3), Effort(0, 2**31, 6)
+QUICK, WIDE = Effort(10, 1, 2), Effort(0, 1, 3)
+CAREFUL, EXACT = Effort(0, 4, 3), Effort(0, 2**31, 6)
 
 
 @dataclass
@@ -48,14 +49,29 @@ class Priced:
 class Pricing:
     def __init__(self, form: Formulation, clock: Clock) -> None:
         self._form, self._clock = form, clock
-        self.is_strained = False
-        """Whether the last exact pricing was slow or dropped labels."""
+        self._exact = Priced(np.zeros(0), work=int(_SLOW_WORK) + 1)
+        self._due = clock.seconds + 0.6 * clock.left
         graphs = [block.graph for block in form.blocks]
         shape = max(graph.levels for graph in graphs) + 1, max(g.roads.count for g in graphs)
         best, second = np.zeros((2, *shape))
         self._completions = Completions(best, np.zeros(shape, np.int64), second)
         resources = max(block.limits.most.shape[1] for block in form.blocks)
         self._labels = _new_labels(*shape, resources, words=1)
+
+    @property
+    def is_overdue(self) -> bool:
+        """Whether time may run out before the next exact pricing, which alone gives a bound."""
+        return self._clock.seconds > self._due
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether exact pricing, by its last call, is worth putting off."""
+        return self._exact.work > _SLOW_WORK
+
+    @property
+    def is_strained(self) -> bool:
+        """Whether it can bear no more subset-row cuts."""
+        return not self._exact.is_complete or self._exact.work > _STRAINING_WORK
 
     def price(self, master: Master, duals: Duals, effort: Effort, *, idle_depots: bool) -> Priced:
         """Without `idle_depots` it skips those that the LP leaves closed."""
@@ -77,6 +93,7 @@ class Pricing:
                 visit=np.where(served, visit, np.inf),
                 first=arcs.costs[n + depot, :n] + own[TRIPS],
                 last=arcs.costs[:n, n + depot].copy(),
+                by_level=own[VISITS + n : VISITS + n + graph.levels + 1],
                 near=arcs.near,
                 members=arcs.members,
                 memory=arcs.memory,
@@ -85,7 +102,10 @@ class Pricing:
             count = int(_FEWEST_TRIPS + opened * (_MOST_TRIPS - _FEWEST_TRIPS))
             self._price_block(b, prices, effort, count, priced)
         if effort is EXACT:
-            self.is_strained = not priced.is_complete or priced.work > _STRAINING_WORK
+            self._exact, self._due = priced, self._clock.seconds + 0.7 * self._clock.left
+            if not priced.is_complete:
+                for roads in {block.graph.roads for block in form.blocks}:
+                    roads.shrink_ng_sets()
         return priced
 
     def _price_block(
@@ -127,7 +147,9 @@ class Pricing:
     def _least_by_completion(self, graph: Graph, prices: Prices) -> Numbers:
         left = np.arange(1, graph.levels + 1)[:, None] - graph.size
         rest = self._completions.best[np.maximum(left, 0), np.arange(len(graph.size))]
-        return np.where(left >= 0, prices.first + prices.visit + rest, 0).min(axis=1, initial=0)
+        # The table prices a route that ends early as if it ended at the last level.
+        costs = prices.first + prices.visit + rest - prices.by_level[-1]
+        return np.where(left >= 0, costs, 0).min(axis=1, initial=0)
 
     def _trips(self, block: int, stops: Positions) -> Trips:
         graph, depot, *_ = self._form.blocks[block]
@@ -136,8 +158,9 @@ class Pricing:
         tours = np.hstack([home, np.where(stops >= 0, stops, home), home])
         legs, driven = (tours[:, :-1], tours[:, 1:]), tours[:, :-1] != tours[:, 1:]
         sums = ((table[legs] * driven).sum(axis=1) for table in (graph.distances, graph.minutes))
+        levels = (graph.size[stops] * (stops >= 0)).sum(axis=1)
         stops = np.where(stops >= 0, stops + graph.stops.start, -1)
-        return Trips(np.full(len(stops), block), stops, *sums)
+        return Trips(np.full(len(stops), block), levels, stops, *sums)
 
 
 def _paths(labels: Labels, n: int) -> tuple[Positions, Numbers]:
@@ -207,6 +230,8 @@ def _new_labels(levels: int, n: int, resources: int, words: int) -> Labels:
         ranked=whole(n, _MOST_AT_A_STOP),
         ranked_cost=np.zeros((n, _MOST_AT_A_STOP)),
         ranked_count=whole(n),
+        champion=whole(n),
+        champion_cost=np.zeros(n),
         heap_cost=np.zeros(most),
         heap_parent=whole(most),
         route_cost=np.zeros(n),

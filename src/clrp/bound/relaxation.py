@@ -157,7 +157,7 @@ class Relaxation:
         return floors
 
     def distances(self, sites: Positions) -> Numbers:
-        """Between each two of these. Infinite where there is no road."""
+        """Between each two of these."""
         instance = self.instance
         if instance.distances is None and instance.metric == "tenths":
             # numpy and the validator may round a half differently, so here it goes down.

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from clrp.bound.branching import branches, depot_to_branch_on, fractions
+from clrp.bound.branching import count_branches, depot_to_branch_on, fractions, stop_branches
 from clrp.bound.clock import Clock
 from clrp.bound.convergence import IDLE_TRIPS_FOR_A_STOP, converge
 from clrp.bound.cuts import subset_row_cuts
@@ -25,6 +25,8 @@ MOST_EXACT_STOPS = 60
 """With more, the LP is solved by the first-order method."""
 _LEAD = 2e-3
 """A node is put back once its bound is this share above the next one's."""
+_FEW_TRIPS = 16
+"""With so few, one more or less matters most, so their counts come before subset-row cuts."""
 _TAILING = 3e-4
 """Subset-row cuts give way to branching when a round lifts the LP by less than this share."""
 
@@ -108,10 +110,16 @@ class Tree:
             children = [_Node(node.floors.copy(), node.state) for _ in range(2)]
             children[0].floors[0, depot] = children[1].floors[1, depot] = math.inf
             return children
+        rows = count_branches(master) if master.shares.sum() <= _FEW_TRIPS else []
         rising = master.objective > (1 + _TAILING) * node.before_cuts
-        if rising and not self._pricing.is_strained and (cuts := subset_row_cuts(master)):
+        if (
+            not rows
+            and rising
+            and not self._pricing.is_strained
+            and (cuts := subset_row_cuts(master))
+        ):
             return [_Node(node.floors, node.state, cuts, master.objective)]
-        if rows := branches(master):
+        if rows := rows or count_branches(master) or stop_branches(master):
             return [_Node(node.floors.copy(), node.state, [row]) for row in rows]
         if master.is_exact:
             return []
