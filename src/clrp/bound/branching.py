@@ -44,7 +44,7 @@ def stop_branches(master: Master) -> list[Row]:
     """On a stop's depot or an edge, and when those are decided, on a stop's type of vehicle."""
     form, features, n = master.form, master.features(), master.form.stop_count
     served, flows = visits_by_depot(form, features), np.triu(edge_flows(form, *master.support()))
-    sums = [
+    sums: list[tuple[Row, float]] = [
         (linear([(form.visits(at % n, at // n), 1)]), served.flat[at])
         for at in _most_fractional(master, served)
     ]

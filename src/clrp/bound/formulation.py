@@ -1,9 +1,9 @@
 """The master problem in terms of features, which its costs and most of its rows are linear in.
 
 A feature is a variable, such as a depot's, or a sum over the trips of one block: their number,
-distance or minutes, their visits to a stop, or how many end at a level. A block is a day, a depot and a type of vehicle.
-So the duals give a price for each feature, and the pricing needs to know no row but the cuts on
-sets of stops.
+distance or minutes, their visits to a stop, or how many end at a level. A block is a day, a depot
+and a type of vehicle. So the duals give a price for each feature, and the pricing needs to know
+no row but the cuts on sets of stops.
 """
 
 import math
