@@ -153,7 +153,6 @@ def by_checks(instance, checks, plan=None):
 def check_network(seed, patch):
     try:
         instance = random_network(seed)
-        methods.Relaxation(instance)
         best = best_plans(instance)
         bound = by_checks(instance, 3000)
     except InputError:

@@ -104,9 +104,9 @@ def test_a_job_that_enters_code_of_another_use_fails(tmp_path):
 def test_every_mark_names_a_use_and_every_import_is_followed():
     source = "".join(file.read_text(encoding="utf-8") for file in ROOT.glob("src/**/*.py"))
     uses = frozenset(re.findall(r'only_for\("(.*?)"\)', source))
-    assert uses - ANY_USE == {"exports"}
+    assert uses - ANY_USE == {"exports", "bounds"}
     graph = grimp.build_graph("clrp", cache_dir=None)
-    for stage in "solve", "report":
+    for stage in "solve", "bound", "report":
         assert graph.find_upstream_modules(f"clrp.cli.{stage}") <= set(modules_of(stage, uses))
 
 

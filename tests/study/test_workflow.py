@@ -128,6 +128,12 @@ def test_a_comment_and_other_cores_run_nothing(study):
     assert "Nothing to be done" in study.snakemake("--cores=5")
 
 
+def test_asking_for_bounds_repeats_no_run(study):
+    section = CONFIG["studies"]["small"] | {"bounds": {"seconds": 1}}
+    study.configure(CONFIG["variants"], **section)
+    assert study.planned() == {"bound": 1, "report": 1}
+
+
 def test_a_variants_threads_are_reserved(study):
     variants = {"two": {"preset": "hgamp-plus", "threads": 2}}
     study.configure(variants, instances=["tiny"], algorithms=["two"], seeds=1, iterations=200)

@@ -20,8 +20,9 @@ class Clock:
     def left(self) -> float:
         return self.limit - self.seconds
 
-    def part(self, limit: float) -> "Clock":
-        return Clock(limit, self._now, self._stop)
+    def part(self, limit: float, stop: Callable[[], bool] = bool) -> "Clock":
+        """It also expires when this one is stopped."""
+        return Clock(limit, self._now, lambda: self._stop() or stop())
 
     def check(self) -> None:
         if self._stop() or self.left <= 0:

@@ -14,7 +14,9 @@ from clrp.bound.proof import Proof
 from clrp.bound.relaxation import Relaxation
 from clrp.bound.tree import Tree
 from clrp.core.compiled.jit import load_kernels
+from clrp.model.costs import paid_depots
 from clrp.model.days import one_day
+from clrp.model.solution import Solution
 
 _MOST_STOPS, _MOST_ARCS, _MOST_VISITS = 2500, 8_000_000, 1_000_000
 """For the tree, whose memory grows with the arcs of all types and the visits of all depots."""
@@ -52,6 +54,22 @@ def prove(network: Relaxation, proof: Proof, clock: Clock) -> None:
         Tree(network, proof, flow.prices(), clock).grow()
     elif by_day:
         _prove_by_day(network, proof, efforts, clock)
+
+
+def probe_depots(proof: Proof, plan: Solution, clock: Clock) -> None:
+    """Bound each depot's other choice than the best plan's, until that cannot beat this plan."""
+    network, instance = proof.network, proof.network.instance
+    opened = paid_depots(instance, plan.routes if proof.routes is None else proof.routes)
+    decided = proof.settles(proof.floors, plan.cost).any(axis=0)
+    depots = np.flatnonzero(network.usable & ~decided).tolist()
+    for done, depot in enumerate(depots):
+        clock.check()
+        name, side = instance.depot_ids[depot], int(depot not in opened)
+        changed = Relaxation(instance.forcing(open=[name] * side, close=[name] * (1 - side)))
+        own = Proof(changed, plan.cost)
+        with suppress(Expired):
+            prove(changed, own, clock.part(clock.left / (len(depots) - done), own.has_plan))
+        proof.floors[side, depot] = max(proof.floors[side, depot], own.bound)
 
 
 def _fits(network: Relaxation, stops: np.ndarray) -> bool:

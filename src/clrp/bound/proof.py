@@ -34,6 +34,9 @@ class Proof:
     def is_loose(self) -> bool:
         return self.bound <= self._loose_bound
 
+    def has_plan(self) -> bool:
+        return self.routes is not None
+
     def mark_loose(self) -> None:
         """The bound so far is a quick one."""
         self._loose_bound = self.bound

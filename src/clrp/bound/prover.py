@@ -9,7 +9,7 @@ from copy import copy
 import numpy as np
 
 from clrp.bound.clock import Clock, Expired
-from clrp.bound.methods import load_bound, prove
+from clrp.bound.methods import load_bound, probe_depots, prove
 from clrp.bound.proof import Proof
 from clrp.bound.relaxation import Relaxation
 from clrp.bound.result import Bound
@@ -78,6 +78,8 @@ def bound_by(
     try:
         with suppress(Expired):
             prove(network, proof, clock)
+            if plan and not proof.settles(proof.bound, cost):
+                probe_depots(proof, plan, clock)
     except KeyboardInterrupt:
         interrupted = True
     if proof.bound == math.inf:
