@@ -87,7 +87,7 @@ class Algorithm(ABC):
     def __hash__(self) -> int:
         return hash(self.key)
 
-    def limits(self, customers: int) -> tuple[float | None, float | None]:
+    def limits(self, customers: int, days: int = 1) -> tuple[float | None, float | None]:
         """Its seconds and its iterations on an instance of this size."""
         assert self.budget is not None
         unit, amount = self.budget
@@ -163,9 +163,9 @@ class Preset(Algorithm):
         threads = ["--threads", str(self.threads)] if self.threads > 1 else []
         return ["--preset", self.preset, *budget, *threads, *set_arguments(self.changes)]
 
-    def limits(self, customers: int) -> tuple[float | None, float | None]:
+    def limits(self, customers: int, days: int = 1) -> tuple[float | None, float | None]:
         if self.budget is None:
-            return default_budget(self.parameters, customers)
+            return default_budget(self.parameters, customers, days)
         return super().limits(customers)
 
 

@@ -13,8 +13,10 @@ from typing import Any, NamedTuple
 from clrp.catalogue.entries import CATALOGUE, Entry
 from clrp.formats.instances import read_as_in_study
 from clrp.formats.text import WORKBOOK_SUFFIXES
+from clrp.model.days import day_count
 from clrp.model.errors import InputError
 from clrp.model.instance import Instance
+from clrp.search.parameters import unfiltered_terms
 from clrp.study.software import READERS, Uses
 
 _READERS = {".json": "Schneider", ".vrp": "VRPLIB"} | dict.fromkeys(
@@ -39,6 +41,9 @@ class Case(NamedTuple):
     """The files that its tables were read from, if it has tables."""
     format: str = ""
     """As its account names it. Empty for a file that may not be there yet."""
+    days: int = 1
+    filtered: bool = True
+    """Whether `clrp filter` takes its terms. If not, each run chooses its depots alone."""
 
     @property
     def readers(self) -> Uses:
@@ -167,5 +172,6 @@ def _own_case(path: Path, options: Mapping[str, Any]) -> Case:
     tables = {str(path / table.source) if path.is_dir() else safe for table in read}
     tables = {file for file in tables if Path(file).exists()}  # flags may stand in for a table
     kind = instance.account.format if instance.account else ""
-    case = Case(key, instance.name, "own", safe, *size)
+    case = Case(key, instance.name, "own", safe, *size, days=day_count(instance))
+    case = case._replace(filtered=not unfiltered_terms(instance))
     return case._replace(reading=reading, tables=tuple(sorted(tables)), format=kind)

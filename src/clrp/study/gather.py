@@ -110,7 +110,7 @@ def _circumstances(
     starved = "run" if is_starved(run["seconds"], run["cpu_seconds"], algorithm.threads) else ""
     if origin := read_origin(output):  # which alone knows of the run's filter
         starved = origin.starved or starved
-    time_limit, iteration_limit = algorithm.limits(case.customers)
+    time_limit, iteration_limit = algorithm.limits(case.customers, case.days)
     return {
         "solution": output,
         "starved": starved,

@@ -27,7 +27,7 @@ def filter_minutes(case: Case) -> int:
 
 def solve_seconds(case: Case, algorithm: Algorithm) -> float:
     """How long a run is expected to take, fitted to `hgamp-b` in docs/performance.md."""
-    seconds, iterations = algorithm.limits(case.customers)
+    seconds, iterations = algorithm.limits(case.customers, case.days)
     return seconds or (iterations or 0) * 3e-6 * (20 + case.customers)
 
 

@@ -142,20 +142,20 @@ class Steps:
             step.files = [*step.files, *algorithm.files]
             step.threads = algorithm.threads
             return step
+        given, options, uses = [], [], {*SEARCHES, *FILTERS}
         if isinstance(algorithm, Tuned):  # whose filters run within it, with their tuned values
-            preset, flag, given = algorithm.tuning.algorithm, "--parameters", self.tune
-            uses = {*SEARCHES, *FILTERS}
+            preset, given = algorithm.tuning.algorithm, [self.tune]
+            options = ["--parameters", self.tune.output]
         else:
             assert isinstance(algorithm, Preset)
-            preset, flag, given = (
-                algorithm,
-                "--configurations",
-                self.filter(case, algorithm.ranking),
-            )
-            uses = {preset.parameters.search, *(stage.name for stage in preset.stages)}
+            preset = algorithm
+            if case.filtered:
+                given = [self.filter(case, algorithm.ranking)]
+                options = ["--configurations", given[0].output]
+                uses = {preset.parameters.search, *(stage.name for stage in preset.stages)}
         command = ["clrp", "solve", *case.arguments, *preset.arguments, "--seed", str(seed)]
-        command += [flag, given.output, "--finished-only"]
-        step = self._step(case, "solve", "solve", output, command, [given], uses)
+        command += [*options, "--finished-only"]
+        step = self._step(case, "solve", "solve", output, command, given, uses)
         step.after, step.threads = [self.compile], algorithm.threads
         return step
 

@@ -82,5 +82,5 @@ class Tuned(Algorithm):
     def key(self) -> str:
         return f"tuned-{digest(self.tuning.output)}/{self.budget or 'default'}"
 
-    def limits(self, customers: int) -> tuple[float | None, float | None]:
-        return self.tuning.algorithm.limits(customers)
+    def limits(self, customers: int, days: int = 1) -> tuple[float | None, float | None]:
+        return self.tuning.algorithm.limits(customers, days)
