@@ -16,7 +16,7 @@ from clrp.model.arguments import Numbers
 
 _VIOLATION = 0.02
 _MOST_CAPACITY_CUTS = 40
-_SUBSETS_FOR_A_STOP = 2
+_SUBSETS_FOR_A_STOP, _PARTNERS, _MOST_TRIPLES = 2, 50, 50_000
 
 
 def robust_cuts(master: Master, *, thorough: bool) -> list[Row]:
@@ -160,11 +160,15 @@ def subset_row_cuts(master: Master) -> list[Row]:
 
 
 def _likely_triples(serves: sparse.csr_array, shares: Numbers) -> Positions:
-    """Those whose pairs share trips that add up to more than 1."""
-    together, triples = ((serves * shares) @ serves.T).toarray(), [np.zeros((0, 3), np.int64)]
+    """Those whose pairs share trips that add up to more than 1, as a violation needs."""
+    together, triples, sums = ((serves * shares) @ serves.T).toarray(), [], []
     for stop, row in enumerate(together):
         others = np.flatnonzero(row[stop + 1 :]) + stop + 1
-        sums = together[np.ix_(others, others)] + row[others] + row[others, None]
-        pairs = others[np.argwhere(np.triu(sums > 1 + _VIOLATION, 1))]
-        triples.append(np.column_stack([np.full(len(pairs), stop), pairs]))
-    return np.concatenate(triples)
+        others = others[np.argsort(-row[others], kind="stable")[:_PARTNERS]]
+        shared = together[np.ix_(others, others)] + row[others] + row[others, None]
+        likely = np.triu(shared > 1 + _VIOLATION, 1)
+        triples.append(np.insert(others[np.argwhere(likely)], 0, stop, axis=1))
+        sums.append(shared[likely])
+    # A sum near 3 is that of three stops which are always served together.
+    promise = np.abs(np.concatenate(sums) - 1.5)
+    return np.concatenate(triples)[np.argsort(promise, kind="stable")[:_MOST_TRIPLES]]
