@@ -106,11 +106,8 @@ def _capacity_cuts(master: Master) -> list[Row]:
         stops = np.flatnonzero((form.network.day == day) & ~form.network.is_split)
         loads = shares[stops, shares[stops].sum(axis=0).argmax()]
         count = len(stops)
-        order, sizes, excess = (
-            np.zeros((count, count), np.int64),
-            np.zeros(count, np.int64),
-            np.zeros(count),
-        )
+        order, sizes = np.zeros((count, count), np.int64), np.zeros(count, np.int64)
+        excess = np.zeros(count)
         grow_sets(flows[np.ix_(stops, stops)], loads, np.zeros(count), order, sizes, excess)
         for seed in np.flatnonzero(excess > _VIOLATION):
             chosen = order[seed, : sizes[seed]]
@@ -133,15 +130,9 @@ def subset_row_cuts(master: Master) -> list[Row]:
     np.add.at(serves, (trips.stops, np.arange(len(shares))[:, None]), 1)
     serves = serves[:-1] * ~form.network.is_split[:, None]
     triples = _likely_triples(sparse.csr_array(serves), shares)
-    excess = np.concatenate(
-        [
-            [],
-            *(
-                serves[part].sum(axis=1, dtype=np.int8) // 2 @ shares - 1
-                for part in np.array_split(triples, 1 + len(triples) // 2000)
-            ),
-        ]
-    )
+    parts = np.array_split(triples, 1 + len(triples) // 2000)
+    pairs = (serves[part].sum(axis=1, dtype=np.int8) // 2 for part in parts)
+    excess = np.concatenate([counts @ shares for counts in pairs]) - 1
     uses, cuts = np.zeros(form.stop_count, np.int64), list[Row]()
     for at in np.argsort(-excess, kind="stable"):
         if excess[at] < 2.5 * _VIOLATION or len(cuts) > 10 + form.stop_count // 3:

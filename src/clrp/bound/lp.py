@@ -146,10 +146,8 @@ class FirstOrder:
 
     def delete(self, columns: Flags, rows: Flags) -> None:
         self._matrix = self._matrix[:, ~columns][~rows]
-        self._columns, self._rows = (
-            self._columns.compress(~columns, 1),
-            self._rows.compress(~rows, 1),
-        )
+        self._columns = self._columns.compress(~columns, axis=1)
+        self._rows = self._rows.compress(~rows, axis=1)
 
     def start(self) -> tuple[Numbers, Numbers]:
         return self._columns[3].copy(), self._rows[2].copy()
@@ -159,48 +157,28 @@ class FirstOrder:
         self._columns[3, : len(values)], self._rows[2, : len(duals)] = values, duals
 
     def solve(self, restarts: int = _RESTARTS) -> Answer:
-        matrix, (costs, least, most, values), (low, high, duals, drift) = (
-            self._matrix,
-            self._columns,
-            self._rows,
-        )
-        sizes, squares = abs(matrix), matrix.power(2)
+        matrix, sizes, squares = self._matrix, abs(self._matrix), self._matrix.power(2)
+        (costs, least, most, values), (low, high, duals, drift) = self._columns, self._rows
         entries = matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data
         problem = Matrix(costs, *entries, np.zeros(len(duals)))
         for _ in range(restarts):
             self._clock.check()
-            # Any weights give steps that converge (Pock and Chambolle 2011).
-            weights = np.minimum(values, 1) + _IDLE_WEIGHT
-            weights[least == most] = 1e-9
+            # Any positive weights and scales give steps that converge (Pock and Chambolle 2011).
+            weights = np.where(least == most, 1e-9, np.minimum(values, 1) + _IDLE_WEIGHT)
             units = (sizes @ weights + 1e-9) / (squares @ weights + 1e-9)
             scales = units * _DUAL_WEIGHT + np.minimum(_DRIFT * np.abs(drift), units * 1000)
-            before = duals.copy()
             steps = weights / np.maximum(sizes.T @ scales, 1e-9)
-            dual_steps = scales / np.maximum(sizes @ weights, 1e-9)
+            dual_steps, before = scales / np.maximum(sizes @ weights, 1e-9), duals.copy()
             columns = Side(least, most, steps, values, *np.zeros((2, len(values))))
-            iterate(
-                problem,
-                columns,
-                Side(low, high, dual_steps, duals, *np.zeros((2, len(duals)))),
-                _ITERATIONS,
-            )
+            rows = Side(low, high, dual_steps, duals, *np.zeros((2, len(duals))))
+            iterate(problem, columns, rows, _ITERATIONS)
             drift[:] = _FADE * drift + duals - before
-        reduced_costs = costs - matrix.T @ duals
-        activity = matrix @ values
-        off = np.where(
-            duals > 0,
-            activity - low,
-            np.where(duals < 0, activity - high, activity - activity.clip(low, high)),
-        )
-        sides = np.where(duals > 0, low, np.where(duals < 0, high, 0))
+        reduced_costs, activity = costs - matrix.T @ duals, matrix @ values
+        sides = np.select([duals > 0, duals < 0], [low, high], activity.clip(low, high))
         # The Lagrangian's value is nearer to the optimum than the cost of the values is.
-        return Answer(
-            duals @ sides + reduced_costs @ values,
-            values.copy(),
-            duals.copy(),
-            reduced_costs,
-            np.abs(off) @ units,
-        )
+        objective = duals @ sides + reduced_costs @ values
+        violation = np.abs(activity - sides) @ units
+        return Answer(objective, values.copy(), duals.copy(), reduced_costs, violation)
 
     def idle(self) -> tuple[Flags, Flags]:
         return self._columns[3] < 1e-4, self._rows[2] == 0

@@ -11,9 +11,10 @@ from clrp.bound.instant import instant_floors
 from clrp.bound.lp import FirstOrder
 from clrp.bound.pricing import Pricing
 from clrp.bound.proof import Proof
-from clrp.bound.relaxation import Relaxation
+from clrp.bound.relaxation import Positions, Relaxation
 from clrp.bound.tree import Tree
 from clrp.core.compiled.jit import load_kernels
+from clrp.model.arguments import Numbers
 from clrp.model.costs import paid_depots
 from clrp.model.days import one_day
 from clrp.model.solution import Solution
@@ -38,15 +39,13 @@ def prove(network: Relaxation, proof: Proof, clock: Clock) -> None:
         proof.offer([])
         return
     stops = np.diff(network.day_begin)
-    efforts = stops**2 / _PAIRS_FOR_A_SECOND
-    whole = _fits(network, stops) and efforts.sum() < clock.limit
-    efforts = 4 * efforts + _SECONDS_FOR_A_DAY
-    by_day = (
-        len(stops) > 1 and _fits(network, stops.max(keepdims=True)) and efforts.sum() < clock.limit
-    )
+    seconds = stops**2 / _PAIRS_FOR_A_SECOND
+    whole = _fits(network, stops) and seconds.sum() < clock.limit
+    efforts, largest = 4 * seconds + _SECONDS_FOR_A_DAY, stops.max(keepdims=True)
+    by_day = len(stops) > 1 and _fits(network, largest) and efforts.sum() < clock.limit
     flow, first = Flow(network, clock), whole or by_day
-    seconds = min(clock.left, 1e9) * (_QUICK_SHARE if first else 1)
-    for floors in flow.ascent(seconds, _QUICK_ITERATIONS if first else _LONG_ITERATIONS):
+    budget = min(clock.left, 1e9) * (_QUICK_SHARE if first else 1)  # the limit may be infinite
+    for floors in flow.ascent(budget, _QUICK_ITERATIONS if first else _LONG_ITERATIONS):
         proof.raise_floors(floors)
         proof.mark_loose()
         clock.check()
@@ -72,7 +71,7 @@ def probe_depots(proof: Proof, plan: Solution, clock: Clock) -> None:
         proof.floors[side, depot] = max(proof.floors[side, depot], own.bound)
 
 
-def _fits(network: Relaxation, stops: np.ndarray) -> bool:
+def _fits(network: Relaxation, stops: Positions) -> bool:
     arcs = ((stops + network.instance.depot_count) ** 2).sum() * len(network.types)
     depots = sum(1 if vehicle.depot else network.usable.sum() for vehicle in network.types)
     return (
@@ -80,7 +79,7 @@ def _fits(network: Relaxation, stops: np.ndarray) -> bool:
     )
 
 
-def _prove_by_day(network: Relaxation, proof: Proof, efforts: np.ndarray, clock: Clock) -> None:
+def _prove_by_day(network: Relaxation, proof: Proof, efforts: Numbers, clock: Clock) -> None:
     """Each day chooses its own depots, and pays a share of their opening costs by its stops."""
     total = 0.0
     for day in range(network.day_count):

@@ -21,7 +21,10 @@ class Proof:
         self.routes: Sequence[Route] | None = None
         """Those of a plan that is cheaper than any that was given."""
         self.by_day = False
-        self._loose_bound, self._attained = 0.0, math.inf
+        """Whether the bound lets each day choose its own depots."""
+        self._loose_bound = 0.0
+        self._attained = math.inf
+        """The least cost of a plan that is known to be valid here. No bound may pass it."""
         self.floors = np.zeros((2, network.instance.depot_count))
         self.floors[0, network.forced] = math.inf
         self.floors[1, ~(network.usable | network.forced)] = math.inf

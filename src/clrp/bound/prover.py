@@ -11,12 +11,12 @@ import numpy as np
 from clrp.bound.clock import Clock, Expired
 from clrp.bound.methods import load_bound, probe_depots, prove
 from clrp.bound.proof import Proof
-from clrp.bound.relaxation import Relaxation
+from clrp.bound.relaxation import Flags, Relaxation
 from clrp.bound.result import Bound
 from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
 from clrp.model.feasibility import check_feasible
 from clrp.model.instance import Instance
-from clrp.model.solution import Solution
+from clrp.model.solution import Configuration, Solution
 from clrp.model.terms import terms_of
 from clrp.model.validation import validate
 
@@ -103,16 +103,12 @@ def _result(
 ) -> Bound:
     instance, cheaper = proof.network.instance, None
     if proof.routes is not None:
-        forced = (
-            {at for at, status in enumerate(instance.depot_status) if status == state}
-            for state in ("open", "closed")
-        )
-        opened, closed = (tuple(sorted(depots)) for depots in forced)
+        status = np.array(instance.depot_status)
         cheaper = Solution(
             tuple(proof.routes),
             proof.cost,
-            forced_open=opened,
-            forced_closed=closed,
+            forced_open=_positions(status == "open"),
+            forced_closed=_positions(status == "closed"),
             min_depots=instance.min_depots,
             max_depots=instance.max_depots,
             split_orders=instance.split_orders,
@@ -122,28 +118,30 @@ def _result(
     if cost is not None and not proof.settles(proof.bound, cost):
         must = proof.settles(proof.floors, cost) & proof.network.usable & ~proof.network.forced
     loose = proof.is_loose and not proof.settles(proof.bound)
-    relaxed = _relaxed_by_routes(instance, terms) + ["days"] * proof.by_day
-    if loose:
-        relaxed = [*(term for term in terms if term not in _QUICKLY_HELD)]
-        relaxed += ["--split-orders"] * bool(proof.network.is_split.any())
-    elif proof.network.is_split.any():
-        relaxed.append("--split-orders")
     return Bound(
         lower_bound=proof.bound,
         cost=cost,
-        must_open=tuple(np.flatnonzero(must[0]).tolist()),
-        must_close=tuple(np.flatnonzero(must[1]).tolist()),
+        must_open=_positions(must[0]),
+        must_close=_positions(must[1]),
         cheaper=cheaper,
-        relaxed=tuple(relaxed),
+        relaxed=_relaxed(proof, terms, loose),
         loose=loose,
         seconds=seconds,
         interrupted=interrupted,
     )
 
 
-def _relaxed_by_routes(instance: Instance, terms: list[str]) -> list[str]:
-    """The pricing knows single trips, and not how long they wait."""
+def _positions(chosen: Flags) -> Configuration:
+    return tuple(np.flatnonzero(chosen).tolist())
+
+
+def _relaxed(proof: Proof, terms: list[str], loose: bool) -> tuple[str, ...]:
+    """The quick bounds know few terms. The pricing knows single trips, but not how they wait."""
+    instance = proof.network.instance
     partly = ["max_trips", "release_time", *(term for term in terms if term.startswith("pickup"))]
     if instance.windows[instance.depot_count :, 0].any() or instance.release_times.any():
         partly += "cost_per_hour", "max_duration"
-    return [term for term in terms if term in partly]
+    if proof.by_day:
+        partly += "days", "--min-depots"
+    relaxed = [term for term in terms if (term not in _QUICKLY_HELD if loose else term in partly)]
+    return *relaxed, *["--split-orders"] * bool(proof.network.is_split.any())
