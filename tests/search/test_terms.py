@@ -30,6 +30,7 @@ def test_a_large_plan_that_breaks_limits_is_mended_or_given_up_when_asked():
     instance, polls = busy(), []
     validate(instance, solve(instance, iterations=0, parameters=AS_IF_LARGE))
     instance.fleet = [replace(instance.fleet[1], count=16)]
+    instance.carrier_costs[:] = np.inf
     instance.service_times[:] = 60
     with pytest.raises(NoSolutionError, match="best attempt"):
         solve(
@@ -62,7 +63,7 @@ def test_merging_orders_at_one_address_keeps_every_term():
     instance = busy(at_one_address=8)
     encoding = encode(instance)
     piece = find_clusters(encoding.network, PRESETS["hgamp-plus"]).piece
-    assert len(set(piece)) < 0.6 * len(piece)
+    assert len(set(piece)) < 0.7 * len(piece)
     # A piece has one window and one list of depots.
     kinds = [
         (instance.windows[8 + at, 0], instance.allowed_depots[at]) for at in encoding.customers

@@ -31,8 +31,9 @@ def merged(
         return part
     terms, sites = part.terms, part.terms.sites
     joined = join_runs(network, *flattened(paths), np.zeros_like(long), vehicles[long])
-    sites[empty] = 0
-    sites.latest[empty], sites.parts[empty] = NO_LIMIT, 1
+    for name in "length", "duration", "earliest", "release", "stops", "breaches":
+        sites[name][empty] = 0
+    sites.latest[empty] = sites.carrier_price[empty] = NO_LIMIT
     # Breaches depend on the depot and the vehicle, so a row of the barred ones stands for them.
     for name in set(sites.dtype.names) & set(joined.segments.dtype.names) - {"breaches"}:
         sites[name][long] = joined.segments[name]

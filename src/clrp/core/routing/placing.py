@@ -8,7 +8,7 @@ from clrp.core.compiled.rng import uniform
 from clrp.core.data.problem import Problem
 from clrp.core.data.terms import NO_CARRIER, NO_LIMIT
 from clrp.core.evaluation.duration import earliest_end, least_warp
-from clrp.core.evaluation.journey import cost_of, journey_of, penalised_cost
+from clrp.core.evaluation.journey import cost_of, journey_of, no_journey, penalised_cost
 from clrp.core.evaluation.load import (
     copy_further,
     join_further,
@@ -83,17 +83,22 @@ def _other_vehicle(
     """
     terms, totals = problem.terms, plan.routes[route]
     penalty = plan.state.route_penalty + strictness
-    journey = with_other_trips(
-        problem, plan, route, as_journey(problem, plan, route, totals.vehicle)
-    )
+    journey = no_journey()  # until a vehicle needs it
     room = spare_capacity(problem, 0, totals.vehicle)
     any_size = len(plan.further) > 0 or is_barred(problem, customer, totals.depot, totals.vehicle)
     best, choice = bound + plan.evaluations[route].cost, (0.0, 0.0, NO_VEHICLE)
     for vehicle in range(terms.own_vehicles):
         larger = any_size or spare_capacity(problem, 0, vehicle) > room
+        if not (larger and terms.available[totals.depot, vehicle]) or vehicle == totals.vehicle:
+            continue
+        switching = switching_penalty(problem, plan, totals.vehicle, vehicle, strictness)
+        if switching >= best or is_barred(problem, customer, totals.depot, vehicle):
+            continue
+        if journey.trips == 0:
+            own = as_journey(problem, plan, route, totals.vehicle)
+            journey = with_other_trips(problem, plan, route, own)
         cost = cost_of(problem, journey, vehicle)
-        if larger and cost < best and terms.available[totals.depot, vehicle]:
-            switching = switching_penalty(problem, plan, totals.vehicle, vehicle, strictness)
+        if cost < best:
             excess = _least_excess(problem, plan, route, customer, vehicle)
             value = cost + switching + penalty * excess
             if value < best and _may_take_over(problem, plan, route, vehicle):
