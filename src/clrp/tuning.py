@@ -253,7 +253,6 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     vehicle_trade_rate: float = bounded(0.15, 0, 1)
     # Where vehicles reload, this share of the steps move whole trips.
     trip_rate: float = bounded(0.15, 0, 1)
-    packing_reward: float = bounded(0.0, 0)
     # Half of the steps put customers back as if the carrier were dearer, by up to this factor.
     carrier_reluctance: float = bounded(4.0, 1, 1000)
     # It may open and close a depot as it likes if that costs no more than a vehicle and so many

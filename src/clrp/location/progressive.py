@@ -9,8 +9,8 @@ import numpy as np
 from clrp.core.compiled.arrays import Flags, Floats, Integers
 from clrp.core.compiled.jit import kernel
 from clrp.core.data.encoding import Encoding
-from clrp.core.data.network import round_trips
 from clrp.core.data.problem import Problem
+from clrp.core.data.tables import round_trips
 from clrp.core.routing.savings import (
     Savings,
     join_pairs,

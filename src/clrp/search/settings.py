@@ -11,6 +11,7 @@ from clrp.core.genetic.recombination import Mating
 from clrp.core.routing.annealing import Annealing
 from clrp.core.routing.neighbourhood import Neighbourhood
 from clrp.core.routing.repair import Repair, widest_neighbourhood
+from clrp.core.routing.ruin import Ruin
 from clrp.core.solution.operators import (
     CROSS_HEADS,
     CROSS_TAILS,
@@ -81,13 +82,15 @@ class Settings:
         pace = min(1.0, max(parameters.slowest_pace, pace))
         reach = round(between(parameters.reach, parameters.long_reach, max(tight, long)))
         self.annealing = Annealing(
-            mean_removed=parameters.mean_removed,
-            longest_string=parameters.longest_string,
-            reach=reach,
+            ruin=Ruin(
+                mean_removed=parameters.mean_removed,
+                longest_string=parameters.longest_string,
+                reach=reach,
+                split_rate=parameters.split_rate / (1 + long),
+            ),
             near_places=parameters.near_places * (long >= 0.5),
             warmth=_warmth(problem, parameters.local_heat * long),
             blink_rate=parameters.blink_rate,
-            split_rate=parameters.split_rate / (1 + long),
             reroot_rate=parameters.reroot_rate * parameters.route_moves,
             new_route_rate=parameters.new_route_rate,
             tighten=parameters.tighten**pace,
@@ -101,7 +104,6 @@ class Settings:
             switch_rate=parameters.switch_rate,
             trade_rate=parameters.vehicle_trade_rate * problem.terms.mixed,
             trip_rate=parameters.trip_rate,
-            packing_reward=parameters.packing_reward,
             reluctance=parameters.carrier_reluctance,
         )
 

@@ -20,14 +20,12 @@ from clrp.core.compiled.arrays import (
     SingleTable,
 )
 from clrp.core.data.big_m import MOST_FACTOR, first_big_m, lower_costs
-from clrp.core.data.problem import Problem, Quotas, find_neighbours
-from clrp.core.data.terms import NO_CARRIER, NO_LIMIT, NO_TERMS, TIE, Terms
+from clrp.core.data.problem import Problem, Quotas
+from clrp.core.data.tables import with_tables
+from clrp.core.data.terms import NO_CARRIER, NO_LIMIT, NO_TERMS, Terms
 from clrp.core.data.travel import Travel, tabulated
 from clrp.model.arguments import Numbers
-from clrp.model.size import check_table_size
 
-NEIGHBOURS = 100
-_WAITING, _LATENESS = 0.2, 1.0
 _SAMPLED_LEGS = 10**6
 _MOST_COMPARED_PAIRS = 10**5
 
@@ -258,42 +256,7 @@ class Network:
 
     @cached_property
     def problem(self) -> Problem:
-        n, travel, sites = self.n, self.travel, np.arange(len(self.places))
-        check_table_size(n, self.m, self.bytes_per_cost)
-        cost, big_m = self.table(sites, sites), self.big_m
-        terms = self._tabulated_terms() if self.rich else NO_TERMS
-        directed = travel.directed and (self.rich or not np.array_equal(cost, cost.T))
-        directed |= terms.has_windows or terms.has_pickups
-        directed |= not np.array_equal(terms.times, terms.times.T)
-        if self.ties:
-            big_m = min(big_m, self._tie(cost, terms, directed))
-        cost_to = np.ascontiguousarray(cost.T) if directed else cost
-        neighbours = np.zeros((n, min(NEIGHBOURS, n - 1)), np.uint16)
-        gaps = (
-            [self._proximity(cost, terms)] * 2
-            if terms.has_windows and _LATENESS
-            else [cost, cost_to]
-        )
-        find_neighbours(*gaps, neighbours, np.zeros(NEIGHBOURS, np.float32))
-        # About the most that one move can save.
-        dearest = 4 * float(cost.max()) + self.vehicle_cost + float(self.opening_cost.max())
-        dearest += float(self.handling_cost.max() * min(self.capacities.max(), self.total_demand))
-        if self.rich:
-            dearest += min(_dearest_route(terms), MOST_FACTOR * self.big_m)
-            dearest += float(terms.inbound.cost.max())
-        nearness = np.where(self.is_carrier, np.inf, round_trips(cost, n))
-        return replace(
-            self.limits,
-            terms=terms,
-            cost=cost,
-            cost_to=cost_to,
-            directed=directed,
-            neighbours=neighbours,
-            depots_by_distance=np.argsort(nearness, kind="stable").astype(np.uint16),
-            big_m=big_m,
-            epsilon=1e-12 * dearest or 1e-12,
-            prohibitive=2 * dearest or 1.0,
-        )
+        return with_tables(self)
 
     @cached_property
     def limits(self) -> Problem:
@@ -331,58 +294,3 @@ class Network:
             rich=self.rich,
             terms=self.terms,
         )
-
-    def _proximity(self, cost: SingleTable, terms: Terms) -> SingleTable:
-        """Between customers, with the waiting and the lateness that going from one to the other
-        cannot avoid, priced as so much driving (Vidal et al. 2013). The better way round counts.
-        """
-        sites, factor = terms.sites, terms.vehicles.time_factor[: terms.own_vehicles].min()
-        price = (
-            self.rate / self.travel.ticks_per_distance / (self.travel.time_per_length * factor or 1)
-        )
-        earliest, latest = np.maximum(sites.earliest, sites.release), sites.latest
-
-        def one_way(a: Integers, b: Integers) -> SingleTable:
-            taken = sites.duration[a] + factor * terms.times[a, b]
-            wait = np.maximum(0, earliest[b] - taken - latest[a])
-            late = np.maximum(0, earliest[a] + taken - latest[b])
-            return cost[a, b] + price * (_WAITING * wait + _LATENESS * late)
-
-        table = tabulated(one_way, np.arange(self.n), np.arange(self.n), np.float32)
-        return np.ascontiguousarray(np.minimum(table, table.T))
-
-    def _tabulated_terms(self) -> Terms:
-        sites = np.arange(len(self.places))
-        times = lengths = tabulated(self.lengths, sites, sites, np.int64)
-        if self.travel.durations is not None and self.terms.timed:
-            times = tabulated(self.times, sites, sites, np.int64)
-        return replace(self.terms, lengths=lengths, times=times, sites=self.terms.sites.copy())
-
-    def _tie(self, cost: SingleTable, terms: Terms, directed: bool) -> float:
-        """Put a surcharge on every arc of a tied customer but the tie, and return it."""
-        dearest = float(cost.max(where=cost < self.big_m, initial=0))
-        surcharge = 2 * dearest + self.vehicle_cost or 1.0
-        firsts, lasts = np.array(self.ties).T
-        for ends in firsts, lasts:
-            cost[ends] += surcharge
-            cost[:, ends] += surcharge
-        np.fill_diagonal(cost, 0)
-        for legs in [(firsts, lasts), (lasts, firsts)][: 1 if directed else 2]:
-            cost[legs] = 0
-            if self.rich:
-                terms.times[legs], terms.lengths[legs], terms.sites.breaches[firsts] = 0, TIE, 1
-        return surcharge
-
-
-def _dearest_route(terms: Terms) -> float:
-    """Of four long legs, and the longest wait."""
-    vehicles, sites = terms.vehicles[: terms.own_vehicles], terms.sites
-    time = 4.0 * terms.times.max() * vehicles.time_factor
-    time += sites.earliest.max() + sites.release.max() + sites.duration.max() + sites.loading.max()
-    driving = 4.0 * terms.lengths.max() * vehicles.length_cost + time * vehicles.time_cost
-    return float((vehicles.fixed_cost + driving).max())
-
-
-def round_trips(cost: SingleTable, n: int) -> SingleTable:
-    """From each depot (columns) to each customer (rows) and back."""
-    return np.ascontiguousarray(cost[:n, n:] + cost[n:, :n].T)

@@ -106,14 +106,5 @@ def excess_of(problem: Problem, journey: Journey, vehicle: int) -> int:
 
 
 @inline
-def share_of_day(problem: Problem, journey: Journey, vehicle: int) -> float:
-    """What it uses of the limit that it comes nearest to."""
-    limits, distance = problem.terms.vehicles[vehicle], journey.distance
-    time = journey.time.duration / min(limits.max_duration, limits.latest - limits.earliest)
-    extent = max(distance.length / limits.max_length, distance.stops / limits.max_stops)
-    return max(journey.trips / limits.max_trips, time, extent)
-
-
-@inline
 def penalised_cost(problem: Problem, journey: Journey, vehicle: int, penalty: float) -> float:
     return cost_of(problem, journey, vehicle) + penalty * excess_of(problem, journey, vehicle)

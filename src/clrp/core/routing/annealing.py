@@ -16,7 +16,6 @@ from clrp.core.data.problem import Problem
 from clrp.core.data.terms import NO_CARRIER
 from clrp.core.routing.insertion import (
     Reinsertion,
-    add_candidate,
     best_place,
     carrier_place,
     place_or_open,
@@ -29,6 +28,7 @@ from clrp.core.routing.rich_steps import (
     take_in,
     trade_step,
 )
+from clrp.core.routing.ruin import Ruin, queue_removed, ruin, ruin_order
 from clrp.core.routing.scheduling import reroot_journey, trip_step
 from clrp.core.routing.vehicles import refit
 from clrp.core.solution.checks import check_linked, check_whole, is_close
@@ -43,12 +43,11 @@ from clrp.core.solution.editing import (
 from clrp.core.solution.limits import (
     closes_needed_depot,
     is_feasible,
-    is_full,
     shortfall,
 )
 from clrp.core.solution.operators import GAINS, REROOT_STEP, STRING_STEP, TRIES, count
 from clrp.core.solution.pieces import evaluate
-from clrp.core.solution.plan import NO_ROUTE, Plan, first_of, is_chained, route_count
+from clrp.core.solution.plan import Plan, first_of, is_chained
 from clrp.core.solution.storage import save_genome
 
 STEPS_PER_ITERATION = 20
@@ -60,15 +59,12 @@ _OUTSOURCING_RATE = 0.1
 class Annealing(Struct):
     """`tuning.py` says what each is."""
 
-    mean_removed: float
-    longest_string: float
-    reach: int
+    ruin: Ruin
     near_places: int
     """If 0, an insertion walks whole routes."""
     warmth: Floats
     """For each customer, a factor on the temperature of the steps around it."""
     blink_rate: float
-    split_rate: float
     reroot_rate: float
     new_route_rate: float
     tighten: float
@@ -80,116 +76,7 @@ class Annealing(Struct):
     switch_rate: float
     trade_rate: float
     trip_rate: float
-    packing_reward: float
     reluctance: float
-
-
-@inline
-def _remove_string(
-    problem: Problem,
-    plan: Plan,
-    work: Reinsertion,
-    removed: int,
-    around: int,
-    length: int,
-    kept: int,
-) -> tuple[int, float]:
-    """Remove `length` customers around one, sparing `kept` in a row among them."""
-    nodes, window = plan.nodes, length + kept
-    first = last = around
-    backwards = below(plan.rng, window)
-    for step in range(1, window):
-        if nodes[first].pred < problem.n and (step <= backwards or nodes[last].succ >= problem.n):
-            first = nodes[first].pred
-        else:
-            last = nodes[last].succ
-    gap_at = 1 + below(plan.rng, length - 1) if kept else length
-    customer, penalties = first, 0.0
-    for step in range(window):
-        following = nodes[customer].succ
-        if not gap_at <= step < gap_at + kept:
-            work.removed[removed], work.former_preds[removed] = customer, nodes[customer].pred
-            penalties += remove(problem, plan, customer)
-            removed += 1
-        customer = following
-    return removed, penalties
-
-
-@inline
-def _ruin(
-    problem: Problem, plan: Plan, work: Reinsertion, options: Annealing, seed: int
-) -> tuple[int, int, float]:
-    """Remove a string from each of a few routes near `seed`, and list the routes to refill.
-
-    Returns the numbers of customers removed and of candidate routes, and the change in penalties.
-    """
-    rng, state = plan.rng, plan.state
-    carrier, carried, recalled = problem.terms.carrier, 0, 0
-    if RICH and carrier != NO_CARRIER:  # its customers are no strings: so many are taken besides
-        carried, recalled = plan.depots[carrier].routes, below(rng, int(options.mean_removed) + 1)
-    longest = (problem.n - carried) / max(1, route_count(plan) - carried)
-    longest = min(options.longest_string, longest)
-    strings = int(1 + uniform(rng) * max(1.0, 4 * options.mean_removed / (1 + longest) - 1))
-    state.stamp += 1
-    removed, candidates, penalties = 0, 0, 0.0
-    for rank in range(-1, min(options.reach, problem.neighbours.shape[1])):
-        customer = seed if rank < 0 else problem.neighbours[seed, rank]
-        route = plan.nodes[customer].route
-        if route == NO_ROUTE or plan.routes[route].stamp == state.stamp:
-            continue
-        size = plan.routes[route].size
-        if RICH and plan.routes[route].depot == carrier:
-            if rank >= 0 and (recalled <= 0 or size > 1):
-                continue
-            removed, relief = _remove_string(problem, plan, work, removed, customer, size, 0)
-            penalties, recalled = penalties + relief, recalled - 1
-        elif strings > 0:
-            length = min(size, int(1 + uniform(rng) * min(size, longest)))
-            kept = 0
-            if 1 < length < size and uniform(rng) < options.split_rate:
-                kept = size - length if uniform(rng) < 0.5 else 1 + below(rng, size - length)
-            removed, relief = _remove_string(problem, plan, work, removed, customer, length, kept)
-            penalties += relief
-            strings -= 1
-        elif is_full(problem, plan, route):
-            continue
-        candidates = add_candidate(plan, work, candidates, route)
-    return removed, candidates, penalties
-
-
-@inline
-def _ruin_order(
-    problem: Problem, plan: Plan, work: Reinsertion, seed: int
-) -> tuple[int, int, float]:
-    """As `_ruin`, but it removes all parts of the seed's order."""
-    plan.state.stamp += 1
-    sites, removed, candidates, penalties = problem.terms.sites, 0, 0, 0.0
-    for part in range(problem.n):
-        if sites[part].place == sites[seed].place:
-            candidates = add_candidate(plan, work, candidates, plan.nodes[part].route)
-            removed, relief = _remove_string(problem, plan, work, removed, part, 1, 0)
-            penalties += relief
-    return removed, candidates, penalties
-
-
-@inline
-def _order(problem: Problem, plan: Plan, work: Reinsertion, removed: int) -> None:
-    """Queue the removed customers at random, largest first, farthest first or nearest first."""
-    rule = below(plan.rng, 11)
-    home = problem.n + plan.routes[work.candidates[0]].depot
-    for index in range(removed):
-        customer = work.removed[index]
-        if rule < 4:
-            key = uniform(plan.rng)
-        elif rule < 8:
-            key = -problem.demand[customer] - uniform(plan.rng)
-        else:
-            key = problem.cost[home, customer] * (-1.0 if rule < 10 else 1.0)
-        at = index
-        while at > 0 and work.sort_keys[at - 1] > key:
-            work.sort_keys[at], work.queue[at] = work.sort_keys[at - 1], work.queue[at - 1]
-            at -= 1
-        work.sort_keys[at], work.queue[at] = key, customer
 
 
 @inline
@@ -201,6 +88,29 @@ def _leaves_its_entrant(plan: Plan, kept: Flags, candidates: Indices) -> bool:
             if kept[depot] and plan.depots[depot].routes == 0:
                 return True
     return plan.state.vehicles > plan.state.most_routes
+
+
+@inline
+def _cheapest_place(
+    problem: Problem,
+    plan: Plan,
+    options: Annealing,
+    allowed: Flags,
+    routes: Indices,
+    customer: int,
+    bound: float,
+    markup: float,
+    forced: bool,
+) -> int:
+    """Below `bound`: on these routes unless a new one is `forced`, or else with the carrier."""
+    fee = carrier_fee(problem, customer) if RICH and not forced else math.inf
+    best, blink = (min(bound, markup * fee), NO_PLACE), options.blink_rate
+    if not forced:
+        best = best_place(problem, plan, routes, customer, best[0], 0.0, blink, options.near_places)
+    place = place_or_open(problem, plan, allowed, customer, best, 0.0, forced)
+    if RICH and place == NO_PLACE and fee < bound:
+        return carrier_place(problem, plan)
+    return place
 
 
 @inline
@@ -221,15 +131,15 @@ def _string_step(
     outsourced = RICH and is_optional(problem, seed) and problem.terms.sites[seed].parts > 1
     outsourced = outsourced and uniform(plan.rng) < _OUTSOURCING_RATE
     if RICH and outsourced:
-        removed, candidates, penalties = _ruin_order(problem, plan, work, seed)
+        removed, candidates, penalties = ruin_order(problem, plan, work, seed)
     else:
-        removed, candidates, penalties = _ruin(problem, plan, work, options, seed)
+        removed, candidates, penalties = ruin(problem, plan, work, options.ruin, seed)
     if RICH:
         routes = work.candidates[:candidates]
         penalties += reevaluate_ruined(
             problem, plan, routes, options.refit_rate, options.switch_rate
         )
-    _order(problem, plan, work, removed)
+    queue_removed(problem, plan, work, removed)
     # A greedy insertion never pays for a vehicle or a depot of its own accord.
     force_route = uniform(plan.rng) < options.new_route_rate
     # Nor does it make a detour that only several customers together are worth.
@@ -240,19 +150,14 @@ def _string_step(
     while placed < removed:
         # What is left of the slack bounds the search, and ends a hopeless step early.
         bound = slack - (state.cost - cost_before + penalties)
-        customer = work.queue[placed]
-        forced = force_route and placed == 0
-        price = carrier_fee(problem, customer) if RICH and not forced else math.inf
-        best = min(bound, markup * price), NO_PLACE
-        routes, blink, near = work.candidates[:candidates], options.blink_rate, options.near_places
+        customer, routes = work.queue[placed], work.candidates[:candidates]
         if RICH and outsourced:
             place = work.queue[placed - 1] if placed else carrier_place(problem, plan)
         else:
-            if not forced:
-                best = best_place(problem, plan, routes, customer, best[0], 0.0, blink, near)
-            place = place_or_open(problem, plan, allowed, customer, best, 0.0, forced)
-        if RICH and place == NO_PLACE and price < bound:
-            place = carrier_place(problem, plan)
+            forced = force_route and placed == 0
+            place = _cheapest_place(
+                problem, plan, options, allowed, routes, customer, bound, markup, forced
+            )
         if place == NO_PLACE:
             break
         if plan.routes[plan.nodes[place].route].size == 0:
@@ -384,7 +289,7 @@ def anneal(
             elif RICH and uniform(rng) < options.trade_rate:
                 trade_step(problem, plan, seed, slack)
             elif RICH and problem.terms.has_trips and uniform(rng) < options.trip_rate:
-                trip_step(problem, plan, seed, kept, slack, options.packing_reward)
+                trip_step(problem, plan, seed, kept, slack)
             else:
                 _string_step(problem, plan, work, options, allowed, kept, seed, slack)
             unsaved_steps += 1

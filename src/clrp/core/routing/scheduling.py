@@ -10,7 +10,6 @@ from clrp.core.evaluation.journey import (
     join_journeys,
     no_journey,
     penalised_cost,
-    share_of_day,
     stored_journey,
 )
 from clrp.core.routing.vehicles import random_vehicle
@@ -154,32 +153,13 @@ def _exchange(problem: Problem, plan: Plan, a: _Run, b: _Run) -> float:
 
 
 @rich_kernel
-def _packing(problem: Problem, plan: Plan, one: int, other: int) -> float:
-    """Of these trips' journeys, the fixed costs times the square of how full each is."""
-    value, counted = 0.0, NO_TRIP
-    for trip in one, other:
-        if trip != NO_TRIP and first_trip(plan, trip) != counted:
-            counted, vehicle = first_trip(plan, trip), plan.routes[trip].vehicle
-            share = share_of_day(problem, trips_between(plan, counted, NO_TRIP), vehicle)
-            value += problem.terms.vehicles[vehicle].fixed_cost * min(1.0, share) ** 2
-    return value
-
-
-@rich_kernel
 def _try_exchange(
-    problem: Problem, plan: Plan, a: _Run, b: _Run, kept: Flags, slack: float, reward: float
+    problem: Problem, plan: Plan, a: _Run, b: _Run, kept: Flags, slack: float
 ) -> None:
     """Undo it if it adds `slack` or more, or does what no step of the annealing may."""
     state = plan.state
     cost, lacking = state.cost, shortfall(problem, plan)
-    # Only a vehicle's last trip to leave saves its fixed cost. This rewards the steps towards that.
-    one, other = (
-        max(a.turn.earlier, a.turn.later, b.first),
-        max(b.turn.earlier, b.turn.later, b.first),
-    )
-    packing = _packing(problem, plan, a.first, other)
     penalties = _exchange(problem, plan, a, b)
-    penalties += reward * (packing - _packing(problem, plan, a.first, one))
     closes = kept[a.turn.depot] and plan.depots[a.turn.depot].routes == 0
     strays = closes or shortfall(problem, plan) > lacking or state.vehicles > state.most_routes
     if strays or state.cost - cost + penalties >= slack:
@@ -195,13 +175,11 @@ def reroot_journey(
     vehicle = available_vehicle(problem, depot, plan.routes[route].vehicle)
     trips = _run_of(plan, first_trip(plan, route), last_trip(plan, route))
     there = _run(NO_TRIP, NO_TRIP, new_turn(NO_TRIP, NO_TRIP, depot, vehicle))
-    _try_exchange(problem, plan, trips, there, kept, slack, 0.0)
+    _try_exchange(problem, plan, trips, there, kept, slack)
 
 
 @rich_kernel
-def trip_step(
-    problem: Problem, plan: Plan, seed: int, kept: Flags, slack: float, reward: float
-) -> None:
+def trip_step(problem: Problem, plan: Plan, seed: int, kept: Flags, slack: float) -> None:
     """The seed's trip, alone or with the later ones, goes to another turn or trades with others."""
     rng, links, route = plan.rng, plan.evaluations, plan.nodes[seed].route
     depot, other = plan.routes[route].depot, route
@@ -225,4 +203,4 @@ def trip_step(
         if route in (turn.earlier, turn.later):
             return
         b = _run(NO_TRIP, NO_TRIP, turn)
-    _try_exchange(problem, plan, a, b, kept, slack, reward)
+    _try_exchange(problem, plan, a, b, kept, slack)
