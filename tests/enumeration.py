@@ -152,6 +152,12 @@ def _add_operations(rng, values, fleet):
     return fleet
 
 
+def _distances(instance):
+    if instance.distances is not None:
+        return instance.distances.tolist()
+    return [[math.dist(a, b) for b in instance.points] for a in instance.points]
+
+
 def shortest_duration(instance, depot, vehicle, trips):
     """None if it cannot keep the windows. The latest start is worked out backwards."""
     m, times = instance.depot_count, instance.durations
@@ -213,7 +219,7 @@ def route_cost(instance, depot, vehicle, stops):
         or any(instance.skills[stop] - vehicle.skills for stop in stops)
     ):
         return best
-    distances, m = instance.distances.tolist(), instance.depot_count
+    distances, m = _distances(instance), instance.depot_count
     for trips in schedules(instance, vehicle, stops, vehicle.max_trips):
         tours = ([depot, *(m + stop for stop in trip), depot] for trip in trips)
         distance = sum(distances[a][b] for tour in tours for a, b in pairwise(tour))

@@ -188,7 +188,8 @@ def test_a_run_that_may_not_move_comes_back_whole_or_the_plan_is_refused(directe
 def test_under_any_terms_a_run_that_may_not_move_is_priced_as_it_was():
     encoding = Encoding(instance := busy())
     whole, genome = encoding.network, encoding.genome(solve(instance, iterations=500).routes)
-    route = max(routes_of(genome), key=lambda route: len(route.customers))
+    single_trips = (route for route in routes_of(genome) if not route.reloads)
+    route = max(single_trips, key=lambda route: len(route.customers))
     area = Area([route], np.array(route.customers[:2]), np.zeros(0, np.int64))
     (part,) = subproblems_of(Incumbent(whole, genome), [area])
     problem, plan = part.network.problem, new_plan(part.network.problem, 1)
