@@ -1,5 +1,6 @@
 """What commands share of the terminal: its streams and its signals."""
 
+import gc
 import os
 import signal
 import sys
@@ -72,3 +73,14 @@ def caught_signals() -> Iterator[list[int]]:
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def lasting_objects() -> Iterator[None]:
+    """What is made within stays until the end, so the collector need never look at it."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

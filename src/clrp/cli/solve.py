@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from tqdm import tqdm
 
-from clrp.cli.console import caught_signals
+from clrp.cli.console import caught_signals, lasting_objects
 from clrp.cli.options import (
     add_changes,
     add_instance,
@@ -129,7 +129,8 @@ def run(arguments: Namespace) -> int:
         time_limit = arguments.seconds_per_customer * instance.customer_count
 
     # numba takes most of a second to import, so bad input is refused first.
-    from clrp.search.solver import load_solver_for, solve
+    with lasting_objects():
+        from clrp.search.solver import load_solver_for, solve
 
     load_solver_for(instance, parameters)
     with caught_signals() as signals:

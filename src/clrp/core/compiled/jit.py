@@ -12,16 +12,16 @@ import os
 import pickle
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from types import CodeType, FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite.binding import parse_assembly
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
-from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from clrp.core.compiled.arrays import annotated_types
@@ -52,7 +52,7 @@ class _Compiled(CPUDispatcher):  # type: ignore[misc]
     def rich(self) -> "_Compiled":
         """The rich variant, which is this one if nothing that it calls asks for `RICH`."""
         function, known = self.py_func, self.py_func.__globals__
-        named = {name: known[name] for name in _names_in(function) if name in known}
+        named = {name: known[name] for name in _names_in(function)}
         changes: dict[str, Any] = {}
         for name, callee in named.items():
             if isinstance(callee, _Compiled) and callee.rich is not callee:
@@ -136,11 +136,14 @@ class _KernelCache(NullCache):  # type: ignore[misc]
         if (content := read(self.name)) is None:
             return None
         # numba would first import all that compiling needs, scipy too: half of our start-up.
-        rtsys.initialize(context)
         return CompileResult._rebuild(context, *pickle.loads(content))
 
     def save_overload(self, _: Any, result: Any) -> None:
-        write(self.name, dumps(result._reduce()))
+        # numba adds LLVM code for callers to take in, which is slow to read. Ours need only names.
+        (library, kind, (machine_code, _)), *rest = result._reduce()
+        names = result.fndesc.llvm_func_name, result.fndesc.llvm_cpython_wrapper_name
+        stubs = parse_assembly("".join(f'define void @"{name}"() {{ret void}}' for name in names))
+        write(self.name, dumps(((library, kind, (machine_code, stubs.as_bitcode())), *rest)))
 
 
 def inline(function: Function) -> Function:
@@ -205,8 +208,9 @@ def _named_in(item: object) -> Iterator[object]:
         yield from map(item.__globals__.get, _names_in(item))
 
 
-def _names_in(function: FunctionType) -> Iterator[str]:
+@cache
+def _names_in(function: FunctionType) -> list[str]:
     codes = [function.__code__]
     for code in codes:
         codes += [nested for nested in code.co_consts if isinstance(nested, CodeType)]
-        yield from code.co_names
+    return [name for code in codes for name in code.co_names if name in function.__globals__]

@@ -29,7 +29,7 @@ class Struct:
     """Kernels read its fields and write into its arrays. Only Python can make one."""
 
     def __init_subclass__(cls) -> None:
-        dataclass(frozen=True, eq=False)(cls)
+        dataclass(frozen=True, eq=False, repr=False)(cls)
         cls._numba_type_ = _StructType(cls)  # type: ignore[attr-defined]
 
     def __post_init__(self) -> None:
