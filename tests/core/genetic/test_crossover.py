@@ -8,7 +8,8 @@ from clrp.core.data.encoding import Encoding
 from clrp.core.genetic.crossover import build_child
 from clrp.core.genetic.cycles import find_cycles, group_cycles, separate_cycles
 from clrp.core.genetic.workspace import new_workspace
-from clrp.core.solution.storage import save_genome
+from clrp.core.solution.editing import clear
+from clrp.core.solution.storage import load_genome, save_genome
 from clrp.model.costs import price
 
 
@@ -89,3 +90,29 @@ def test_all_cycles_in_one_e_set_turn_one_parent_into_the_other(directed):
     build_child(problem, work.plan, work.cycles, work.crossover, a, 0, 5, False)
     save_genome(problem, work.plan, work.genome)
     assert edges_of(work.genome, directed) == edges_of(b, directed)
+
+
+@symmetric_and_not
+def test_a_child_is_the_same_whatever_the_plan_held_before(directed):
+    def child(e_set):
+        build_child(problem, plan, work.cycles, work.crossover, a, e_set, 5, False)
+        save_genome(problem, plan, work.genome)
+        awake = sorted(plan.awake[: plan.state.awake_count])
+        return edges_of(work.genome, directed), float(plan.state.cost), awake
+
+    compared = 0
+    for seed in range(10):
+        _, encoding, work, a, b = couple(seed, directed)
+        problem, plan = encoding.problem, work.plan
+        find_cycles(problem, work.cycles, plan.rng, a, b)
+        for e_set in range(separate_cycles(work.cycles, plan.rng)):
+            clear(problem, plan)
+            fresh, links = child(e_set), np.sort(work.crossover.links, axis=0)
+            # How a subtour or a mega tour is mended depends on the order in which they are met.
+            if np.array_equal(np.sort(work.genome, axis=0), links):
+                child(0)
+                assert child(e_set) == fresh
+                load_genome(problem, plan, b)
+                assert child(e_set) == fresh
+                compared += 1
+    assert compared >= 10

@@ -16,9 +16,19 @@ from clrp.core.routing.insertion import best_depot
 from clrp.core.routing.scheduling import schedule_trips
 from clrp.core.routing.vehicles import refit_changed
 from clrp.core.solution.checks import check_whole
-from clrp.core.solution.editing import inherit_vehicle, link, open_route, refresh_all, set_depot
+from clrp.core.solution.editing import (
+    clear,
+    inherit_vehicle,
+    link,
+    open_route,
+    refresh,
+    release_if_empty,
+    set_depot,
+    site_pair,
+)
 from clrp.core.solution.journeys import load_journeys
 from clrp.core.solution.limits import depot_room, is_unlimited, update_totals
+from clrp.core.solution.pieces import evaluate
 from clrp.core.solution.plan import (
     NO_ROUTE,
     Plan,
@@ -26,10 +36,11 @@ from clrp.core.solution.plan import (
     end_of,
     first_of,
     last_of,
+    route_count,
     start_of,
     travel,
 )
-from clrp.core.solution.storage import copy_genome, start_from
+from clrp.core.solution.storage import copy_genome
 
 _MEGA_TOUR = record(route=np.int64, last_depot=np.int64, load=np.int64, size=np.int64)
 
@@ -43,11 +54,61 @@ class Crossover(Struct):
     """Paths that end at another depot than they start from."""
     subtour: Indices
     """The customers of a ring that has no depot."""
+    loose: Indices
+    """The customers whose routes are laid anew."""
 
 
 def new_crossover(problem: Problem) -> Crossover:
-    n = problem.n
-    return Crossover(blank_genomes(1, problem)[0], records(n, _MEGA_TOUR), np.zeros(n, np.uint32))
+    subtour, loose = np.zeros((2, problem.n), np.uint32)
+    return Crossover(blank_genomes(1, problem)[0], records(problem.n, _MEGA_TOUR), subtour, loose)
+
+
+@kernel
+def _take_apart(problem: Problem, plan: Plan, work: Crossover, route: int, loose: int) -> int:
+    """Its customers join the loose ones. Returns their new count."""
+    customer, totals = first_of(problem, plan, route), plan.routes[route]
+    while customer < problem.n:
+        node = plan.nodes[customer]
+        if not RICH:
+            plan.state.cost -= node.arc
+        node.route, node.arc, work.loose[loose] = NO_ROUTE, 0, customer
+        customer, loose = node.succ, loose + 1
+    link(problem, plan, start_of(problem, route), end_of(problem, route))
+    update_totals(problem, plan, route, -totals.load, -totals.size)
+    if RICH:
+        evaluate(problem, plan, route)
+    release_if_empty(problem, plan, route)
+    return loose
+
+
+@inline
+def _loosen(
+    problem: Problem, plan: Plan, cycles: Cycles, work: Crossover, a: Genome, e_set: int
+) -> int:
+    """Keep only the routes that are A's and that the E-set spares. Counts the loose customers."""
+    n, nodes, loose = problem.n, plan.nodes, 0
+    if route_count(plan) == 0 or (RICH and problem.terms.has_trips):
+        clear(problem, plan)
+        for customer in range(n):
+            work.loose[customer] = customer
+        return n
+    for customer in plan.awake[: plan.state.awake_count]:
+        nodes[customer].awake = False
+    plan.state.awake_count = 0
+    for customer in range(n):
+        node = nodes[customer]
+        differs = node.adjacent_sites != site_pair(a[0, customer], a[1, customer])
+        if problem.directed:
+            differs |= nodes[node.pred].site != a[0, customer]
+        if RICH and node.route != NO_ROUTE:
+            differs |= plan.routes[node.route].vehicle != a[2, customer]
+        if differs and node.route != NO_ROUTE:
+            loose = _take_apart(problem, plan, work, node.route, loose)
+    for end in range(2 * cycles.counts.edges):
+        site, chosen = cycles.ends[end], cycles.e_set[cycles.cycle[end >> 1]] == e_set
+        if chosen and site < n and nodes[site].route != NO_ROUTE:
+            loose = _take_apart(problem, plan, work, nodes[site].route, loose)
+    return loose
 
 
 @inline
@@ -76,13 +137,13 @@ def _onward(links: Genome, customer: int, came_from: int) -> int:
 
 
 @inline
-def _trace_routes(problem: Problem, plan: Plan, work: Crossover) -> int:
+def _trace_routes(problem: Problem, plan: Plan, work: Crossover, loose: Indices) -> int:
     """Make a route of each path between depots. Returns the number of mega tours.
 
     Those are not yet in the totals.
     """
     n, links, mega_tours = problem.n, work.links, 0
-    for first in range(n):
+    for first in loose:
         site = links[0, first] if problem.directed else max(links[0, first], links[1, first])
         if site < n or plan.nodes[first].route != NO_ROUTE:
             continue
@@ -185,18 +246,28 @@ def build_child(
     neighbours: int,
     thrifty: bool,
 ) -> None:
-    """Put the child in `plan`. It is whole, but may break limits. Trips keep their turns in A."""
+    """Put the child in `plan`. It is whole, but may break limits. Trips keep their turns in A.
+
+    The plan is cleared or whole before. A sibling there has most of the routes already.
+    """
     copy_genome(a, work.links)
     _apply_e_set(problem, cycles, e_set, work.links)
-    start_from(problem, plan, a)
-    for index in range(_trace_routes(problem, plan, work)):
+    loose = work.loose[: _loosen(problem, plan, cycles, work, a, e_set)]
+    for customer in loose:  # it wakes if it ends up placed otherwise than in A
+        plan.nodes[customer].adjacent_sites = site_pair(a[0, customer], a[1, customer])
+    for index in range(_trace_routes(problem, plan, work, loose)):
         tour = work.mega_tours[index]
         _choose_depot(problem, plan, tour.route, tour.last_depot, tour.load, thrifty)
         update_totals(problem, plan, tour.route, tour.load, tour.size)
-    for customer in range(problem.n):
+    for customer in loose:
         if plan.nodes[customer].route == NO_ROUTE:
             _join_subtour(problem, plan, work, customer, neighbours)
-    refresh_all(problem, plan)
+    plan.state.stamp += 1
+    for customer in loose:
+        route = plan.nodes[customer].route
+        if plan.routes[route].stamp != plan.state.stamp:
+            plan.routes[route].stamp = plan.state.stamp
+            refresh(problem, plan, route)
     if RICH and problem.terms.has_trips:
         load_journeys(problem, plan, a)
         schedule_trips(problem, plan, 0.0)

@@ -20,6 +20,7 @@ from clrp.core.genetic.population import Population, admit, select_parent, subpo
 from clrp.core.genetic.workspace import Workspace
 from clrp.core.routing.descent import NO_KNOWN_COST, descend
 from clrp.core.routing.insertion import insert_missing
+from clrp.core.solution.editing import clear
 from clrp.core.solution.storage import copy_genome, load_genome, save_genome
 
 BY_CONFIGURATION = -1
@@ -130,6 +131,7 @@ def evolve(
             find_cycles(problem, work.cycles, rng, parent, population.genomes[mates, mate])
             e_sets = group_cycles(problem, work.cycles, rng, breeding.children)
 
+        clear(problem, plan)
         born_before = tally.iterations
         for e_set in range(e_sets + 2):
             if tally.iterations == stop_at or (e_set >= e_sets and tally.iterations > born_before):

@@ -14,6 +14,7 @@ from clrp.core.genetic.workspace import Workspace
 from clrp.core.routing.descent import descend
 from clrp.core.routing.neighbourhood import Neighbourhood
 from clrp.core.routing.repair import Repair, repair
+from clrp.core.solution.editing import clear
 from clrp.core.solution.storage import broken_pairs, copy_genome, save_genome
 
 _REMEMBERED = 2**17
@@ -77,6 +78,7 @@ def recombine(
             e_sets = separate_cycles(cycles, plan.rng)
         _key_e_sets(problem, cycles, e_sets, scrambled(int(parent_cost / problem.epsilon) + own))
         first, last_child = below(plan.rng, e_sets), min(most, made + mating.children)
+        clear(problem, plan)
         for turn in range(e_sets):
             e_set = (first + turn) % e_sets
             key = cycles.e_set_key[e_set]

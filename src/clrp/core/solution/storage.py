@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clrp.core.compiled.jit import RICH, inline, kernel
+from clrp.core.compiled.jit import RICH, kernel
 from clrp.core.data.genome import NOWHERE, Genome
 from clrp.core.data.problem import Problem
 from clrp.core.solution.editing import (
@@ -30,18 +30,12 @@ def save_genome(problem: Problem, plan: Plan, genome: Genome) -> None:
         save_journeys(problem, plan, genome)
 
 
-@inline
-def start_from(problem: Problem, plan: Plan, genome: Genome) -> None:
-    """Empty the plan. Only customers that end up placed otherwise than in `genome` will wake."""
+@kernel
+def load_genome(problem: Problem, plan: Plan, genome: Genome) -> None:
+    """The plan is then whole, unless the genome has customers `NOWHERE`. None is awake."""
     clear(problem, plan)
     for customer in range(problem.n):
         plan.nodes[customer].adjacent_sites = site_pair(genome[0, customer], genome[1, customer])
-
-
-@kernel
-def load_genome(problem: Problem, plan: Plan, genome: Genome) -> None:
-    """The plan is then whole, unless the genome has customers `NOWHERE`."""
-    start_from(problem, plan, genome)
     for first in range(problem.n):
         if problem.n <= genome[0, first] < NOWHERE:
             route = open_route(problem, plan, genome[0, first] - problem.n)
