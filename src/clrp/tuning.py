@@ -266,11 +266,11 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     long_reach: int = bounded(26, 1, 100)
     # Routes count as long from `short_route` to so many stops. Regions then gain little, a step's
     # temperature follows this power of the spacing of the customers around it, and from halfway a
-    # customer is tried only beside so many of its neighbours.
+    # customer is tried only beside so many of its nearest.
     long_route: float = bounded(80.0, 1)
     long_opening_share: float = bounded(0.85, 0, 1)
     local_heat: float = bounded(0.7, 0, 1)
-    near_places: int = bounded(10, 0, 100)
+    near_places: int = bounded(14, 0, 100)
     # Under tight limits children gain less, so a member is annealed with up to this effort. A
     # repair takes longer to weigh its moves, so it has this share of its patience.
     tight_founding_effort: float = bounded(120.0, 0)

@@ -16,6 +16,7 @@ Floats = Annotated[NDArray[np.float64], numba.float64[::1]]
 FloatTable = Annotated[NDArray[np.float64], numba.float64[:, ::1]]
 Singles = Annotated[NDArray[np.float32], numba.float32[::1]]
 SingleTable = Annotated[NDArray[np.float32], numba.float32[:, ::1]]
+Sites = Annotated[NDArray[np.uint16], numba.uint16[::1]]
 SiteTable = Annotated[NDArray[np.uint16], numba.uint16[:, ::1]]
 
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean, type(None): numba.none}

@@ -14,6 +14,7 @@ from clrp.core.compiled.struct import Struct
 from clrp.core.data.genome import Genome
 from clrp.core.data.problem import Problem
 from clrp.core.data.terms import NO_CARRIER
+from clrp.core.routing.detours import NO_PLACE, Place
 from clrp.core.routing.insertion import (
     Reinsertion,
     best_place,
@@ -21,7 +22,7 @@ from clrp.core.routing.insertion import (
     place_or_open,
 )
 from clrp.core.routing.moves import reroot, ring_head
-from clrp.core.routing.placing import NO_PLACE, carrier_fee, is_optional
+from clrp.core.routing.placing import carrier_fee, is_optional
 from clrp.core.routing.rich_steps import (
     reevaluate_ruined,
     restore_vehicles,
@@ -47,7 +48,7 @@ from clrp.core.solution.limits import (
 )
 from clrp.core.solution.operators import GAINS, REROOT_STEP, STRING_STEP, TRIES, count
 from clrp.core.solution.pieces import evaluate
-from clrp.core.solution.plan import Plan, first_of, is_chained
+from clrp.core.solution.plan import Plan, arc_after, first_of, is_chained
 from clrp.core.solution.storage import save_genome
 
 STEPS_PER_ITERATION = 20
@@ -91,6 +92,23 @@ def _leaves_its_entrant(plan: Plan, kept: Flags, candidates: Indices) -> bool:
 
 
 @inline
+def _blinking_place(
+    problem: Problem, plan: Plan, options: Annealing, routes: Indices, customer: int, bound: float
+) -> Place:
+    """Now and then it overlooks the best place, and takes the next best."""
+    overlooked, arc = NO_PLACE, 0.0
+    while True:
+        best = best_place(problem, plan, routes, customer, bound, 0.0, options.near_places)
+        if overlooked != NO_PLACE:
+            plan.nodes[overlooked].arc = arc
+            return best
+        if best.behind == NO_PLACE or uniform(plan.rng) >= options.blink_rate:
+            return best
+        overlooked, arc = best.behind, arc_after(plan, best.behind)
+        plan.nodes[overlooked].arc = -math.inf  # so a detour from it is infinite
+
+
+@inline
 def _cheapest_place(
     problem: Problem,
     plan: Plan,
@@ -104,9 +122,9 @@ def _cheapest_place(
 ) -> int:
     """Below `bound`: on these routes unless a new one is `forced`, or else with the carrier."""
     fee = carrier_fee(problem, customer) if RICH and not forced else math.inf
-    best, blink = (min(bound, markup * fee), NO_PLACE), options.blink_rate
+    best = Place(min(bound, markup * fee), NO_PLACE)
     if not forced:
-        best = best_place(problem, plan, routes, customer, best[0], 0.0, blink, options.near_places)
+        best = _blinking_place(problem, plan, options, routes, customer, best.cost)
     place = place_or_open(problem, plan, allowed, customer, best, 0.0, forced)
     if RICH and place == NO_PLACE and fee < bound:
         return carrier_place(problem, plan)

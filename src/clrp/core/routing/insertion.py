@@ -5,19 +5,21 @@ import math
 import numpy as np
 
 from clrp.core.compiled.arrays import Flags, Floats, Indices
+from clrp.core.compiled.branchless import either
 from clrp.core.compiled.jit import RICH, inline, kernel
 from clrp.core.compiled.rng import shuffle, uniform
 from clrp.core.compiled.struct import Struct
 from clrp.core.data.problem import Problem
 from clrp.core.data.terms import NO_CARRIER
-from clrp.core.routing.placing import NO_PLACE, best_rich_place, carrier_fee, least_lone_route
+from clrp.core.routing.detours import NO_PLACE, Place, lesser, shortest_detour
+from clrp.core.routing.placing import best_rich_place, carrier_fee, least_lone_route
 from clrp.core.routing.scheduling import best_turn
 from clrp.core.routing.vehicles import refit
 from clrp.core.solution.editing import insert, open_route, refresh_all
 from clrp.core.solution.journeys import is_in_journey, new_turn, open_trip
 from clrp.core.solution.limits import added_to_route, depot_delta
 from clrp.core.solution.pieces import evaluate_if_stale, new_span
-from clrp.core.solution.plan import NO_ROUTE, NO_TRIP, Plan, arc_after, start_of
+from clrp.core.solution.plan import NO_ROUTE, NO_TRIP, Plan, start_of
 from clrp.core.solution.quotas import depot_quota, opening_penalty
 
 NO_DEPOT = -1
@@ -53,86 +55,25 @@ def best_place(
     customer: int,
     bound: float,
     strictness: float,
-    blink: float,
     near: int,
-) -> tuple[float, int]:
-    """The cheapest node to follow in the candidate routes, if any costs less than `bound`.
+) -> Place:
+    """The cheapest in the candidate routes, if any costs less than `bound`.
 
-    `strictness` is added to every penalty, and each place is overlooked with probability `blink`.
-    Routes that are too long to walk are tried only at their ends and beside `near` neighbours.
+    `strictness` is added to every penalty. `shortest_detour` says what `near` is.
     """
     if RICH:
-        return best_rich_place(problem, plan, candidates, customer, bound, strictness, blink, near)
-    if near:
-        return _best_near_place(problem, plan, candidates, customer, near, bound, blink)
-    nodes, demand = plan.nodes, problem.demand[customer]
-    leaving, arriving = problem.cost[customer], problem.cost_to[customer]
+        return best_rich_place(problem, plan, candidates, customer, bound, strictness, near)
+    demand, best = problem.demand[customer], Place(bound, NO_PLACE)
     route_penalty = plan.state.route_penalty + strictness
-    best, place = bound, NO_PLACE
     for route in candidates:
         totals = plan.routes[route]
-        extra = route_penalty * added_to_route(problem, plan, route, demand)
-        if extra >= best or totals.size == 0:
-            continue
-        handling, excess = depot_delta(problem, plan, totals.depot, demand, 0)
-        extra += handling + (plan.depots[totals.depot].penalty + strictness) * excess
-        if extra >= best:
-            continue
-        node = start_of(problem, route)
-        site = nodes[node].site
-        for _ in range(totals.size + 1):
-            following = nodes[node].succ
-            next_site = nodes[following].site
-            value = extra + arriving[site] + leaving[next_site] - arc_after(plan, node)
-            if value < best and uniform(plan.rng) >= blink:
-                best, place = value, node
-            node, site = following, next_site
-    return best, place
-
-
-@inline
-def _best_near_place(
-    problem: Problem,
-    plan: Plan,
-    candidates: Indices,
-    customer: int,
-    neighbours: int,
-    bound: float,
-    blink: float,
-) -> tuple[float, int]:
-    """In a plain plan. The neighbours may be on any route."""
-    nodes, demand = plan.nodes, problem.demand[customer]
-    leaving, arriving = problem.cost[customer], problem.cost_to[customer]
-    best, place, priced, extra = bound, NO_PLACE, NO_ROUTE, 0.0
-    ends, seen = 2 * len(candidates), 0
-    for index in range(ends + problem.neighbours.shape[1]):
-        if index < ends:
-            node = start_of(problem, candidates[index >> 1]) + (index & 1)
-        else:
-            node = int(np.int64(problem.neighbours[customer, index - ends]))
-        route = nodes[node].route
-        if route == NO_ROUTE:
-            continue
-        seen += index >= ends
-        if seen > neighbours:
-            break
-        if route != priced:
-            priced, totals = route, plan.routes[route]
-            extra, excess = depot_delta(problem, plan, totals.depot, demand, 0)
-            extra += plan.state.route_penalty * added_to_route(problem, plan, route, demand)
-            extra += plan.depots[totals.depot].penalty * excess if totals.size else math.inf
-        if extra >= best:
-            continue
-        site, pred, succ = nodes[node].site, nodes[node].pred, nodes[node].succ
-        if index >= ends or index & 1:
-            value = extra + arriving[nodes[pred].site] + leaving[site] - arc_after(plan, pred)
-            if value < best and uniform(plan.rng) >= blink:
-                best, place = value, pred
-        if index >= ends or not index & 1:
-            value = extra + arriving[site] + leaving[nodes[succ].site] - arc_after(plan, node)
-            if value < best and uniform(plan.rng) >= blink:
-                best, place = value, node
-    return best, place
+        extra, excess = depot_delta(problem, plan, totals.depot, demand, 0)
+        extra += (plan.depots[totals.depot].penalty + strictness) * excess
+        extra += route_penalty * added_to_route(problem, plan, route, demand)
+        if either(totals.size == 0, math.inf, extra) < best.cost:
+            detour = shortest_detour(problem, plan, route, customer, near)
+            best = lesser(best, Place(extra + detour.cost, detour.behind))
+    return best
 
 
 @inline
@@ -180,7 +121,7 @@ def place_or_open(
     plan: Plan,
     allowed: Flags,
     customer: int,
-    best: tuple[float, int],
+    best: Place,
     strictness: float,
     forced: bool,
 ) -> int:
@@ -253,7 +194,7 @@ def insert_missing(
                     break
         routes = work.candidates[:candidates]
         price = carrier_fee(problem, customer) if RICH else math.inf
-        best = best_place(problem, plan, routes, customer, price, strictness, 0.0, 0)
+        best = best_place(problem, plan, routes, customer, price, strictness, 0)
         depots = allowed if serves else problem.every_depot
         place = place_or_open(problem, plan, depots, customer, best, strictness, False)
         if RICH and place == NO_PLACE:

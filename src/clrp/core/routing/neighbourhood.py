@@ -183,17 +183,21 @@ def _try_neighbours(
     route = nodes[u].route
     longest = max(arc_after(plan, u), arc_after(plan, nodes[u].pred))
     reward = goal.penalty * excess_around(problem, plan, route)
-    for rank in range(min(around.neighbours, problem.neighbours.shape[1])):
+    tried = min(around.neighbours, problem.neighbours.shape[1])
+    if repairing:  # few neighbours can take load, and one pass with no jumps finds them
+        width, tried = tried, 0
+        for rank in range(width):
+            plan.shortlist[tried], other = rank, nodes[problem.neighbours[u, rank]].route
+            tried += most_relief(problem, plan, route, other) >= -goal.most_excess
+    for index in range(tried):
+        rank = int(plan.shortlist[index]) if repairing else index
         v = problem.neighbours[u, rank]
         if rank >= around.sure_neighbours:
             gap = min(problem.cost[u, v], problem.cost_to[u, v])
             if gap >= longest + max(0.0, best.value + reward):
                 break
-        other, moves, relief = nodes[v].route, around.moves, 0
-        if repairing:
-            relief = most_relief(problem, plan, route, other)
-            if relief < -goal.most_excess:
-                continue
+        other, moves = nodes[v].route, around.moves
+        relief = most_relief(problem, plan, route, other) if repairing else 0
         cutoff = best.value + goal.penalty * relief
         if RICH or not repairing:  # where it is quicker to rule a move out by its arcs
             moves &= promising_moves(problem, plan, u, v, cutoff)
@@ -291,7 +295,8 @@ def best_move(
 ) -> Choice:
     """The best move of u with a value below `bound`. New routes start only at `allowed` depots."""
     best = _try_neighbours(problem, plan, around, goal, Choice(bound, NO_MOVE, 0), u)
-    if around.moves & (DETACHMENTS + REROOT):
+    at_end = max(plan.nodes[u].pred, plan.nodes[u].succ) >= problem.n
+    if around.moves & (DETACHMENTS + REROOT * at_end):
         best = _try_depots(problem, plan, around, allowed, goal, best, u)
     return best
 

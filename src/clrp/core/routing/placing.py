@@ -4,7 +4,6 @@ import numpy as np
 
 from clrp.core.compiled.arrays import Indices
 from clrp.core.compiled.jit import inline, rich_kernel
-from clrp.core.compiled.rng import uniform
 from clrp.core.data.problem import Problem
 from clrp.core.data.terms import NO_CARRIER, NO_LIMIT
 from clrp.core.evaluation.duration import earliest_end, least_warp
@@ -25,11 +24,11 @@ from clrp.core.evaluation.trip import (
     stop_at,
     stored,
 )
+from clrp.core.routing.detours import NO_PLACE, Place, shortest_detour
 from clrp.core.routing.vehicles import switching_penalty
 from clrp.core.solution.limits import depot_delta
 from clrp.core.solution.pieces import as_journey, trips_between, with_other_trips
 from clrp.core.solution.plan import (
-    NO_ROUTE,
     NO_TRIP,
     Plan,
     arc_after,
@@ -41,7 +40,7 @@ from clrp.core.solution.plan import (
 )
 from clrp.core.solution.quotas import quota_penalty
 
-NO_PLACE = NO_VEHICLE = -1
+NO_VEHICLE = -1
 
 
 @inline
@@ -107,38 +106,6 @@ def _other_vehicle(
 
 
 @inline
-def _shorter(
-    problem: Problem, plan: Plan, customer: int, node: int, best: tuple[float, int], blink: float
-) -> tuple[float, int]:
-    """The detour for a customer behind this node, and the node, if that beats the best so far."""
-    site, next_site = plan.nodes[node].site, plan.nodes[plan.nodes[node].succ].site
-    detour = problem.cost_to[customer, site] + problem.cost[customer, next_site]
-    detour -= arc_after(plan, node)
-    return (detour, node) if detour < best[0] and uniform(plan.rng) >= blink else best
-
-
-@inline
-def _shortest_detour(
-    problem: Problem, plan: Plan, route: int, customer: int, bound: float, blink: float, near: int
-) -> int:
-    nodes, node, best = plan.nodes, start_of(problem, route), (bound, NO_PLACE)
-    if not near:
-        for _ in range(plan.routes[route].size + 1):
-            best, node = _shorter(problem, plan, customer, node, best, blink), nodes[node].succ
-        return best[1]
-    best = _shorter(problem, plan, customer, node, best, blink)
-    best = _shorter(problem, plan, customer, nodes[end_of(problem, route)].pred, best, blink)
-    for other in problem.neighbours[customer]:
-        if nodes[other].route == route:
-            best = _shorter(problem, plan, customer, nodes[other].pred, best, blink)
-            best = _shorter(problem, plan, customer, other, best, blink)
-        near -= nodes[other].route != NO_ROUTE
-        if near == 0:
-            break
-    return best[1]
-
-
-@inline
 def _best_in_order(
     problem: Problem,
     plan: Plan,
@@ -148,7 +115,6 @@ def _best_in_order(
     least: float,
     bound: float,
     penalty: float,
-    blink: float,
 ) -> tuple[float, int]:
     """The route's least penalised cost below `bound`. `least` has neither detour nor warp in it."""
     nodes, terms, totals = plan.nodes, problem.terms, plan.routes[route]
@@ -179,7 +145,7 @@ def _best_in_order(
                 join_further(further, plan.further_prefixes[node], terms.further_demand[customer])
                 join_further(further, further, plan.further_suffixes[following])
             value = _penalised(problem, plan, route, whole, vehicle, penalty)
-            if value < bound and uniform(plan.rng) >= blink:
+            if value < bound:
                 bound, place = value, node
         node = following
     return bound, place
@@ -193,9 +159,8 @@ def best_rich_place(
     customer: int,
     bound: float,
     strictness: float,
-    blink: float,
     near: int,
-) -> tuple[float, int]:
+) -> Place:
     """As `best_place`. It may count on another vehicle, so `refit` must follow the insertion."""
     terms, demand, further = problem.terms, problem.demand[customer], plan.further
     best, place, penalty = bound, NO_PLACE, plan.state.route_penalty + strictness
@@ -221,10 +186,9 @@ def best_rich_place(
         if extra + least >= best:
             continue
         if terms.additive:
-            share = max(1e-30, terms.vehicles[vehicle].least_rate / problem.rate)
-            longest = (best - extra - least) / share
-            behind = _shortest_detour(problem, plan, route, customer, longest, blink, near)
-            if behind == NO_PLACE:
+            share = terms.vehicles[vehicle].least_rate / problem.rate
+            detour, behind = shortest_detour(problem, plan, route, customer, near)
+            if not extra + least + share * detour < best:
                 continue
             sites = plan.nodes[behind].site, customer, plan.nodes[plan.nodes[behind].succ].site
             stop, whole = stop_at(problem, customer, totals.depot, vehicle), plan.prefixes
@@ -234,11 +198,11 @@ def best_rich_place(
             value = _penalised(problem, plan, route, trip, vehicle, penalty)
         else:
             value, behind = _best_in_order(
-                problem, plan, route, customer, vehicle, least, best - extra, penalty, blink
+                problem, plan, route, customer, vehicle, least, best - extra, penalty
             )
         if behind != NO_PLACE and extra + value < best:
             best, place = extra + value, behind
-    return best, place
+    return Place(best, place)
 
 
 @rich_kernel

@@ -1,5 +1,7 @@
 """The first half of a step of the annealing: which customers it removes, and their order back."""
 
+from clrp.core.compiled.arrays import Sites
+from clrp.core.compiled.branchless import either
 from clrp.core.compiled.jit import RICH, inline
 from clrp.core.compiled.rng import below, uniform
 from clrp.core.compiled.struct import Struct
@@ -68,14 +70,15 @@ def ruin(
     strings = int(1 + uniform(rng) * max(1.0, 4 * options.mean_removed / (1 + longest) - 1))
     state.stamp += 1
     removed, candidates, penalties = 0, 0, 0.0
-    for rank in range(-1, min(options.reach, problem.neighbours.shape[1])):
-        customer = seed if rank < 0 else problem.neighbours[seed, rank]
-        route = plan.nodes[customer].route
+    looked_at, near = 0, problem.neighbours[seed, : options.reach]
+    while looked_at <= len(near) and (strings > 0 or recalled > 0):
+        customer = near[looked_at - 1] if looked_at else seed
+        route, looked_at = plan.nodes[customer].route, looked_at + 1
         if route == NO_ROUTE or plan.routes[route].stamp == state.stamp:
             continue
         size = plan.routes[route].size
         if RICH and plan.routes[route].depot == carrier:
-            if rank >= 0 and (recalled <= 0 or size > 1):
+            if customer != seed and (recalled <= 0 or size > 1):
                 continue
             removed, relief = _remove_string(problem, plan, work, removed, customer, size, 0)
             penalties, recalled = penalties + relief, recalled - 1
@@ -90,7 +93,31 @@ def ruin(
         elif is_full(problem, plan, route):
             continue
         candidates = add_candidate(plan, work, candidates, route)
-    return removed, candidates, penalties
+    return (
+        removed,
+        _add_routes_of(problem, plan, work, candidates, near[looked_at - 1 :]),
+        penalties,
+    )
+
+
+@inline
+def _add_routes_of(
+    problem: Problem, plan: Plan, work: Reinsertion, candidates: int, customers: Sites
+) -> int:
+    """As `add_candidate`, for those that have room. It has no jumps to guess."""
+    stamp, ruined, listed = plan.state.stamp, work.candidates[0], candidates
+    for customer in customers:
+        route = plan.nodes[customer].route
+        route = either(route == NO_ROUTE, ruined, route)
+        work.candidates[listed] = route
+        listed += plan.routes[route].stamp != stamp
+        plan.routes[route].stamp = stamp
+    for route in work.candidates[candidates:listed]:
+        work.candidates[candidates] = route
+        candidates += not is_full(problem, plan, route)
+        if RICH:
+            plan.evaluations[route].former_vehicle = plan.routes[route].vehicle
+    return candidates
 
 
 @inline
@@ -113,16 +140,18 @@ def queue_removed(problem: Problem, plan: Plan, work: Reinsertion, removed: int)
     """Queue the removed customers at random, largest first, farthest first or nearest first."""
     rule = below(plan.rng, 11)
     home = problem.n + plan.routes[work.candidates[0]].depot
+    keys = work.sort_keys[:removed]
     for index in range(removed):
         customer = work.removed[index]
-        if rule < 4:
-            key = uniform(plan.rng)
-        elif rule < 8:
-            key = -problem.demand[customer] - uniform(plan.rng)
-        else:
+        key = uniform(plan.rng)
+        if 4 <= rule < 8:
+            key -= problem.demand[customer]
+        elif rule >= 8:
             key = problem.cost[home, customer] * (-1.0 if rule < 10 else 1.0)
-        at = index
-        while at > 0 and work.sort_keys[at - 1] > key:
-            work.sort_keys[at], work.queue[at] = work.sort_keys[at - 1], work.queue[at - 1]
-            at -= 1
-        work.sort_keys[at], work.queue[at] = key, customer
+        keys[index] = key
+    # Counting the smaller keys takes no jumps, and so is quicker than a sort.
+    for index in range(removed):
+        rank = 0
+        for other in range(removed):
+            rank += (keys[other] < keys[index]) | ((keys[other] == keys[index]) & (other < index))
+        work.queue[rank] = work.removed[index]

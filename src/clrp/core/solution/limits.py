@@ -7,6 +7,7 @@ limits of the whole network. In a rich problem, the evaluator defines a route's 
 
 from typing import NamedTuple
 
+from clrp.core.compiled.branchless import either
 from clrp.core.compiled.jit import RICH, inline
 from clrp.core.data.problem import Problem
 from clrp.core.evaluation.load import inbound_cost, spare_capacity
@@ -221,11 +222,13 @@ def most_relief(problem: Problem, plan: Plan, source: int, target: int) -> int:
     a, b = plan.routes[source], plan.routes[target]
     home, there = plan.depots[a.depot], plan.depots[b.depot]
     relief, overload = _other_excess(problem, plan, source), -_room_on(problem, plan, source)
-    if overload > 0 and source != target:
-        relief += _most_passed(overload, a.weight, _room_on(problem, plan, target), b.weight)
-    if home.excess > 0 and a.depot != b.depot:
+    if overload > 0:
+        passed = _most_passed(overload, a.weight, _room_on(problem, plan, target), b.weight)
+        relief += either(source != target, passed, 0)
+    if home.excess > 0:
         room = depot_room(problem, b.depot, there.load)
-        relief += _most_passed(home.excess, home.weight, room, there.weight)
+        passed = _most_passed(home.excess, home.weight, room, there.weight)
+        relief += either(a.depot != b.depot, passed, 0)
     return relief
 
 

@@ -89,6 +89,8 @@ class Plan(Struct):
     spare: Indices
     awake: Indices
     """The customers that the descent still has to look at."""
+    shortlist: Integers
+    """Working space: some of a customer's neighbours."""
     rng: Rng
     operator_counts: IntegerTable
     quotas: Annotated[Any, numba.from_dtype(_QUOTA)[::1]]
@@ -118,6 +120,7 @@ def new_plan(problem: Problem, *seeds: int) -> Plan:
         state=records(2, _STATE)[0],  # the second keeps other threads off its cache line
         spare=np.zeros(slots, np.uint32),
         awake=np.zeros(n, np.uint32),
+        shortlist=np.zeros(problem.neighbours.shape[1], np.int64),
         rng=new_rng(*seeds),
         operator_counts=new_counts(),
         evaluations=records(slots * problem.rich, _EVALUATION),
