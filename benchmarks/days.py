@@ -68,7 +68,7 @@ def days_of(source: Path) -> list[str]:
 
 def year(arguments: Namespace) -> None:
     plan = measured("year", arguments.folder, "--threads", 2)
-    first = plan["run"]["trace"][0][0] + plan["wall"] - plan["run"]["seconds"]
+    first = plan["run"]["trace"][0]["seconds"] + plan["wall"] - plan["run"]["seconds"]
     print_header("a mean day", "seconds", "MB", "first plan within, s")
     print_row(f"{plan['cost']:,.0f}", f"{plan['wall']:.0f}", f"{plan['mb']:.0f}", f"{first:.0f}")
 
