@@ -339,3 +339,17 @@ def test_labels_stay_inside_and_apart(written, page):
     assert not page.evaluate(
         "nameBoxes.some((a) => nameBoxes.some((b) => a !== b && overlap(a, b)))"
     )
+
+
+def test_a_picture_does_not_label_an_open_site_with_its_other_size():
+    instance = Instance(
+        customer_points=[(1, 1)],
+        demands=[1],
+        depot_points=[(0, 0), (0, 0), (5, 5)],
+        depot_ids=["small", "large", "far"],
+        one_of=["near", "near", ""],
+        opening_costs=[0, 0, 0],
+        vehicle_capacity=1,
+    )
+    axes = plot(instance, Solution((Route(0, (0,)),), 2 * 2**0.5))
+    assert [label.get_text() for label in axes.texts] == ["small", "far"]

@@ -66,7 +66,8 @@ def _routes(period: Period) -> list[str]:
         f"on {count:,} days; at most {most:,} on a day",
         f"Mean day  {routes / count:,.1f} routes, {len(period.stops) / count:,.1f} orders, "
         f"demand {amount(period.demand / count)}",
-        f"Peak day  {len(peak.routes):,} routes, {len(peak.stops):,} orders, "
+        f"Peak day  {len(peak.routes):,} route{'s' * (len(peak.routes) != 1)}, "
+        f"{len(peak.stops):,} order{'s' * (len(peak.stops) != 1)}, "
         f"demand {amount(peak.demand)}, on {_shown(peak.day)}",
     ]
 

@@ -39,7 +39,7 @@ def full_account(instance: Instance) -> list[Line]:
             ("", f"{column.field} = {column.header!r}" + f", in {column.unit}" * bool(column.unit))
             for column in table.columns
         ]
-        lines += [("", f"unused: {listed(table.unused, 50)}")] * bool(table.unused)
+        lines += [("", text) for text in _other_columns(instance, table, 50)]
     lines += [("Unused", listed(account.unused, 50))] * bool(account.unused)
     lines += [("Note", note) for note in account.notes]
     lines += [("Warning", warning) for warning in account.warnings]
@@ -63,8 +63,8 @@ def brief_account(instance: Instance) -> list[Line]:
             for column in table.columns
             if column.header.casefold() != column.field
         ]
-        unused = [f"unused: {listed(table.unused)}"] * bool(table.unused)
-        lines.append((table.table.title(), "; ".join([_origin(table), *renamed, *unused])))
+        parts = _origin(table), *renamed, *_other_columns(instance, table, 5)
+        lines.append((table.table.title(), "; ".join(parts)))
     lines += [("Note", note) for note in instance.account.notes]
     return lines + _demand(instance) + _applied(instance)
 
@@ -76,6 +76,15 @@ def as_text(lines: list[Line]) -> str:
 def printable(text: str) -> str:
     """Control characters in a user's text must not reach the terminal."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def _other_columns(instance: Instance, table: TableAccount, most: int) -> list[str]:
+    details = instance.details.get("customers" if table.table == "orders" else table.table, {})
+    groups = {
+        "only shown": [title for title in table.unused if title in details],
+        "unused": [title for title in table.unused if title not in details],
+    }
+    return [f"{use}: {listed(titles, most)}" for use, titles in groups.items() if titles]
 
 
 def _origin(table: TableAccount) -> str:

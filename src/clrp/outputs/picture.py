@@ -89,7 +89,9 @@ def draw_period(
     instance, opened = period.instance, list(period.open_depots)
     points, aspect = map_points(instance)
     palette = palette or depot_colours(instance, opened)
-    closed = sorted(set(range(instance.depot_count)) - set(opened))
+    # The other sizes of an open site would label it as closed.
+    sites = {instance.one_of[depot] for depot in opened} - {""}
+    closed = [d for d, site in enumerate(instance.one_of) if d not in opened and site not in sites]
     labelled = next(some for some in (opened + closed, opened, []) if len(some) <= _MOST_LABELS)
     title = ": ".join(filter(None, [instance.name, headline(period)]))
     fonts, lacking = fonts_for(
