@@ -7,6 +7,7 @@ import pytest
 from helpers import FIXTURES, ROOT
 
 from clrp import InputError, InputWarning, export, read_instance, read_solution, solve, validate
+from clrp.bound.result import read_bound
 from clrp.formats.configurations import read_candidates
 from clrp.study.config import check_config, read_config
 from clrp.study.no_plan import read_no_plan
@@ -14,6 +15,7 @@ from clrp.study.study import Study
 
 STORED = FIXTURES / "format-1"
 LATER = FIXTURES / "format-1-terms"
+DAYS = FIXTURES / "format-1-days"
 INSTANCE = read_instance(FIXTURES / "smio.txt")
 
 
@@ -66,6 +68,16 @@ def test_a_solution_with_every_further_key_opens_whole(tmp_path):
     assert {route.vehicle for route in solution.routes} == {0, 1}
     assert any(route.quantities for route in solution.routes)
     assert_written_as_stored(LATER / "solution.json", instance, solution, tmp_path)
+
+
+def test_a_solution_with_days_reloads_and_a_carrier_opens_whole_beside_its_bound(tmp_path):
+    instance = read_instance(DAYS / "network")
+    solution = read_solution(DAYS / "solution.json", instance)
+    stored = [("2027-03-01", (1, 2)), ("2027-03-02", (1,))]
+    assert [(route.day, route.reloads) for route in solution.routes] == stored
+    bound = read_bound(DAYS / "bound.json")
+    assert validate(instance, solution) == pytest.approx(bound.lower_bound) == 80.4112245
+    assert_written_as_stored(DAYS / "solution.json", instance, solution, tmp_path)
 
 
 def test_a_tuning_s_values_reach_the_solver(clrp):
