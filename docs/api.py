@@ -15,6 +15,7 @@ SECTIONS = {
     "Instances": "read_instance from_frames Instance VehicleType",
     "Solving": "solve Status compare Comparison",
     "Plans": "Solution Route read_solution validate export plot",
+    "Bounds": "lower_bound Bound",
     "Errors": "InputError InputWarning NoSolutionError InvalidSolutionError",
 }
 
