@@ -122,8 +122,8 @@ def one_size(looser: Tables, tighter: Tables, rng: np.random.Generator) -> list[
             "opening_cost": row["opening_cost"] // 2,
         }
         looser["depots"].append(row | changes)
-    tighter["depots"] = [row for row in looser["depots"] if rng.random() < 0.8]
-    return []
+    tighter["depots"] = looser["depots"]
+    return fewer_candidates(looser, tighter, rng)
 
 
 TIGHTENINGS = [

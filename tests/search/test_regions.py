@@ -253,7 +253,8 @@ def test_many_depots_for_few_customers_and_one_address_for_many(n, m):
         opening_costs=np.full(m, 10),
         vehicle_capacity=100,
     )
-    assert solve(instance, iterations=500).cost == 10 + 2 * -(-n // 100)
+    solution = solve(instance, iterations=500, parameters={"estimate_steps": 30})
+    assert solution.cost == 10 + 2 * -(-n // 100)
 
 
 def test_a_table_that_the_memory_cannot_hold_is_refused(monkeypatch):
