@@ -29,7 +29,7 @@ $ clrp download {first} --out instance.json
 $ clrp validate instance.json reports/records/{first}.json
 ```
 
-[bounds.csv](bounds.csv) has [proven lower bounds](../../docs/bounds.md#measurements).
+[bounds.csv](bounds.csv) has [proven lower bounds](../../docs/performance.md#lower-bounds).
 
 | instance | old value | ours | gap % | seed | budget s | from an earlier solution |
 | --- | --- | --- | --- | --- | --- | --- |
