@@ -7,7 +7,7 @@ from clrp.core.compiled.jit import inline, rich_kernel
 from clrp.core.data.problem import Problem
 from clrp.core.data.terms import NO_CARRIER, NO_LIMIT
 from clrp.core.evaluation.duration import earliest_end, least_warp
-from clrp.core.evaluation.journey import cost_of, journey_of, no_journey, penalised_cost
+from clrp.core.evaluation.journey import Journey, cost_of, journey_of, penalised_cost
 from clrp.core.evaluation.load import (
     copy_further,
     join_further,
@@ -27,7 +27,7 @@ from clrp.core.evaluation.trip import (
 from clrp.core.routing.detours import NO_PLACE, Place, shortest_detour
 from clrp.core.routing.vehicles import switching_penalty
 from clrp.core.solution.limits import depot_delta
-from clrp.core.solution.pieces import as_journey, trips_between, with_other_trips
+from clrp.core.solution.pieces import trips_between, with_other_trips
 from clrp.core.solution.plan import (
     NO_TRIP,
     Plan,
@@ -71,7 +71,7 @@ def _may_take_over(problem: Problem, plan: Plan, route: int, vehicle: int) -> bo
     return customer >= problem.n
 
 
-@rich_kernel
+@inline
 def _other_vehicle(
     problem: Problem, plan: Plan, route: int, customer: int, bound: float, strictness: float
 ) -> tuple[float, float, int]:
@@ -82,26 +82,22 @@ def _other_vehicle(
     """
     terms, totals = problem.terms, plan.routes[route]
     penalty = plan.state.route_penalty + strictness
-    journey = no_journey()  # until a vehicle needs it
+    whole = stored(plan.prefixes, end_of(problem, route))
+    journey = with_other_trips(problem, plan, route, Journey(1, 0, whole.distance, whole.time))
     room = spare_capacity(problem, 0, totals.vehicle)
     any_size = len(plan.further) > 0 or is_barred(problem, customer, totals.depot, totals.vehicle)
     best, choice = bound + plan.evaluations[route].cost, (0.0, 0.0, NO_VEHICLE)
     for vehicle in range(terms.own_vehicles):
-        larger = any_size or spare_capacity(problem, 0, vehicle) > room
-        if not (larger and terms.available[totals.depot, vehicle]) or vehicle == totals.vehicle:
-            continue
-        switching = switching_penalty(problem, plan, totals.vehicle, vehicle, strictness)
-        if switching >= best or is_barred(problem, customer, totals.depot, vehicle):
-            continue
-        if journey.trips == 0:
-            own = as_journey(problem, plan, route, totals.vehicle)
-            journey = with_other_trips(problem, plan, route, own)
+        larger = any_size | (spare_capacity(problem, 0, vehicle) > room)
         cost = cost_of(problem, journey, vehicle)
-        if cost < best:
+        if larger & (cost < best) & terms.available[totals.depot, vehicle]:
+            switching = switching_penalty(problem, plan, totals.vehicle, vehicle, strictness)
             excess = _least_excess(problem, plan, route, customer, vehicle)
             value = cost + switching + penalty * excess
-            if value < best and _may_take_over(problem, plan, route, vehicle):
-                best, choice = value, (cost, switching, vehicle)
+            if value < best and vehicle != totals.vehicle:
+                barred = is_barred(problem, customer, totals.depot, vehicle)
+                if not barred and _may_take_over(problem, plan, route, vehicle):
+                    best, choice = value, (cost, switching, vehicle)
     return choice
 
 
@@ -185,11 +181,11 @@ def best_rich_place(
         extra += handling + (plan.depots[totals.depot].penalty + strictness) * excess
         if extra + least >= best:
             continue
+        share = terms.vehicles[vehicle].least_rate / problem.rate
+        detour, behind = shortest_detour(problem, plan, route, customer, near * terms.additive)
+        if not extra + least + share * detour < best:
+            continue
         if terms.additive:
-            share = terms.vehicles[vehicle].least_rate / problem.rate
-            detour, behind = shortest_detour(problem, plan, route, customer, near)
-            if not extra + least + share * detour < best:
-                continue
             sites = plan.nodes[behind].site, customer, plan.nodes[plan.nodes[behind].succ].site
             stop, whole = stop_at(problem, customer, totals.depot, vehicle), plan.prefixes
             trip = detoured(
