@@ -73,6 +73,8 @@ def test_a_killed_tuning_goes_on_and_is_reported(tmp_path):
     assert "not significantly better" in page
     pasted = config() | yaml.safe_load(page.split('id="variant">')[1].split("</pre>")[0])
     pasted["studies"]["t"]["algorithms"] = ["hgamp-plus-tuned"]
+    # The defaults may win, and then only its own budget keeps the variant apart from its preset.
+    pasted["variants"]["hgamp-plus-tuned"]["iterations"] = 100
     check_config(pasted)
     assert len(Study(pasted).algorithms) == 3
     assert "Nothing to be done" in snakemake("--dry-run")
