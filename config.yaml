@@ -74,24 +74,27 @@ studies:
     seeds: 1
     seconds_per_customer: 0.01
 
-  # Other numbers for hgamp-plus, from the panel. The test instances are ones that it does not hold.
+  # Other numbers for hgamp-plus, at its default budget. It trains on instances of both panels whose
+  # runs still differ in cost, and on one with longer routes.
   tune:
-    instances: ["*00-*-1c", "*00-*-2a", "*00-*-3b", "coordP12*22"]
-    seeds: 2
-    seconds_per_customer: 0.01
+    instances: [300-20-3a, 400-25-3c, 500-30-1e, 600-30-2d, X-n701-k44, X-n895-k37, X-n1001-k43]
+    seeds: 1
+    seconds_per_customer: 0.1
     tune:
       preset: hgamp-plus
-      training: *panel
-      core_hours: 0.5
+      training: [coord200-10-1, 300-15-1b, 400-20-2e, 400-25-1d, 500-25-4b,
+                 X-n214-k11, X-n308-k13, X-n459-k26, X-n469-k138, X-n670-k130]
+      core_hours: 4.1
       threads: 32
       parameters:
-        race_share: {low: 0.05, high: 0.4}
-        neighbours: {low: 8, high: 20}
-        tuning.hot: {low: 0.07, high: 0.5, log: true}
-        tuning.founding_effort: {low: 0.5, high: 6.0, log: true}
-        tuning.converging_effort: {low: 3.0, high: 12.0, log: true}
-        tuning.whole_share: {low: 0.25, high: 0.8}
-        tuning.visit_effort: {low: 4.0, high: 60.0, log: true}
+        tuning.hot: {low: 0.07, high: 0.35, log: true}
+        tuning.cold: {low: 0.015, high: 0.08, log: true}
+        tuning.mean_removed: {low: 6.0, high: 14.0}
+        tuning.founding_effort: {low: 1.0, high: 16.0, log: true}
+        tuning.converging_effort: {low: 3.0, high: 20.0, log: true}
+        tuning.whole_share: {low: 0.25, high: 0.95}
+        tuning.most_region_share: {low: 0.15, high: 0.5}
+        tuning.visit_effort: {low: 10.0, high: 300.0, log: true}
 
   # Routing alone, beside PyVRP. It needs the checkout, and `pip install pyvrp==0.14.1`.
   routing:

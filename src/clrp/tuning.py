@@ -246,6 +246,12 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     split_rate: float = bounded(0.5, 0, 1)
     reroot_rate: float = bounded(0.02, 0, 1)
     new_route_rate: float = bounded(0.02, 0, 1)
+    # A route of so many stops first tries to cross another: so often, at one of so many
+    # neighbours, and for an excess of up to so many mean demands.
+    fewest_crossed_stops: int = bounded(11, 2)
+    crossing_tries: int = bounded(4, 0, 1000)
+    crossing_reach: int = bounded(10, 1, 100)
+    crossing_excess: float = bounded(2.0, 0, 1000)
     # With a mixed fleet. In this share of the steps, the ruined routes first get the vehicles that
     # suit what is left. In this share a route gets any vehicle, and in this two routes trade.
     refit_rate: float = bounded(0.3, 0, 1)

@@ -9,6 +9,7 @@ from clrp.core.data.network import Network
 from clrp.core.data.problem import NO_QUOTA, Problem
 from clrp.core.genetic.recombination import Mating
 from clrp.core.routing.annealing import Annealing
+from clrp.core.routing.crossing import CrossingRules
 from clrp.core.routing.neighbourhood import Neighbourhood
 from clrp.core.routing.repair import Repair, widest_neighbourhood
 from clrp.core.routing.ruin import Ruin
@@ -87,6 +88,12 @@ class Settings:
                 longest_string=parameters.longest_string,
                 reach=reach,
                 split_rate=parameters.split_rate / (1 + long),
+            ),
+            crossing=CrossingRules(
+                fewest_stops=parameters.fewest_crossed_stops,
+                tries=parameters.crossing_tries,
+                reach=parameters.crossing_reach,
+                most_excess=int(parameters.crossing_excess * problem.total_demand / problem.n),
             ),
             near_places=parameters.near_places * (long >= 0.5),
             warmth=_warmth(problem, parameters.local_heat * long),

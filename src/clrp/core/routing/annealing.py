@@ -14,6 +14,7 @@ from clrp.core.compiled.struct import Struct
 from clrp.core.data.genome import Genome
 from clrp.core.data.problem import Problem
 from clrp.core.data.terms import NO_CARRIER
+from clrp.core.routing.crossing import CrossingRules, cross, uncross
 from clrp.core.routing.detours import NO_PLACE, Place
 from clrp.core.routing.insertion import (
     Reinsertion,
@@ -22,6 +23,7 @@ from clrp.core.routing.insertion import (
     place_or_open,
 )
 from clrp.core.routing.moves import reroot, ring_head
+from clrp.core.routing.neighbourhood import NO_MOVE
 from clrp.core.routing.placing import carrier_fee, is_optional
 from clrp.core.routing.rich_steps import (
     reevaluate_ruined,
@@ -44,9 +46,17 @@ from clrp.core.solution.editing import (
 from clrp.core.solution.limits import (
     closes_needed_depot,
     is_feasible,
+    penalised_cost,
     shortfall,
 )
-from clrp.core.solution.operators import GAINS, REROOT_STEP, STRING_STEP, TRIES, count
+from clrp.core.solution.operators import (
+    CROSSING_STEP,
+    GAINS,
+    REROOT_STEP,
+    STRING_STEP,
+    TRIES,
+    count,
+)
 from clrp.core.solution.pieces import evaluate
 from clrp.core.solution.plan import Plan, arc_after, first_of, is_chained
 from clrp.core.solution.storage import save_genome
@@ -61,6 +71,7 @@ class Annealing(Struct):
     """`tuning.py` says what each is."""
 
     ruin: Ruin
+    crossing: CrossingRules
     near_places: int
     """If 0, an insertion walks whole routes."""
     warmth: Floats
@@ -141,8 +152,8 @@ def _string_step(
     kept: Flags,
     seed: int,
     slack: float,
-) -> None:
-    """Ruin and recreate, and undo it unless the penalised cost rises by less than `slack`."""
+) -> bool:
+    """Ruin and recreate. It stands if the penalised cost rises by less than `slack`."""
     state = plan.state
     cost_before, shortfall_before = state.cost, shortfall(problem, plan)
     # The carrier takes a split order whole or not at all, so no greedy insertion gives it one.
@@ -188,7 +199,8 @@ def _string_step(
 
     too_dear = state.cost - cost_before + penalties >= slack
     refused = placed < removed or too_dear or shortfall(problem, plan) > shortfall_before
-    if refused or _leaves_its_entrant(plan, kept, work.candidates[:candidates]):
+    refused = refused or _leaves_its_entrant(plan, kept, work.candidates[:candidates])
+    if refused:
         for index in range(placed):
             remove(problem, plan, work.queue[index])
         for index in range(removed - 1, -1, -1):
@@ -202,17 +214,28 @@ def _string_step(
         release_if_empty(problem, plan, work.candidates[index])
     if CHECKED:
         _check_step(problem, plan, STRING_STEP, cost_before)
+    return not refused
 
 
 @inline
-def _penalised_cost(plan: Plan, own: int, other: int) -> float:
-    """Less the penalties of all but these two depots."""
-    value = plan.state.cost + plan.state.route_penalty * plan.state.route_excess
-    value += plan.depots[own].penalty * plan.depots[own].excess
-    value += plan.depots[other].penalty * plan.depots[other].excess
-    for quota in plan.quotas:
-        value += quota.penalty * quota.excess
-    return value
+def _crossed_string_step(
+    problem: Problem,
+    plan: Plan,
+    work: Reinsertion,
+    options: Annealing,
+    allowed: Flags,
+    kept: Flags,
+    seed: int,
+    slack: float,
+) -> None:
+    """Where routes cross first, the crossing and the step after it share the slack."""
+    crossing = cross(problem, plan, options.crossing, seed)
+    stands = _string_step(problem, plan, work, options, allowed, kept, seed, slack - crossing.rise)
+    if crossing.move != NO_MOVE:
+        if not stands and crossing.rise >= slack:
+            uncross(problem, plan, seed, crossing)
+        if CHECKED:
+            _check_step(problem, plan, CROSSING_STEP, crossing.cost_before)
 
 
 @inline
@@ -236,14 +259,14 @@ def _reroot_step(
         reroot_journey(problem, plan, route, target, kept, slack)
         return
     first, cost_before = first_of(problem, plan, route), plan.state.cost
-    before = _penalised_cost(plan, own, target)
+    before = penalised_cost(plan, own, target)
     reroot(problem, plan, route, target, ring_head(problem, plan, route, target))
     if RICH:
         inherit_vehicle(problem, plan, route, vehicle)
         evaluate(problem, plan, route)
         refit(problem, plan, route, 0.0)
     surplus = plan.state.vehicles > plan.state.most_routes
-    if surplus or _penalised_cost(plan, own, target) - before >= slack:
+    if surplus or penalised_cost(plan, own, target) - before >= slack:
         reroot(problem, plan, route, own, first)
         if RICH:
             set_vehicle(problem, plan, route, vehicle)
@@ -309,7 +332,7 @@ def anneal(
             elif RICH and problem.terms.has_trips and uniform(rng) < options.trip_rate:
                 trip_step(problem, plan, seed, kept, slack)
             else:
-                _string_step(problem, plan, work, options, allowed, kept, seed, slack)
+                _crossed_string_step(problem, plan, work, options, allowed, kept, seed, slack)
             unsaved_steps += 1
             # Saving takes time in proportion to n, so on a steep descent it is spaced out.
             due = 50 * unsaved_steps >= problem.n or iteration == iterations - 1

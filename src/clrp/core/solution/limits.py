@@ -50,6 +50,17 @@ def shortfall(problem: Problem, plan: Plan) -> int:
     return max(0, problem.total_demand - plan.state.open_capacity)
 
 
+@inline
+def penalised_cost(plan: Plan, own: int, other: int) -> float:
+    """Less the penalties of all but these two depots."""
+    value = plan.state.cost + plan.state.route_penalty * plan.state.route_excess
+    value += plan.depots[own].penalty * plan.depots[own].excess
+    value += plan.depots[other].penalty * plan.depots[other].excess
+    for quota in plan.quotas:
+        value += quota.penalty * quota.excess
+    return value
+
+
 # What a change would do.
 
 

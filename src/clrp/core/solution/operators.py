@@ -12,7 +12,7 @@ TWO_OPT, CROSS_TAILS, CROSS_HEADS = 128, 256, 512
 # These take u, or part or all of its route, to a new route at the depot v.
 DETACH_CUSTOMER, DETACH_HEAD, DETACH_TAIL, REROOT = 1024, 2048, 4096, 8192
 # The steps of the annealing.
-STRING_STEP, REROOT_STEP = 16384, 32768
+STRING_STEP, REROOT_STEP, CROSSING_STEP = 16384, 32768, 65536
 
 NAMES = {bit: name.lower() for name, bit in [*vars().items()] if type(bit) is int}
 TEN_MOVES = 2 * CROSS_HEADS - 1
