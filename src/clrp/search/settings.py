@@ -91,7 +91,8 @@ class Settings:
             ),
             crossing=CrossingRules(
                 fewest_stops=parameters.fewest_crossed_stops,
-                tries=parameters.crossing_tries,
+                # Only loads tell which routes may cross, and under tight limits they tell little.
+                tries=round(parameters.crossing_tries * (1 - tight)),
                 reach=parameters.crossing_reach,
                 most_excess=int(parameters.crossing_excess * problem.total_demand / problem.n),
             ),

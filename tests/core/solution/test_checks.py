@@ -21,9 +21,13 @@ for preset in "hgamp-plus", "hgamp-b":
             print(solve(small_network(seed), preset=preset, iterations=300).routes)
         except (InputError, NoSolutionError):
             pass
+crossing = {"tuning.fewest_crossed_stops": 2}
+for directed in False, True:
+    instance = random_instance(2, n=48, directed=directed, vehicle_capacity=65)
+    print(solve(instance, iterations=1000).routes)
 for seed in range(60):
     try:
-        print(solve(rich_network(seed, 14), iterations=300).routes)
+        print(solve(rich_network(seed, 14), iterations=300, parameters=crossing).routes)
     except (InputError, NoSolutionError):
         pass
 """

@@ -46,7 +46,7 @@ from clrp.core.solution.editing import (
 from clrp.core.solution.limits import (
     closes_needed_depot,
     is_feasible,
-    penalised_cost,
+    penalised_total,
     shortfall,
 )
 from clrp.core.solution.operators import (
@@ -259,14 +259,14 @@ def _reroot_step(
         reroot_journey(problem, plan, route, target, kept, slack)
         return
     first, cost_before = first_of(problem, plan, route), plan.state.cost
-    before = penalised_cost(plan, own, target)
+    before = penalised_total(plan, own, target)
     reroot(problem, plan, route, target, ring_head(problem, plan, route, target))
     if RICH:
         inherit_vehicle(problem, plan, route, vehicle)
         evaluate(problem, plan, route)
         refit(problem, plan, route, 0.0)
     surplus = plan.state.vehicles > plan.state.most_routes
-    if surplus or penalised_cost(plan, own, target) - before >= slack:
+    if surplus or penalised_total(plan, own, target) - before >= slack:
         reroot(problem, plan, route, own, first)
         if RICH:
             set_vehicle(problem, plan, route, vehicle)

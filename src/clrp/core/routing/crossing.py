@@ -14,7 +14,7 @@ from clrp.core.compiled.struct import Struct
 from clrp.core.data.problem import Problem
 from clrp.core.routing.moves import make_move
 from clrp.core.routing.neighbourhood import NO_MOVE
-from clrp.core.solution.limits import penalised_cost
+from clrp.core.solution.limits import penalised_total
 from clrp.core.solution.operators import CROSS_HEADS, CROSS_TAILS
 from clrp.core.solution.plan import Plan
 
@@ -41,7 +41,7 @@ class Crossing(NamedTuple):
 def cross(problem: Problem, plan: Plan, rules: CrossingRules, seed: int) -> Crossing:
     """Join the seed to a neighbour in another route, if there is one whose loads nearly fit."""
     own, state = plan.routes[plan.nodes[seed].route], plan.state
-    none = Crossing(NO_MOVE, np.int64(plan.nodes[seed].succ), state.cost, 0.0)
+    none = Crossing(NO_MOVE, int(np.int64(plan.nodes[seed].succ)), state.cost, 0.0)
     if own.size < rules.fewest_stops or none.cut_off >= problem.n:
         return none
     near = problem.neighbours[seed, : rules.reach]
@@ -50,9 +50,9 @@ def cross(problem: Problem, plan: Plan, rules: CrossingRules, seed: int) -> Cros
         move = _fitting_move(problem, plan, seed, other, rules.most_excess)
         if move != NO_MOVE:
             depot, excess = plan.routes[plan.nodes[other].route].depot, state.route_excess
-            before = penalised_cost(plan, own.depot, depot)
+            before = penalised_total(plan, own.depot, depot)
             make_move(problem, plan, move, seed, other)
-            rise = penalised_cost(plan, own.depot, depot) - before
+            rise = penalised_total(plan, own.depot, depot) - before
             made = Crossing(move, none.cut_off, none.cost_before, rise)
             if state.route_excess - excess <= rules.most_excess:
                 return made

@@ -42,6 +42,7 @@ def turn_at(plan: Plan, route: int, earlier: int, later: int) -> Turn:
 
 @inline
 def new_turn(earlier: int, later: int, depot: int, vehicle: int) -> Turn:
+    """A call casts any integers to the fields' own, which the tuple by itself would not."""
     return Turn(earlier, later, depot, vehicle)
 
 

@@ -51,8 +51,8 @@ def shortfall(problem: Problem, plan: Plan) -> int:
 
 
 @inline
-def penalised_cost(plan: Plan, own: int, other: int) -> float:
-    """Less the penalties of all but these two depots."""
+def penalised_total(plan: Plan, own: int, other: int) -> float:
+    """The plan's cost with its penalties, but of the depots' only those of these two."""
     value = plan.state.cost + plan.state.route_penalty * plan.state.route_excess
     value += plan.depots[own].penalty * plan.depots[own].excess
     value += plan.depots[other].penalty * plan.depots[other].excess

@@ -67,6 +67,7 @@ class Trip(NamedTuple):
 
 @inline
 def new_span(first: int, last: int, backwards: bool) -> Span:
+    """A call casts any integers to the fields' own, which the tuple by itself would not."""
     return Span(first, last, backwards)
 
 
