@@ -21,7 +21,7 @@ from clrp.search.members import first_heat
 from clrp.search.monitor import Monitor
 from clrp.search.parameters import Parameters
 from clrp.search.race import Race
-from clrp.search.selection import Regions, crossings, districts, sectors
+from clrp.search.selection import Regions, between_towns, districts, sectors
 from clrp.search.subproblem import Area, Subproblem
 from clrp.search.worker import Worker
 
@@ -75,7 +75,7 @@ def relocate(plan: Decomposition) -> None:
 
 def reorder_towns(plan: Decomposition) -> None:
     """Search the arcs between towns, with each town's own stops tied together."""
-    areas = crossings(plan.incumbent)[: plan.batch_size]
+    areas = between_towns(plan.incumbent)[: plan.batch_size]
     plan.run(
         [areas], partial(_searched, replace(plan.parameters, master_share=0.0)), plan.network.n
     )

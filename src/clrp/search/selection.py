@@ -16,9 +16,9 @@ from clrp.tuning import RegionTuning
 
 _OPEN_DEPOTS = 2
 """So many that are open are on offer to each customer, however many closed ones lie nearer."""
-_CROSSING = 5
+_LONG_ARC = 5
 """An arc leads to another town if it is so many times the mean."""
-_MOST_CROSSINGS = 40
+_MOST_LONG_ARCS = 40
 _TOWN = 15
 """The fewest stops of a mean town. Smaller ones are within reach of the neighbour lists."""
 
@@ -61,9 +61,10 @@ def area_around(
     whole_depots: int,
     tuning: RegionTuning,
 ) -> Area:
-    """Of customers that are not `taken`. A depot of up to so many comes whole, and so can close.
+    """About `size` customers that are not `taken`, by whole routes.
 
-    Where whole routes would be too many customers, only the nearest may move.
+    A depot with up to `whole_depots` customers comes with all of them, and so can close. Where
+    whole routes would be too many customers, only the nearest may move.
     """
     network, n = incumbent.network, incumbent.network.n
     trips = np.where(taken, np.inf, network.round_trips(centre, np.arange(n)))
@@ -146,7 +147,7 @@ def districts(incumbent: Incumbent, tuning: RegionTuning) -> Iterator[list[Area]
         yield [area._replace(near_depots=depots) if network.m <= 2 * tuning.region_depots else area]
 
 
-def crossings(incumbent: Incumbent) -> list[Area]:
+def between_towns(incumbent: Incumbent) -> list[Area]:
     """The ends of the arcs between towns, if routes visit several. All else stays as it is.
 
     No neighbour list leads from one town to another, so no other search changes their order.
@@ -154,12 +155,11 @@ def crossings(incumbent: Incumbent) -> list[Area]:
     network, after = incumbent.network, incumbent.genome[1].astype(np.int64)
     inner = np.flatnonzero(after < network.n)
     arcs = network.cost(inner, after[inner])
-    longest = np.argsort(-arcs, kind="stable")[:_MOST_CROSSINGS]
-    ends = inner[longest[arcs[longest] > _CROSSING * arcs.sum() / max(1, len(arcs))]]
+    longest = np.argsort(-arcs, kind="stable")[:_MOST_LONG_ARCS]
+    ends = inner[longest[arcs[longest] > _LONG_ARC * arcs.sum() / max(1, len(arcs))]]
     routes = [incumbent.routes[name] for name in np.unique(incumbent.route[ends]).tolist()]
-    if not routes or sum(len(route.customers) for route in routes) < _TOWN * (
-        len(ends) + len(routes)
-    ):
+    stops, towns = sum(len(route.customers) for route in routes), len(ends) + len(routes)
+    if not routes or stops < _TOWN * towns:
         return []
     return [Area(routes, np.union1d(ends, after[ends]), np.zeros(0, np.int64))]
 

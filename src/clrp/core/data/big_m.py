@@ -2,7 +2,7 @@
 
 Left as they are, they would set the scale of the core's rounding, and hide every ordinary gain. So
 costs above a threshold, the *big-M*, are lowered to a few times that, in their order. This leaves
-the optimum as it is if some plan costs less than the big-M. `search/solver.py` sees to that.
+the optimum as it is if some plan costs less than the big-M. `search/one_day.py` sees to that.
 """
 
 import numpy as np
