@@ -11,7 +11,7 @@ from clrp.bound.formulation import STOP_COST
 from clrp.bound.lp import Unsolved
 from clrp.bound.master import Duals, Master, Trips
 from clrp.bound.pricing import CAREFUL, EXACT, QUICK, WIDE, Effort, Priced, Pricing
-from clrp.bound.relaxation import ROUNDING, Floors, bound_of
+from clrp.bound.relaxation import CLOSED, OPEN, ROUNDING, Floors, bound_of
 from clrp.model.arguments import Numbers
 
 IDLE_TRIPS_FOR_A_STOP = 2
@@ -28,20 +28,20 @@ def converge(master: Master, pricing: Pricing) -> Iterator[Floors]:
     """Yields floors in the LP's units, each when the LP has just been solved."""
     n, previous = master.form.stop_count, math.inf
     idle = IDLE_TRIPS_FOR_A_STOP * n
-    for round in itertools.count(1):
+    for rounds in itertools.count(1):
         master.solve()
         objective = master.objective
         if not master.is_exact or (len(master.shares) > 3 * idle and objective < previous):
             master.purge(idle, cuts=False)
         stalled, previous = abs(previous - objective) <= _STALLED * abs(objective), objective
         duals, settled = master.duals(), False
-        effort, priced = _price(master, pricing, duals, round, stalled)
+        effort, priced = _price(master, pricing, duals, rounds, stalled)
         if effort is EXACT:
             yield (floors := _lagrangian_floors(master, duals, priced.surcharges))
-            settled = _is_settled(master, priced, bound_of(floors), round)
+            settled = _is_settled(master, priced, bound_of(floors), rounds)
         cuts = []
         if settled or stalled or not master.is_exact:
-            cuts = robust_cuts(master, thorough=settled or (stalled and round % 2 == 1))
+            cuts = robust_cuts(master, thorough=settled or (stalled and rounds % 2 == 1))
         few_cuts = len(cuts) <= (0 if master.is_exact else _ROUGH_CUTS * n)
         if (settled or stalled) and not _raise_artificial_costs(master) and settled and few_cuts:
             return
@@ -50,30 +50,33 @@ def converge(master: Master, pricing: Pricing) -> Iterator[Floors]:
 
 
 def _price(
-    master: Master, pricing: Pricing, duals: Duals, round: int, stalled: bool
+    master: Master, pricing: Pricing, duals: Duals, rounds: int, stalled: bool
 ) -> tuple[Effort, Priced]:
     """Each effort gives way to the next if it finds little, and now and then in any case."""
-    wide = stalled and round % 4 == 0
-    enough = {QUICK: -math.inf if wide or round % 8 == 4 else _NEGLIGIBLE}
+    # By effort: the reduced cost below which its trips are enough for this round.
+    wide = stalled and rounds % 4 == 0
+    enough = {QUICK: -math.inf if wide or rounds % 8 == 4 else _NEGLIGIBLE}
     if pricing.is_slow or not stalled:
         enough[WIDE] = _MODERATE
     if pricing.is_slow:
-        enough[CAREFUL] = _MODERATE / 3 if wide and round % 8 == 0 else 2 * _NEGLIGIBLE
+        enough[CAREFUL] = _MODERATE / 3 if wide and rounds % 8 == 0 else 2 * _NEGLIGIBLE
     for effort, least in () if pricing.is_overdue else enough.items():
-        priced = pricing.price(master, duals, effort, idle_depots=effort != QUICK or round % 3 == 1)
+        priced = pricing.price(
+            master, duals, effort, idle_depots=effort != QUICK or rounds % 3 == 1
+        )
         if priced.least < least:
             return effort, priced
     return EXACT, pricing.price(master, duals, EXACT, idle_depots=True)
 
 
-def _is_settled(master: Master, priced: Priced, bound: float, round: int) -> bool:
+def _is_settled(master: Master, priced: Priced, bound: float, rounds: int) -> bool:
     if master.is_exact:
-        return not priced.found or round > _MOST_ROUNDS
+        return not priced.found or rounds > _MOST_ROUNDS
     # Where labels were dropped, the bound never meets the LP.
     near = bound >= (1 - _ROUGH_GAP) * master.objective
     near |= not priced.is_complete and priced.least > _NEGLIGIBLE
     feasible = master.violation < _ROUGH_VIOLATION * master.form.stop_count
-    return (near and (feasible or round > _PATIENT_ROUNDS)) or round > _MOST_ROUNDS
+    return (near and (feasible or rounds > _PATIENT_ROUNDS)) or rounds > _MOST_ROUNDS
 
 
 def _raise_artificial_costs(master: Master) -> bool:
@@ -100,5 +103,5 @@ def _lagrangian_floors(master: Master, duals: Duals, surcharges: Numbers) -> Flo
     bound = duals.total + terms.sum() - surcharges[~paying].max(axis=0, initial=0).sum()
     floors = bound - terms[:m] + np.outer([0, 1], prices[:m])
     floors -= ROUNDING * (np.abs(terms).sum() + np.abs(floors))
-    floors[0, master.least[:m] == 1] = floors[1, master.most[:m] == 0] = np.inf
+    floors[CLOSED, master.least[:m] == 1] = floors[OPEN, master.most[:m] == 0] = np.inf
     return floors

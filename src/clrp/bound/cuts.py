@@ -34,9 +34,9 @@ def robust_cuts(master: Master, *, thorough: bool) -> list[Row]:
 
 def visits_by_depot(form: Formulation, features: Numbers) -> Numbers:
     visits = np.zeros((len(form.opened), form.stop_count))
-    for block, before in zip(form.blocks, form.before.tolist(), strict=True):
+    for block, first in zip(form.blocks, form.first_visit.tolist(), strict=True):
         stops = block.graph.stops
-        visits[block.depot, stops] += features[before + stops.start : before + stops.stop]
+        visits[block.depot, stops] += features[first + stops.start : first + stops.stop]
     return visits
 
 

@@ -84,7 +84,7 @@ class Formulation:
         widths = VISITS + stops + levels + 1
         self.first = self.variable_count + np.cumsum([0, *widths])[:-1]
         """Each block's first feature."""
-        self.before = self.first + VISITS - network.day_begin[self.day]
+        self.first_visit = self.first + VISITS - network.day_begin[self.day]
         """Add a stop to this for the feature of a block's visits to it."""
         self.first_level = self.first + VISITS + stops
         """Add a level to this for the feature of a block's trips that end at it."""
@@ -160,7 +160,7 @@ class Formulation:
 
     def visits(self, stop: int, depot: int | None = None) -> Positions:
         chosen = self.day == self.network.day[stop]
-        return self.before[chosen if depot is None else chosen & (self.depot == depot)] + stop
+        return self.first_visit[chosen if depot is None else chosen & (self.depot == depot)] + stop
 
     def rows(self) -> list[Row]:
         """The first ones cover the stops, in order."""
@@ -200,7 +200,7 @@ class Formulation:
             for depot in np.flatnonzero(network.usable):
                 blocks = (self.day == day) & (self.depot == depot)
                 load = [
-                    (self.before[blocks, None] + stops, whole),
+                    (self.first_visit[blocks, None] + stops, whole),
                     (self._shares[split, depot], network.loads[self._split[split], 0]),
                 ]
                 supply = min(network.supplies[depot], network.day_loads[day, 0]) * SLACK

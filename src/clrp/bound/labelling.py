@@ -14,11 +14,14 @@ from clrp.core.compiled.jit import inline, kernel
 from clrp.core.compiled.struct import Struct
 
 WORD_BITS = 62
+MADE, STEPS, DROPPED = range(3)
+"""In the tally: the labels, the work, and whether a label that might matter was dropped."""
 _WORK_FOR_A_CALL = 20_000_000
 """Steps after which a kernel returns, for the clock and signals."""
 _TRIES_FOR_A_LABEL = 8
 _BIT_BY_REMAINDER = np.zeros(67, np.int64)
 _BIT_BY_REMAINDER[[2**bit % 67 for bit in range(WORD_BITS)]] = range(WORD_BITS)
+"""Powers of two differ modulo 67, so that tells which bit is set."""
 
 
 class Limits(Struct):
@@ -98,7 +101,6 @@ class Labels(Struct):
     least_by_level: Floats
     """The least cost of a route of each level."""
     tally: Integers
-    """The number of labels, the steps taken, and whether a label that might matter was dropped."""
 
 
 @inline
@@ -189,7 +191,7 @@ def gather(limits: Limits, prices: Prices, labels: Labels, j: int, level: int, b
     if not limits.most.shape[1]:
         below = min(below, champion)
     choices = prices.near.shape[1] if prices.near.size else labels.reached_count[before]
-    labels.tally[1] += choices
+    labels.tally[STEPS] += choices
     for k in range(choices):
         i = prices.near[j, k] if prices.near.size else labels.reached[before, k]
         step = prices.into[j, i] + visit
@@ -255,7 +257,7 @@ def is_dominated(limits: Limits, prices: Prices, labels: Labels, j: int, new: in
     for rank in range(labels.ranked_count[j] - 1, -1, -1):
         if labels.ranked_cost[j, rank] > labels.cost[new]:
             break
-        labels.tally[1] += 4
+        labels.tally[STEPS] += 4
         if dominates(limits, prices, labels, labels.ranked[j, rank], new):
             return True
     return False
@@ -274,7 +276,7 @@ def store(limits: Limits, prices: Prices, labels: Labels, j: int, level: int, ne
         labels.cheapest[level, j] = cost
         labels.reached[level, labels.reached_count[level]] = j
         labels.reached_count[level] += 1
-    labels.tally[0] = labels.end[level, j] = new + 1
+    labels.tally[MADE] = labels.end[level, j] = new + 1
     if labels.visited[new] == 1:
         at_worst = cost
         for word in range(prices.members.shape[1]):
@@ -300,15 +302,15 @@ def label(
     """
     n, tally = len(limits.size), labels.tally
     if level == 1:
-        tally[0] = tally[1] = tally[2] = 0
+        tally[MADE] = tally[STEPS] = tally[DROPPED] = 0
         for j in range(n):
             labels.ranked_count[j], labels.route_cost[j] = 0, 0.0
             labels.champion_cost[j] = math.inf
-    pause = tally[1] + _WORK_FOR_A_CALL
-    while level <= limits.levels and tally[1] < pause:
+    pause = tally[STEPS] + _WORK_FOR_A_CALL
+    while level <= limits.levels and tally[STEPS] < pause:
         labels.least_by_level[level], labels.reached_count[level] = 0.0, 0
         for j in range(n):
-            labels.begin[level, j] = labels.end[level, j] = tally[0]
+            labels.begin[level, j] = labels.end[level, j] = tally[MADE]
             labels.cheapest[level, j] = math.inf
             if limits.size[j] > level or prices.visit[j] == math.inf:
                 continue
@@ -316,13 +318,13 @@ def label(
             if keep == 1 and labels.ranked_count[j]:  # the quickest search compares costs alone
                 below = min(below, labels.ranked_cost[j, labels.ranked_count[j] - 1])
             count = gather(limits, prices, labels, j, level, below)
-            tally[1] += 20 * count
+            tally[STEPS] += 20 * count
             last_tried = count - _TRIES_FOR_A_LABEL * keep
             while count:
-                new = tally[0]
+                new = tally[MADE]
                 full = new == len(labels.cost) or labels.ranked_count[j] == labels.ranked.shape[1]
                 if full or new - labels.begin[level, j] == keep or count == last_tried:
-                    tally[2] = 1
+                    tally[DROPPED] = 1
                     break
                 labels.cost[new], parent = labels.heap_cost[0], labels.heap_parent[0]
                 count -= 1

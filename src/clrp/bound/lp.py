@@ -25,6 +25,8 @@ _DUAL_WEIGHT, _IDLE_WEIGHT = 8.0, 0.1
 """About how far a dual has to move, and a value that is now 0. Steps are scaled to that."""
 _DRIFT, _FADE = 2.0, 0.7
 """A dual that keeps moving one way gets longer steps: their factor, and how soon that fades."""
+_VALUES, _DUALS = 3, 2
+"""Their places among what the first-order method keeps of each column, and of each row."""
 
 
 class Unsolved(Exception):
@@ -142,7 +144,7 @@ class FirstOrder:
         self._rows = np.hstack([self._rows, [least, most, *np.zeros((2, len(least)))]])
 
     def set_first_columns(self, costs: Numbers, least: Numbers, most: Numbers) -> None:
-        self._columns[:3, : len(costs)] = costs, least, most
+        self._columns[:_VALUES, : len(costs)] = costs, least, most
 
     def delete(self, columns: Flags, rows: Flags) -> None:
         self._matrix = self._matrix[:, ~columns][~rows]
@@ -150,11 +152,11 @@ class FirstOrder:
         self._rows = self._rows.compress(~rows, axis=1)
 
     def start(self) -> tuple[Numbers, Numbers]:
-        return self._columns[3].copy(), self._rows[2].copy()
+        return self._columns[_VALUES].copy(), self._rows[_DUALS].copy()
 
     def start_from(self, start: Any) -> None:
         values, duals = start
-        self._columns[3, : len(values)], self._rows[2, : len(duals)] = values, duals
+        self._columns[_VALUES, : len(values)], self._rows[_DUALS, : len(duals)] = values, duals
 
     def solve(self, restarts: int = _RESTARTS) -> Answer:
         matrix, sizes, squares = self._matrix, abs(self._matrix), self._matrix.power(2)
@@ -181,12 +183,12 @@ class FirstOrder:
         return Answer(objective, values.copy(), duals.copy(), reduced_costs, violation)
 
     def idle(self) -> tuple[Flags, Flags]:
-        return self._columns[3] < 1e-4, self._rows[2] == 0
+        return self._columns[_VALUES] < 1e-4, self._rows[_DUALS] == 0
 
     def estimate(self, row: int, least: float, most: float) -> float:
         start = self.start()
-        self._rows[:2, row] = least, most
+        self._rows[:_DUALS, row] = least, most
         objective = self.solve(2).objective
-        self._rows[:2, row] = -np.inf, np.inf
+        self._rows[:_DUALS, row] = -np.inf, np.inf
         self.start_from(start)
         return objective

@@ -112,7 +112,8 @@ def _entries(sets: Sets, stops: Positions) -> NDArray[np.int16]:
     counts = np.zeros((len(stops), len(sets.rows)), np.int16)
     inside = np.zeros(counts.shape, np.bool_)
     for position in stops.T:
-        counts += ~inside & (inside := sets.members[position])
+        counts += sets.members[position] & ~inside
+        inside = sets.members[position]
     return counts
 
 
@@ -158,7 +159,9 @@ class Master:
         form, visited = self.form, trips.stops >= 0
         first = form.first[trips.block, None] + [0, DISTANCE, MINUTES]
         level, ones = form.first_level[trips.block] + trips.level, np.ones(len(first))
-        features = np.column_stack([first, level, form.before[trips.block, None] + trips.stops])
+        features = np.column_stack(
+            [first, level, form.first_visit[trips.block, None] + trips.stops]
+        )
         amounts = np.column_stack([ones, trips.distance, trips.minutes, ones, visited])
         present = amounts != 0
         starts = np.append(0, present.sum(axis=1).cumsum())

@@ -11,7 +11,7 @@ from clrp.bound.instant import instant_floors
 from clrp.bound.lp import FirstOrder
 from clrp.bound.pricing import Pricing
 from clrp.bound.proof import Proof
-from clrp.bound.relaxation import Positions, Relaxation
+from clrp.bound.relaxation import CLOSED, OPEN, Positions, Relaxation
 from clrp.bound.tree import Tree
 from clrp.core.compiled.jit import load_kernels
 from clrp.model.arguments import Numbers
@@ -43,9 +43,9 @@ def prove(network: Relaxation, proof: Proof, clock: Clock) -> None:
     whole = _fits(network, stops) and seconds.sum() < clock.limit
     efforts, largest = 4 * seconds + _SECONDS_FOR_A_DAY, stops.max(keepdims=True)
     by_day = len(stops) > 1 and _fits(network, largest) and efforts.sum() < clock.limit
-    flow, first = Flow(network, clock), whole or by_day
-    budget = min(clock.left, 1e9) * (_QUICK_SHARE if first else 1)  # the limit may be infinite
-    for floors in flow.ascent(budget, _QUICK_ITERATIONS if first else _LONG_ITERATIONS):
+    flow, is_prelude = Flow(network, clock), whole or by_day
+    share, iterations = (_QUICK_SHARE, _QUICK_ITERATIONS) if is_prelude else (1, _LONG_ITERATIONS)
+    for floors in flow.ascent(share * min(clock.left, 1e9), iterations):  # it may be infinite
         proof.raise_floors(floors)
         proof.mark_loose()
         clock.check()
@@ -63,8 +63,9 @@ def probe_depots(proof: Proof, plan: Solution, clock: Clock) -> None:
     depots = np.flatnonzero(network.usable & ~decided).tolist()
     for done, depot in enumerate(depots):
         clock.check()
-        name, side = instance.depot_ids[depot], int(depot not in opened)
-        changed = Relaxation(instance.forcing(open=[name] * side, close=[name] * (1 - side)))
+        name, side = instance.depot_ids[depot], CLOSED if depot in opened else OPEN
+        forced = instance.forcing(open=[name]) if side == OPEN else instance.forcing(close=[name])
+        changed = Relaxation(forced)
         own = Proof(changed, plan.cost)
         with suppress(Expired):
             prove(changed, own, clock.part(clock.left / (len(depots) - done), own.has_plan))

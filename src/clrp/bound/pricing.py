@@ -8,7 +8,17 @@ import numpy as np
 from clrp.bound.clock import Clock
 from clrp.bound.formulation import DISTANCE, MINUTES, TRIPS, VISITS, Formulation
 from clrp.bound.graphs import Graph
-from clrp.bound.labelling import WORD_BITS, Completions, Labels, Limits, Prices, complete, label
+from clrp.bound.labelling import (
+    DROPPED,
+    STEPS,
+    WORD_BITS,
+    Completions,
+    Labels,
+    Limits,
+    Prices,
+    complete,
+    label,
+)
 from clrp.bound.master import Duals, Master, Sets, Trips
 from clrp.bound.relaxation import Flags, Positions
 from clrp.bound.surcharges import cover
@@ -118,20 +128,20 @@ class Pricing:
             self._clock.check()
         for passes_left in reversed(range(effort.passes)):
             labels = self._label(limits, prices, effort.keep)
-            priced.work += labels.tally[1]
+            priced.work += labels.tally[STEPS]
             if (labels.route_cost[:n] > _NEGATIVE).all():
                 break
             stops, costs = _paths(labels, n)
             priced.least = min(priced.least, costs[0])
             priced.found.append(self._trips(block, stops[:count]))
-            if not passes_left or labels.tally[1] > _PASS_WORK:
+            if not passes_left or labels.tally[STEPS] > _PASS_WORK:
                 break
             need, raised = np.zeros((2, n))
             cover(stops, costs, need, raised)
             surcharges += raised
             prices.visit[:] += raised
         by_level = labels.least_by_level[1 : graph.levels + 1]
-        if labels.tally[2] and effort is EXACT:
+        if labels.tally[DROPPED] and effort is EXACT:
             priced.is_complete, by_level = False, self._least_by_completion(graph, prices)
         # What is still negative is spread over the levels that a trip takes up.
         surcharges -= (by_level / np.arange(1, graph.levels + 1)).min() * graph.size * served

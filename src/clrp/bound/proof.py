@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from clrp.bound.relaxation import Floors, Relaxation, bound_of
+from clrp.bound.relaxation import CLOSED, OPEN, Floors, Relaxation, bound_of
 from clrp.bound.result import OPTIMAL
 from clrp.model.costs import price
 from clrp.model.errors import InvalidSolutionError
@@ -26,8 +26,8 @@ class Proof:
         self._attained = math.inf
         """The least cost of a plan that is known to be valid here. No bound may pass it."""
         self.floors = np.zeros((2, network.instance.depot_count))
-        self.floors[0, network.forced] = math.inf
-        self.floors[1, ~(network.usable | network.forced)] = math.inf
+        self.floors[CLOSED, network.forced] = math.inf
+        self.floors[OPEN, ~(network.usable | network.forced)] = math.inf
 
     @property
     def bound(self) -> float:

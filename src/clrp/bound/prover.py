@@ -11,7 +11,7 @@ import numpy as np
 from clrp.bound.clock import Clock, Expired
 from clrp.bound.methods import load_bound, probe_depots, prove
 from clrp.bound.proof import Proof
-from clrp.bound.relaxation import Flags, Relaxation
+from clrp.bound.relaxation import CLOSED, OPEN, Flags, Relaxation
 from clrp.bound.result import Bound
 from clrp.model.errors import InputError, InvalidSolutionError, NoSolutionError
 from clrp.model.feasibility import check_feasible
@@ -23,6 +23,7 @@ from clrp.model.validation import validate
 DEFAULT_SECONDS = 60.0
 _PROGRESS_SECONDS = 0.2
 _QUICKLY_HELD = "handling_cost", "carrier_cost", "days", "--min-depots", "--max-depots"
+"""The terms that even the quick bounds hold in full."""
 
 
 def lower_bound(
@@ -114,15 +115,15 @@ def _result(
             split_orders=instance.split_orders,
         )
     cost = cheaper.cost if cheaper and given is None else given
-    must = np.zeros_like(proof.floors, np.bool_)
+    beaten = np.zeros_like(proof.floors, np.bool_)
     if cost is not None and not proof.settles(proof.bound, cost):
-        must = proof.settles(proof.floors, cost) & proof.network.usable & ~proof.network.forced
+        beaten = proof.settles(proof.floors, cost) & proof.network.usable & ~proof.network.forced
     loose = proof.is_loose and not proof.settles(proof.bound)
     return Bound(
         lower_bound=proof.bound,
         cost=cost,
-        must_open=_positions(must[0]),
-        must_close=_positions(must[1]),
+        must_open=_positions(beaten[CLOSED]),
+        must_close=_positions(beaten[OPEN]),
         cheaper=cheaper,
         relaxed=_relaxed(proof, terms, loose),
         loose=loose,

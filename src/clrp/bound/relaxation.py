@@ -24,7 +24,9 @@ ROUNDING = 2e-9
 Flags = NDArray[np.bool_]
 Positions = NDArray[np.int64]
 Floors = Numbers
-"""A bound on the plans in which each depot is closed (row 0), and in which it is open (row 1)."""
+"""For each depot, a bound on the plans in which it is closed, and on those in which it is open."""
+CLOSED, OPEN = 0, 1
+"""The rows of floors."""
 
 
 def bound_of(floors: Floors) -> float:
@@ -143,17 +145,17 @@ class Relaxation:
         chosen, others = np.split(order, [int(min(count, self.instance.max_depots))])
         bound = base + balances[chosen].sum()
         floors = np.full((2, self.instance.depot_count), bound)
-        floors[1] = math.inf
+        floors[OPEN] = math.inf
         # To change one depot may let another one change the other way.
         dearest, cheapest = (
             balances[chosen][~forced[chosen]].max(initial=0),
             balances[others].min(initial=0),
         )
-        floors[1, depots] = bound + np.maximum(0, balances - dearest) * np.isin(
+        floors[OPEN, depots] = bound + np.maximum(0, balances - dearest) * np.isin(
             depots, depots[others]
         )
-        floors[0, depots[chosen]] += np.maximum(0, cheapest - balances[chosen])
-        floors[0, self.forced] = math.inf
+        floors[CLOSED, depots[chosen]] += np.maximum(0, cheapest - balances[chosen])
+        floors[CLOSED, self.forced] = math.inf
         return floors
 
     def distances(self, sites: Positions) -> Numbers:

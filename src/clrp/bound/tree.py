@@ -16,7 +16,7 @@ from clrp.bound.lp import Unsolved
 from clrp.bound.master import Master, State, Trips
 from clrp.bound.pricing import Pricing
 from clrp.bound.proof import Proof
-from clrp.bound.relaxation import Floors, Relaxation, bound_of
+from clrp.bound.relaxation import CLOSED, OPEN, Floors, Relaxation, bound_of
 from clrp.model.arguments import Numbers
 from clrp.model.fleet import alike_rows
 from clrp.model.solution import Route
@@ -108,7 +108,7 @@ class Tree:
     def _divide(self, node: _Node, master: Master) -> list[_Node]:
         if (depot := depot_to_branch_on(master)) is not None:
             children = [_Node(node.floors.copy(), node.state) for _ in range(2)]
-            children[0].floors[0, depot] = children[1].floors[1, depot] = math.inf
+            children[0].floors[CLOSED, depot] = children[1].floors[OPEN, depot] = math.inf
             return children
         rows = count_branches(master) if master.shares.sum() <= _FEW_TRIPS else []
         rising = master.objective > (1 + _TAILING) * node.before_cuts
@@ -139,7 +139,7 @@ class Tree:
             part = np.maximum(node.floors, node.floors[side, depot])
             part[1 - side, depot] = node.floors[side, depot] = math.inf
             self._ended = np.minimum(self._ended, part)
-        master.least[:m], master.most[:m] = ruled_out[0], ~ruled_out[1]
+        master.least[:m], master.most[:m] = ruled_out[CLOSED], ~ruled_out[OPEN]
         master.update_variables()
         return master
 
