@@ -8,6 +8,7 @@ An *arc* is the typical arc of a good plan. A *unit penalty* is one arc for a me
 """
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 
@@ -299,6 +300,7 @@ class PlusTuning(DescentTuning, ClusterTuning, RegionTuning, SavingsTuning):
     patience_effort: float = bounded(10.0, 0)
 
 
+@cache
 def spelling(name: str) -> str:
     """A parameter's name as users write it."""
     groups = PaperTuning, CoverageTuning, EstimateTuning, PlusTuning

@@ -14,7 +14,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, cached_property
 from types import CodeType, FunctionType
-from typing import Any, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
 import numba
 from llvmlite.binding import parse_assembly
@@ -37,6 +37,29 @@ RICH: bool = False
 """True only in the rich copies of kernels."""
 
 
+class _Function:
+    """A function of the core, in one of its variants."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.py_func = function
+
+    @cached_property
+    def rich(self) -> Self:
+        """The rich variant, which is this one if nothing that it calls asks for `RICH`."""
+        function, known = self.py_func, self.py_func.__globals__
+        named = {name: known[name] for name in _names_in(function)}
+        changes: dict[str, Any] = {}
+        for name, callee in named.items():
+            if isinstance(callee, _Function) and callee.rich is not callee:
+                changes[name] = callee.rich
+        if not changes and named.get("RICH") is not False:
+            return self
+        changes["RICH"] = True
+        copy = FunctionType(function.__code__, known | changes, f"{function.__name__}_rich")
+        copy.__qualname__, copy.__annotations__ = copy.__name__, function.__annotations__
+        return type(self)(copy)
+
+
 class _Compiled(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         shared = {"nopython": True, "_nrt": False, "error_model": "numpy", "boundscheck": CHECKED}
@@ -47,22 +70,6 @@ class _Compiled(CPUDispatcher):  # type: ignore[misc]
     def declared(self) -> Any:
         *arguments, result = annotated_types(self.py_func).values()
         return result(*arguments)
-
-    @cached_property
-    def rich(self) -> "_Compiled":
-        """The rich variant, which is this one if nothing that it calls asks for `RICH`."""
-        function, known = self.py_func, self.py_func.__globals__
-        named = {name: known[name] for name in _names_in(function)}
-        changes: dict[str, Any] = {}
-        for name, callee in named.items():
-            if isinstance(callee, _Compiled) and callee.rich is not callee:
-                changes[name] = callee.rich
-        if not changes and named.get("RICH") is not False:
-            return self
-        changes["RICH"] = True
-        copy = FunctionType(function.__code__, known | changes, f"{function.__name__}_rich")
-        copy.__qualname__, copy.__annotations__ = copy.__name__, function.__annotations__
-        return type(self)(copy)
 
     def load(self) -> None:
         if not self.overloads:
@@ -77,20 +84,29 @@ class _Compiled(CPUDispatcher):  # type: ignore[misc]
         return template, pysig, args, {}
 
 
-class _Helper(_Compiled):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function, forceinline=True, no_cpython_wrapper=True)
+class _Helper(_Function):
+    """Only a compilation needs its dispatcher. To make them all would slow each start."""
 
     def __call__(self, *_: Any) -> None:
         raise TypeError(f"{self.py_func.__name__} is inline, and only a kernel can call it")
 
+    @cached_property
+    def _dispatcher(self) -> "_Inlined":
+        return _Inlined(self.py_func, forceinline=True, no_cpython_wrapper=True)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._dispatcher._numba_type_
+
+
+class _Inlined(_Compiled):
     def add_overload(self, result: Any) -> None:
         # Callers look the code up by its entry point. With no machine code, any key will do.
         self.targetctx.insert_user_function(self.py_func, result.fndesc, [result.library])
         self.overloads[tuple(result.signature.args)] = result._replace(entry_point=self.py_func)
 
 
-class _Kernel(_Compiled):
+class _Kernel(_Compiled, _Function):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function, nogil=True)
         self._cache = _KernelCache(function)
@@ -105,7 +121,13 @@ class _Kernel(_Compiled):
     def load(self) -> None:
         if not self.overloads:
             for callee in _kernels_reached([self.py_func], self._is_rich):
-                callee.load()
+                callee.load_alone()
+            self.load_alone()
+
+    @global_compiler_lock  # type: ignore[untyped-decorator]
+    def load_alone(self) -> None:
+        """Once its callees are loaded."""
+        if not self.overloads:
             super().load()
             self.disable_compile()
 
@@ -161,6 +183,7 @@ def rich_kernel(function: Function) -> Function:
     return cast(Function, _RichKernel(function))
 
 
+@cache
 def load_kernels(*callers: object, rich: bool = False) -> None:
     """Load each kernel that these functions and classes can reach, compiling those not cached."""
     kernels = [kernel for kernel in _kernels_reached(callers, rich) if not kernel.overloads]
@@ -170,10 +193,10 @@ def load_kernels(*callers: object, rich: bool = False) -> None:
         print("clrp: compiling the solver, once; this can take half a minute", file=sys.stderr)
         with compile_lock():
             for kernel in tqdm(kernels, unit="kernel", leave=False, disable=None):
-                kernel.load()
+                kernel.load_alone()
             prune()
     for kernel in kernels:
-        kernel.load()
+        kernel.load_alone()
 
 
 def _kernels_reached(callers: Iterable[object], rich: bool) -> list[_Kernel]:
@@ -182,7 +205,7 @@ def _kernels_reached(callers: Iterable[object], rich: bool) -> list[_Kernel]:
     kernels = []
 
     def visit(item: object) -> None:
-        if rich and isinstance(item, _Compiled):
+        if rich and isinstance(item, _Function):
             item = item.rich
         if id(item) not in seen and (rich or not isinstance(item, _RichKernel)):
             seen.add(id(item))
@@ -198,7 +221,7 @@ def _kernels_reached(callers: Iterable[object], rich: bool) -> list[_Kernel]:
 
 def _named_in(item: object) -> Iterator[object]:
     """The methods of a class of ours, or the globals that a function of ours names."""
-    if isinstance(item, _Compiled):
+    if isinstance(item, _Function):
         yield item.py_func
     elif isinstance(item, cached_property):
         yield item.func
