@@ -161,3 +161,7 @@ def test_a_missing_road_is_never_driven_and_a_customer_without_any_is_named():
         validate(one_way, Solution([Route(0, (1, 0))], math.inf))
     with pytest.raises(InputError, match="back to a usable depot from customer 'b'"):
         check_feasible(small(distances=[[0, 3, 5], [2, 0, 4], [math.inf, math.inf, 0]]))
+
+
+def test_the_class_can_be_inspected():
+    assert hasattr(Instance, "vehicle_capacity")

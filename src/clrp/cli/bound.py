@@ -6,21 +6,20 @@ from argparse import ArgumentParser, Namespace
 from copy import copy
 from pathlib import Path
 
-from tqdm import tqdm
-
 from clrp.bound.result import Bound, proven_gap, write_bound
 from clrp.cli.console import caught_signals
 from clrp.cli.options import (
     add_instance,
     checked,
     files_read,
-    instance_and_plan,
     refuse_to_overwrite,
     unchecked_instance,
 )
+from clrp.cli.progress import progress_bar
+from clrp.cli.stored_plan import instance_and_plan
 from clrp.formats.solution_json import write_json
 from clrp.formats.text import check_writable
-from clrp.model.errors import InputError
+from clrp.model.errors import InputError, printable
 from clrp.model.instance import Instance
 from clrp.model.quantities import amount
 from clrp.model.solution import Solution
@@ -70,9 +69,8 @@ def run(arguments: Namespace) -> int:
     from clrp.bound.prover import lower_bound
 
     load_bound()
-    layout = "{percentage:3.0f}%|{bar}| {elapsed}, {desc}"
     with caught_signals() as signals:
-        with tqdm(total=1.0, bar_format=layout, leave=False, disable=None, desc="starting") as bar:
+        with progress_bar() as bar:
 
             def show(bound: Bound) -> None:
                 bar.n = min(1.0, bound.seconds / limit)
@@ -82,7 +80,7 @@ def run(arguments: Namespace) -> int:
             bound = lower_bound(
                 instance, plan=plan, time_limit=limit, progress=show, stop=lambda: bool(signals)
             )
-        print("\n".join(_summary(instance, plan, bound)))
+        print("\n".join(map(printable, _summary(instance, plan, bound))))
         if not (signals and arguments.finished_only):
             _save(arguments, instance, bound)
     return 128 + signals[0] if signals else 0

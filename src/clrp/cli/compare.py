@@ -6,16 +6,14 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from contextlib import nullcontext
 from pathlib import Path
 
-from tqdm import tqdm
-
 from clrp.cli.console import caught_signals
 from clrp.cli.options import add_instance, add_osrm, refuse_to_overwrite, unchecked_instance
+from clrp.cli.progress import progress_bar
 from clrp.formats.solutions import read_plan_to_compare
 from clrp.formats.text import check_writable
-from clrp.model.errors import NoSolutionError
+from clrp.model.errors import NoSolutionError, printable
 from clrp.osrm.client import Server
 from clrp.osrm.sites import check_on_earth
-from clrp.outputs.account import printable
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -75,13 +73,7 @@ def run(arguments: Namespace) -> int:
     for file in out / PAGE, out / WORKBOOK:
         refuse_to_overwrite(file, arguments.instance, *files)
         check_writable(file)
-    layout = "{percentage:3.0f}%|{bar}| {elapsed}, about {remaining} to go"
-    with (
-        caught_signals() as signals,
-        tqdm(
-            total=1.0, bar_format=layout, leave=False, disable=None, smoothing=0, miniters=0
-        ) as bar,
-    ):
+    with caught_signals() as signals, progress_bar("about {remaining} to go") as bar:
         comparison = compare(
             instance,
             depots=arguments.depots or (),

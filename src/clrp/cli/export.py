@@ -7,9 +7,9 @@ from clrp.cli.options import (
     add_instance,
     add_osrm,
     files_read,
-    instance_and_plan,
     refuse_to_overwrite,
 )
+from clrp.cli.stored_plan import instance_and_plan
 from clrp.formats.text import check_writable
 from clrp.outputs.export import SUFFIXES, check_format, check_suffix, paths_for, write_export
 from clrp.outputs.period import PEAK, period_of

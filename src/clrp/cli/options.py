@@ -1,10 +1,7 @@
 """Options that several commands share."""
 
 import json
-import re
-import shlex
 import sys
-import warnings
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from pathlib import Path
@@ -14,11 +11,9 @@ from clrp.cli.advice import command_with
 from clrp.fingerprint import only_for
 from clrp.formats.instances import read_instance
 from clrp.formats.text import about
-from clrp.model.columns import FIELDS, is_recent
-from clrp.model.errors import AnswerableError, InputError, InvalidSolutionError, listed
+from clrp.model.errors import AnswerableError, InputError
 from clrp.model.feasibility import check_feasible
 from clrp.model.instance import Instance
-from clrp.model.solution import Solution
 
 
 def add_instance(parser: ArgumentParser) -> None:
@@ -111,69 +106,6 @@ def checked(instance: Instance, arguments: Namespace) -> Instance:
     return instance
 
 
-def instance_and_plan(arguments: Namespace, path: Path) -> tuple[Instance, Solution]:
-    """A stored plan, at its recomputed cost. It says itself whether orders may be split."""
-    with only_for("solutions"):
-        from clrp.formats.solutions import read_valid_solution
-    instance = unchecked_instance(arguments)
-    try:
-        return read_valid_solution(path, instance)
-    except InvalidSolutionError as fault:
-        # Where no plan could be right, that is the first thing to know.
-        checked(instance.forcing(split_orders=True), arguments)
-        advice = _columns_since(path, instance, arguments) or _columns_behind(str(fault), instance)
-        raise InvalidSolutionError(f"{fault}{advice}") from None
-
-
-def _columns_since(plan: Path, instance: Instance, arguments: Namespace) -> str:
-    """A plan may be older than the reading of a term. Names the columns that it opens without."""
-    with only_for("solutions"):
-        from clrp.formats.solutions import read_valid_solution
-
-    def opens(columns: list[str]) -> bool:
-        options = reading_from(arguments)
-        options.update(ignore=arguments.ignore + columns, strict=False)
-        with warnings.catch_warnings(), suppress(InputError, InvalidSolutionError):
-            warnings.simplefilter("ignore")
-            other = read_instance(arguments.instance, encoding=arguments.encoding, **options)
-            return bool(read_valid_solution(plan, _with_rules(other, arguments)))
-        return False
-
-    headers = {
-        f"{table.table}.{column.header}": column.header
-        for table in (instance.account.tables if instance.account else ())
-        for column in table.columns
-        if is_recent(table.table, column.field)
-    }
-    if not (needed := list(headers)) or not opens(needed):
-        return ""
-    for name in headers:
-        if (others := [other for other in needed if other != name]) and opens(others):
-            needed = others
-    flags = " ".join(f"--ignore {shlex.quote(name)}" for name in needed)
-    return f". The plan holds without {listed([headers[name] for name in needed])}: give {flags}"
-
-
-def _columns_behind(fault: str, instance: Instance) -> str:
-    """A plan may be older than the reading of a column under one of its other headers."""
-    headers: dict[str, str] = {}
-    for table in instance.account.tables if instance.account else ():
-        for column in table.columns:
-            field = FIELDS[table.table].get(column.field)
-            word = column.field.removeprefix("demand_").removeprefix("capacity_")
-            is_limit = (field is None or field.term) and not is_recent(table.table, column.field)
-            if (
-                is_limit
-                and column.header != column.field
-                and re.search(rf"[ _]{re.escape(word)}\b", fault)
-            ):
-                headers[column.header] = f"--ignore {shlex.quote(f'{table.table}.{column.header}')}"
-    if not headers:
-        return ""
-    flags = " ".join(headers.values())
-    return f". That limit is in {listed(list(headers))}: to do without it, give {flags}"
-
-
 def _pairs(flag: str, form: str, settings: list[str]) -> dict[str, str]:
     pairs = {}
     for setting in settings:
@@ -208,7 +140,7 @@ def unchecked_instance(arguments: Namespace) -> Instance:
     options = reading_from(arguments)
     instance = read_instance(arguments.instance, encoding=arguments.encoding, **options)
     show_remarks(instance, arguments)
-    return _with_rules(instance, arguments)
+    return with_rules(instance, arguments)
 
 
 def _raise_any_advice(arguments: Namespace) -> None:
@@ -217,10 +149,10 @@ def _raise_any_advice(arguments: Namespace) -> None:
     instance = read_instance(arguments.instance, encoding=arguments.encoding, **options)
     if (account := instance.account) and account.flags:
         raise AnswerableError("\n".join(account.warnings), account.flags)
-    checked(_with_rules(instance, arguments), arguments)
+    checked(with_rules(instance, arguments), arguments)
 
 
-def _with_rules(instance: Instance, arguments: Namespace) -> Instance:
+def with_rules(instance: Instance, arguments: Namespace) -> Instance:
     bounds = {"min_depots": arguments.min_depots, "max_depots": arguments.max_depots}
     forced = arguments.open or arguments.close or arguments.split_orders
     if not forced and set(bounds.values()) == {None}:

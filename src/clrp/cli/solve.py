@@ -9,8 +9,6 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tqdm import tqdm
-
 from clrp.cli.console import caught_signals, lasting_objects
 from clrp.cli.options import (
     add_changes,
@@ -21,6 +19,7 @@ from clrp.cli.options import (
     refuse_to_overwrite,
     unchecked_instance,
 )
+from clrp.cli.progress import progress_bar
 from clrp.cli.summary import summary
 from clrp.fingerprint import only_for
 from clrp.formats.configurations import read_candidates
@@ -203,8 +202,7 @@ class _Watcher:
     def __init__(self, instance: Instance, out: Path | None) -> None:
         self.instance, self.out = instance, out
         self.saved_at, self.saved_cost, self.pause = 0.0, math.inf, 0.0
-        layout = "{percentage:3.0f}%|{bar}| {elapsed}, {desc}"
-        self.bar = tqdm(total=1.0, bar_format=layout, leave=False, disable=None, desc="starting")
+        self.bar = progress_bar()
 
     def __enter__(self) -> "_Watcher":
         return self

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from clrp.model.fleet import available_types, type_name
 from clrp.model.instance import Instance
-from clrp.model.quantities import amount
+from clrp.model.quantities import amount, counted
 from clrp.model.solution import Solution
 from clrp.outputs.money import money
 from clrp.outputs.period import Period, period_of
@@ -66,8 +66,8 @@ def _routes(period: Period) -> list[str]:
         f"on {count:,} days; at most {most:,} on a day",
         f"Mean day  {routes / count:,.1f} routes, {len(period.stops) / count:,.1f} orders, "
         f"demand {amount(period.demand / count)}",
-        f"Peak day  {len(peak.routes):,} route{'s' * (len(peak.routes) != 1)}, "
-        f"{len(peak.stops):,} order{'s' * (len(peak.stops) != 1)}, "
+        f"Peak day  {counted(len(peak.routes), 'route')}, "
+        f"{counted(len(peak.stops), 'order')}, "
         f"demand {amount(peak.demand)}, on {_shown(peak.day)}",
     ]
 
@@ -89,9 +89,9 @@ def _carrier(period: Period) -> list[str]:
         return []
     ids = Counter(period.instance.customer_ids[stop] for stop in left)
     cost = money(period.costs.carrier, _shown(period.instance.currency))
-    who = f"{len(ids):,} customer{'s' * (len(ids) != 1)}"
+    who = counted(len(ids), "customer")
     if period.averaged:
-        who, cost = f"{len(left):,} order{'s' * (len(left) != 1)} of {who}", f"{cost} a mean day"
+        who, cost = f"{counted(len(left), 'order')} of {who}", f"{cost} a mean day"
     return [f"Carrier   {who}, for {cost}: {_names(name for name, _ in ids.most_common())}"]
 
 

@@ -3,7 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from clrp.cli.options import add_instance, instance_and_plan
+from clrp.cli.options import add_instance
+from clrp.cli.stored_plan import instance_and_plan
 from clrp.model.quantities import plain
 
 

@@ -16,7 +16,7 @@ from clrp.model.errors import InputError, InvalidSolutionError, listed
 from clrp.model.feasibility import check_feasible
 from clrp.model.instance import Instance
 from clrp.model.labels import several
-from clrp.model.quantities import plain
+from clrp.model.quantities import counted, plain
 from clrp.model.solution import Configuration, Route, Solution
 from clrp.model.validation import as_forced, check_routes
 
@@ -64,7 +64,7 @@ def free_choice(instance: Instance) -> Scenario:
 
 
 def with_count(instance: Instance, count: int) -> Scenario:
-    name = f"{count} depot{'s' * (count != 1)}"
+    name = counted(count, "depot")
     fixed = Scenario(name, _forcing(instance, min_depots=count, max_depots=count), depots=count)
     if not instance.min_depots <= count <= instance.max_depots:
         return replace(fixed, reason="this is outside --min-depots and --max-depots")

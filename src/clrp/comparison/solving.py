@@ -31,6 +31,7 @@ from clrp.model.days import day_count
 from clrp.model.errors import InputError
 from clrp.model.instance import Instance
 from clrp.model.labels import several
+from clrp.model.quantities import counted
 from clrp.model.solution import Configuration, Solution
 from clrp.search.solver import whole_number
 
@@ -137,7 +138,7 @@ def compare(
 
     budgets = [time_limit and f"{time_limit:g} s", iterations and f"{iterations:,} iterations"]
     budget = " or ".join(map(str, filter(None, budgets))) or "0 iterations"
-    effort = f"{seeds} seed{'s' * (seeds > 1)} of {budget}"
+    effort = f"{counted(seeds, 'seed')} of {budget}"
     if interrupted := runs.stop():
         effort = f"less than the {effort} that it was to get, since the comparison was interrupted"
     elif progress:

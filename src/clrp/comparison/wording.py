@@ -7,7 +7,7 @@ from clrp.comparison.findings import Choice, Findings
 from clrp.comparison.records import open_ids
 from clrp.comparison.scenarios import Scenario
 from clrp.model.days import date_of, day_count
-from clrp.model.quantities import amount, rounded
+from clrp.model.quantities import amount, counted, rounded
 from clrp.outputs.money import leads
 
 PARTS = {
@@ -26,10 +26,6 @@ _WHOLE_UNITS_FROM = 10_000
 def joined(names: Sequence[str], most: int = _MOST_NAMED) -> str:
     names = [*names[: most - 1], f"{len(names) - most + 1:,} more"] if len(names) > most else names
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def percent(part: float, whole: float) -> str:

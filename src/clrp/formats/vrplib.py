@@ -193,10 +193,8 @@ def _fleet(
         raise InputError("is a VRPLIB file without CAPACITY")
     if limit := document.number("DISTANCE"):  # in the classic sets, it counts the service too
         shared["max_duration" if has_service else "max_distance"] = [limit]
-    if {
-        "TIME_WINDOW",
-        "RELEASE_TIME",
-    } & document.sections.keys() or "max_duration" in shared | listed:
+    has_times = {"TIME_WINDOW", "RELEASE_TIME"} & document.sections.keys()
+    if has_times or "max_duration" in shared | listed:
         shared["speed"] = [60]
     if "VEHICLES_ALLOWED_CLIENTS" in document.sections:
         listed["id"] = [[str(k)] for k in document.numbering("VEHICLES_ALLOWED_CLIENTS")]

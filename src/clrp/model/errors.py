@@ -39,3 +39,8 @@ def listed(names: Sequence[object], most: int = _MOST_LISTED) -> str:
     """The first few of a user's ids, headers or row numbers, for a message."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(repr(name)[:80] for name in names[:most]) + more
+
+
+def printable(text: str) -> str:
+    """Control characters in a user's text must not reach the terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

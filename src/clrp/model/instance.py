@@ -42,7 +42,9 @@ class _OfTheVehicle:
     def __init__(self, field: str) -> None:
         self.field = field
 
-    def __get__(self, instance: "Instance", _: type) -> float:
+    def __get__(self, instance: "Instance | None", _: type) -> Any:
+        if instance is None:  # asked of the class, as `help` does
+            return self
         return max(getattr(vehicle, self.field) for vehicle in instance.fleet if vehicle.count)
 
     def __set__(self, instance: "Instance", value: Any) -> None:

@@ -1,4 +1,4 @@
-"""Demands and capacities as the decimals that people wrote."""
+"""Numbers as people wrote them, and as messages show them."""
 
 from decimal import Decimal
 from fractions import Fraction
@@ -43,6 +43,10 @@ def amount(number: float) -> str:
 def rounded(number: float) -> str:
     """For a message: two decimals, and more only where those would show nothing."""
     return plain(round(number, 2) or float(f"{number:.2g}"))
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def minutes(span: float) -> str:

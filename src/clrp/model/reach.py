@@ -32,6 +32,7 @@ class _Trips(NamedTuple):
 class _Miss(NamedTuple):
     by: float
     limit: int
+    """Its position in `_Trips`."""
     depot: int
     vehicle: VehicleType
 
@@ -171,7 +172,7 @@ def _explained(instance: Instance, customer: int, miss: _Miss | None) -> str:
     best = f"at best, from depot {instance.depot_ids[miss.depot]!r}"
     if len(available_types(instance)) > 1 and miss.vehicle.id:
         best += f" by {miss.vehicle.id!r}"
-    if miss.limit < 3:
+    if _Trips._fields[miss.limit] != "distance":
         best += delays(instance, miss.depot, miss.vehicle, [customer])
     reached = limit + miss.by
     owner = "vehicle" if miss.vehicle.latest < instance.windows[miss.depot, 1] else "depot"

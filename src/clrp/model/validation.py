@@ -12,7 +12,7 @@ from clrp.model.errors import InvalidSolutionError, listed
 from clrp.model.fleet import alike_rows, type_name
 from clrp.model.instance import Instance
 from clrp.model.loads import Loads
-from clrp.model.quantities import exact, plain
+from clrp.model.quantities import counted, exact, plain
 from clrp.model.route_checks import route_fault
 from clrp.model.solution import Route, Solution
 from clrp.model.splitting import oversized
@@ -161,7 +161,7 @@ def _check_open_depots(instance: Instance, routes: Sequence[Route]) -> None:
                 f"the plan opens both {first!r} and {second!r}, which are one_of {site!r}"
             )
     count = len(depots)
-    opened = f"the plan opens {count} depot{'s' * (count != 1)}"
+    opened = f"the plan opens {counted(count, 'depot')}"
     if count < instance.min_depots:
         raise InvalidSolutionError(f"{opened}, fewer than --min-depots {instance.min_depots}")
     if count > instance.max_depots:

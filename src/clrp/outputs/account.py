@@ -9,10 +9,10 @@ from clrp.model.account import Account, TableAccount
 from clrp.model.arguments import Numbers
 from clrp.model.columns import declared
 from clrp.model.days import day_count, stops_by_day
-from clrp.model.errors import listed
+from clrp.model.errors import listed, printable
 from clrp.model.fleet import VehicleType, available_types
 from clrp.model.instance import Instance
-from clrp.model.quantities import amount, clock, minutes, plain
+from clrp.model.quantities import amount, clock, counted, minutes, plain
 from clrp.model.terms import terms_of
 
 Line = tuple[str, str]
@@ -73,11 +73,6 @@ def as_text(lines: list[Line]) -> str:
     return "\n".join(f"{subject:<10}{printable(text)}" for subject, text in lines)
 
 
-def printable(text: str) -> str:
-    """Control characters in a user's text must not reach the terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
-
-
 def _other_columns(instance: Instance, table: TableAccount, most: int) -> list[str]:
     details = instance.details.get("customers" if table.table == "orders" else table.table, {})
     groups = {
@@ -88,12 +83,8 @@ def _other_columns(instance: Instance, table: TableAccount, most: int) -> list[s
 
 
 def _origin(table: TableAccount) -> str:
-    parts = [f"{_counted(table.rows, 'row')} of {table.source!r}", table.encoding]
+    parts = [f"{counted(table.rows, 'row')} of {table.source!r}", table.encoding]
     return ", ".join(filter(None, [*parts, table.decimal and f"decimal mark {table.decimal!r}"]))
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _load(instance: Instance, quantity: float) -> str:
@@ -105,7 +96,7 @@ def _demand(instance: Instance) -> list[Line]:
     several = len(available_types(instance)) > 1
     total = (
         f"{_load(instance, math.fsum(instance.demands))} for "
-        f"{_counted(len(set(instance.customer_ids)), 'customer')}, in vehicles of "
+        f"{counted(len(set(instance.customer_ids)), 'customer')}, in vehicles of "
         f"{'up to ' * several}{_load(instance, instance.vehicle_capacity)}"
     )
     if day_count(instance) == 1:
@@ -114,7 +105,7 @@ def _demand(instance: Instance) -> list[Line]:
     (first, *_, last), peak = loads, max(loads, key=loads.__getitem__)
     mean = float(f"{math.fsum(loads.values()) / len(loads):.6g}")
     days = (
-        f"{len(loads):,} from {first} to {last}, with {_counted(instance.customer_count, 'stop')}; "
+        f"{len(loads):,} from {first} to {last}, with {counted(instance.customer_count, 'stop')}; "
         f"a demand of {_load(instance, mean)} on a mean day, and {_load(instance, loads[peak])} at "
         f"the peak ({peak})"
     )
@@ -134,7 +125,7 @@ def _totals(instance: Instance, account: Account) -> list[Line]:
         (
             "Supply",
             f"{load(math.fsum(instance.depot_capacities))} at "
-            f"{_counted(instance.depot_count, 'depot')}, "
+            f"{counted(instance.depot_count, 'depot')}, "
             f"opening for {_span(costs, instance.currency)}",
         ),
         *(
@@ -181,7 +172,7 @@ def _times(instance: Instance) -> list[Line]:
     for kind, windows in ("customer", instance.windows[m:]), ("depot", instance.windows[:m]):
         if len(windows := windows[(windows != (0, math.inf)).any(axis=1)]):
             hours = _hours(windows[:, 0].min(), windows[:, 1].max())
-            facts.append(f"windows for {_counted(len(windows), kind)}, {hours}")
+            facts.append(f"windows for {counted(len(windows), kind)}, {hours}")
     if instance.loading_times.any():
         facts.append(f"loading takes {_span(instance.loading_times, 'minutes')}")
     if released := int(np.count_nonzero(instance.release_times)):
@@ -202,7 +193,7 @@ def _further(instance: Instance) -> list[Line]:
         sizes = sorted(set(instance.inbound_capacities[supplied]))
         held = " to ".join(_load(instance, size) for size in dict.fromkeys([sizes[0], sizes[-1]]))
         price = _span(instance.inbound_costs[supplied], instance.currency)
-        depots = _counted(int(supplied.sum()), "depot")
+        depots = counted(int(supplied.sum()), "depot")
         lines.append(("Inbound", f"trucks of {held} to {depots}, for {price} each"))
     if sites := [site for site, rows in Counter(instance.one_of).items() if site and rows > 1]:
         lines.append(("One of", f"at most one depot opens for each of {listed(sites)}"))
@@ -210,7 +201,7 @@ def _further(instance: Instance) -> list[Line]:
 
 
 def _stops(instance: Instance, count: int) -> str:
-    return _counted(count, "stop" if day_count(instance) > 1 else "customer")
+    return counted(count, "stop" if day_count(instance) > 1 else "customer")
 
 
 def _span(values: Numbers, unit: str) -> str:

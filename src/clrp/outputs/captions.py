@@ -1,6 +1,6 @@
 """A route or a depot in a few lines of words."""
 
-from clrp.model.quantities import amount, clock, plain
+from clrp.model.quantities import amount, clock, counted, plain
 from clrp.outputs.itinerary import Itinerary
 from clrp.outputs.money import money
 from clrp.outputs.period import PricedRoute
@@ -18,7 +18,7 @@ def route_caption(itinerary: Itinerary, priced: PricedRoute) -> list[str]:
     lines = [f"Route {record['route']} from {record['depot']}{name}"]
     if "day" in record:
         lines.append(day_title(record["day"]))
-    customers = f"{record['customers']} customer{'s' * (record['customers'] != 1)}"
+    customers = counted(record["customers"], "customer")
     if priced.route.reloads:
         lines.append(f"{customers} in {record['trips']} trips, in a vehicle of {capacity}")
         for trip in itinerary.trips(priced):

@@ -9,7 +9,7 @@ import numpy as np
 
 from clrp.model.arguments import Numbers
 from clrp.model.driving import tour_of
-from clrp.model.quantities import amount, plain
+from clrp.model.quantities import amount, counted, plain
 from clrp.outputs.captions import depot_caption, route_caption, route_cost_caption
 from clrp.outputs.html import render_pieces
 from clrp.outputs.itinerary import Itinerary
@@ -169,8 +169,8 @@ class _Page:
         for node, site in enumerate(self.sites[m:].tolist(), m):
             counts = served[name := self.ids[site]]
             facts = (
-                f"{'by the carrier' if depot is None else f'from {self.ids[depot]}'} on {days:,} "
-                f"day{'s' * (days != 1)}"
+                f"{'by the carrier' if depot is None else f'from {self.ids[depot]}'} on "
+                f"{counted(days, 'day')}"
                 for depot, days in counts.most_common()
             )
             usual = counts.most_common(1)[0][0]

@@ -8,6 +8,7 @@ from typing import Any
 from clrp.model.days import date_of
 from clrp.model.driving import duration_of, legs_of
 from clrp.model.instance import Instance
+from clrp.model.quantities import counted
 from clrp.outputs.money import money
 from clrp.outputs.period import Period, PricedRoute, has_inbound
 
@@ -141,7 +142,7 @@ def headline(period: Period) -> str:
     )
     if period.averaged:
         return f"cost {cost} a mean day, over {len(period.days):,} days"
-    facts = [f"cost {cost}", f"{len(period.routes)} route{'s' * (len(period.routes) != 1)}"]
+    facts = [f"cost {cost}", counted(len(period.routes), "route")]
     facts += [f"{len(period.by_carrier):,} by carrier"] * bool(period.by_carrier)
     return ", ".join([day_title(period.day)] * bool(period.day) + facts)
 

@@ -11,6 +11,7 @@ import polars as pl
 import yaml
 
 from clrp.formats.text import write_text
+from clrp.model.quantities import counted
 from clrp.outputs.html import render
 from clrp.outputs.style import figure_style
 from clrp.report.contents import contents_of
@@ -92,7 +93,7 @@ def _ranking(results: Results) -> str:
     if any(other["mean_gap"] < first["mean_gap"] for other in others):
         standing = "the lowest mean gap of those that failed least often,"
     count = shared["instance"].n_unique()
-    instances = f"{count} instance{'s' * (count > 1)}"
+    instances = counted(count, "instance")
     sentence = f"{first['algorithm']} has {standing} {result(**first)} a run, over {instances}."
     if others:
         sentence += f" Next is {others[0]['algorithm']} with {result(**others[0])}."

@@ -192,10 +192,9 @@ def _in_one_form(start: str, end: str) -> tuple[str, str]:
             # The same half of the day, unless that turns the window round, as in 11-1pm.
             for half in halves[other], "p" if halves[other] == "a" else "a":
                 tried = [f"{p} {half}m" if i == at else p for i, p in enumerate(parts)]
-                if is_clock(tried[at]) and (clock_minutes(tried[0]) or 0) <= (
-                    clock_minutes(tried[1]) or 0
-                ):
-                    return tried[0], tried[1]
-                if is_clock(tried[at]) and half != halves[other]:
+                if not is_clock(tried[at]):
+                    continue
+                opens, closes = (clock_minutes(time) or 0 for time in tried)
+                if opens <= closes or half != halves[other]:
                     return tried[0], tried[1]
     return parts[0], parts[1]

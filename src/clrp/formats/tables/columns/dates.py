@@ -1,7 +1,7 @@
 """Times that carry a date, or are in Unix time, as times of their day."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import timedelta
 
 from clrp.formats.tables.columns.clock import (
@@ -31,12 +31,16 @@ Stamp = tuple[list[Cell], str, float, bool]
 """A row, a field, its minutes since 1970, and whether it was in Unix time."""
 
 
+def _are_serial_times(days: Collection[float]) -> bool:
+    """Whether they are a spreadsheet's counts of days, with times of day as their fractions."""
+    if all(map(float.is_integer, days)):
+        return False
+    return min(days) > SERIAL_DAYS[0] and max(days) < min(min(days) + MAX_DAYS, SERIAL_DAYS[1])
+
+
 def _stamps(table: Table, dated: dict[str, float]) -> Iterator[Stamp]:
     serials = table.bare_numbers(*TIMES_OF_DAY)
-    days = serials.values()
-    if all(map(float.is_integer, days)) or not SERIAL_DAYS[0] < min(days) <= max(days) < min(
-        min(days) + MAX_DAYS, SERIAL_DAYS[1]
-    ):
+    if not _are_serial_times(serials.values()):
         serials = {}
     for name in (name for name in TIMES_OF_DAY if name in table.columns):
         unit = table.headers[table.columns[name]].measure.unit

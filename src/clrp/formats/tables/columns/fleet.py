@@ -12,6 +12,7 @@ from clrp.formats.tables.sources.units import Unit, single
 from clrp.model.columns import declared
 from clrp.model.errors import listed
 from clrp.model.fleet import VehicleType, groups_of, pool
+from clrp.model.quantities import counted
 
 _OF_ONE_VEHICLE = {"plate", "registration", "licence", "license", "vin", "driver"}
 
@@ -114,6 +115,6 @@ def _counted_by_rows(
         return tuple(fleet)
     table.reading.notes.append(
         f"fleet: some of its {rows} rows are equal and it has no count, so each row is one "
-        f"vehicle, of {types} type{'s' * (types > 1)} in all"
+        f"vehicle, of {counted(types, 'type')} in all"
     )
     return pool([replace(vehicle, count=1) for vehicle in fleet], allowed)
