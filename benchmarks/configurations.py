@@ -5,9 +5,10 @@ from argparse import ArgumentParser
 from collections import defaultdict
 from pathlib import Path
 
-from common import catalogue, instance_file, print_header, print_row
+from common import instance_file, print_header, print_row
 
 import clrp
+from clrp.catalogue.entries import read_catalogue
 from clrp.core.data.encoding import Encoding
 from clrp.formats.configurations import read_candidates
 from clrp.search.filters import run_stage
@@ -24,7 +25,7 @@ def main() -> None:
     arguments = parser.parse_args()
 
     ranks = defaultdict(list)
-    for name, entry in catalogue().items():
+    for name, entry in read_catalogue().items():
         if entry.depots > arguments.most_depots:
             continue
         instance = clrp.read_instance(instance_file(name))
